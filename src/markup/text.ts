@@ -1,0 +1,29 @@
+const graphemes = new Intl.Segmenter(undefined, { granularity: 'grapheme' });
+
+/** The last place at or before `index` that is between characters as a reader sees them. */
+export function characterBoundary(text: string, index: number): number {
+  return graphemes.segment(text).containing(index)?.index ?? text.length;
+}
+
+/** At most `length` UTF-16 units, ending in an ellipsis if something was cut. */
+export function shorten(text: string, length: number): string {
+  if (text.length <= length) return text;
+  const window = text.slice(0, length + 16);
+  return `${window.slice(0, characterBoundary(window, length - 1)).trimEnd()}…`;
+}
+
+/** One line, without control characters or those that reverse the text after them. */
+export function singleLine(text: string): string {
+  return text
+    .toWellFormed()
+    .replace(/[\u202a-\u202e\u2066-\u2069]/g, '')
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .trim();
+}
+
+/** A bare address, as chat clients find it: closing punctuation belongs to the sentence. */
+export const BARE_URL = /https?:\/\/[^\s<]*[^\s<.,:;"')\]]/;
+
+export function isLinkable(href: string): boolean {
+  return /^(https?:\/\/|mailto:)[^\s\p{Cc}]+$/iu.test(href);
+}

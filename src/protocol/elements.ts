@@ -1,0 +1,55 @@
+export type Attributes = Readonly<Record<string, string | boolean | undefined>>;
+
+export interface Element {
+  readonly type: string;
+  readonly attrs: Attributes;
+  readonly children: Content;
+}
+
+/** Text is a plain string, never escaped in memory. */
+export type Node = string | Element;
+export type Content = readonly Node[];
+
+export function element(type: string, attrs: Attributes = {}, children: Content = []): Element {
+  return { type, attrs, children };
+}
+
+/** An attribute's text, if it has any. */
+export function attribute(node: Element, name: string): string | undefined {
+  const value = node.attrs[name];
+  return typeof value === 'string' && value !== '' ? value : undefined;
+}
+
+/** Appends a node, joining neighbouring text. */
+export function append(nodes: Node[], node: Node): void {
+  const last = nodes.at(-1);
+  if (typeof node === 'string' && typeof last === 'string') nodes[nodes.length - 1] = last + node;
+  else if (node !== '') nodes.push(node);
+}
+
+/** Replaces elements from the leaves up. Where `replace` returns nothing, the element stays. */
+export function rewrite(content: Content, replace: (node: Element) => Content | undefined): Content {
+  const result: Node[] = [];
+  for (const node of content) {
+    if (typeof node === 'string') {
+      append(result, node);
+      continue;
+    }
+    const rebuilt = { ...node, children: rewrite(node.children, replace) };
+    for (const replacement of replace(rebuilt) ?? [rebuilt]) append(result, replacement);
+  }
+  return result;
+}
+
+/** Every element of the tree, parents first. */
+export function* descendants(content: Content): Generator<Element> {
+  for (const node of content) {
+    if (typeof node === 'string') continue;
+    yield node;
+    yield* descendants(node.children);
+  }
+}
+
+export function isMedia(node: Element): boolean {
+  return ['img', 'image', 'audio', 'video', 'file'].includes(node.type);
+}

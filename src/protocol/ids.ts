@@ -1,0 +1,34 @@
+const EPOCH_MS = 1_767_225_600_000n; // 2026-01-01
+const TIME_SHIFT = 22n;
+const LARGEST = 2n ** 63n - 1n;
+
+/** Roomspan's own ids. They rise strictly, also when the clock steps back. */
+export class Snowflakes {
+  constructor(
+    private last = 0n,
+    private readonly now: () => number = Date.now,
+  ) {}
+
+  next(): bigint {
+    const fromClock = (BigInt(this.now()) - EPOCH_MS) << TIME_SHIFT;
+    this.last = fromClock > this.last ? fromClock : this.last + 1n;
+    return this.last;
+  }
+}
+
+export function parseSnowflake(text: string): bigint | undefined {
+  if (!/^(0|[1-9]\d{0,18})$/.test(text)) return undefined;
+  const id = BigInt(text);
+  return id <= LARGEST ? id : undefined;
+}
+
+/** An account and a channel id. */
+export interface Room {
+  readonly account: string;
+  readonly channel: string;
+}
+
+/** Unique, since account names hold no slash. */
+export function roomName(room: Room): string {
+  return `${room.account}/${room.channel}`;
+}
