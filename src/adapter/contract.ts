@@ -1,0 +1,160 @@
+import type { Readable } from 'node:stream';
+import type { RequestHandler } from 'express';
+import type { z } from 'zod';
+import type { Speaker } from '../markup/envelope.js';
+import type { Content } from '../protocol/elements.js';
+import type { PlatformEvent, TreeMessage } from '../protocol/events.js';
+import type { MethodName, Params, Result } from '../protocol/methods.js';
+import type { TwoWayList, User } from '../protocol/resources.js';
+
+/** The person a message is posted for. */
+export interface Author extends Speaker {
+  /** Unique across accounts, and unchanged by a rename. */
+  key: string;
+  platform: string;
+}
+
+/** An identity that can post in a room: a webhook, a ghost or the bot itself. */
+export interface Voice {
+  /** Stored with each part, so that edits come from the same identity. Never a secret. */
+  id: string;
+  /** If not, the core puts the author's name before the text. */
+  showsAuthor: boolean;
+  /** If not, the core quotes the parent. */
+  replies: boolean;
+}
+
+/** One platform message, already fitted to the room. */
+export interface Draft {
+  channel: string;
+  voice: Voice;
+  author?: Author;
+  replyTo?: string;
+  content: Content;
+  /** The same on every attempt at this step, and at most 25 characters long. */
+  key: string;
+}
+
+export interface Posted {
+  id: string;
+  createdAt: number;
+}
+
+export interface Removal {
+  channel: string;
+  messageId: string;
+  /** The voice that posted it, if Roomspan did. */
+  voiceId?: string;
+  key: string;
+}
+
+/** Methods whose adapter side works on trees and parts instead of the wire's text. */
+interface MessageOperations {
+  'message.create': { input: Draft; output: Posted };
+  'message.update': { input: Draft & { messageId: string }; output: unknown };
+  'message.delete': { input: Removal; output: unknown };
+  'message.get': { input: Params<'message.get'>; output: TreeMessage };
+  'message.list': { input: Params<'message.list'>; output: TwoWayList<TreeMessage> };
+}
+
+export type Input<M extends MethodName> = M extends keyof MessageOperations ? MessageOperations[M]['input'] : Params<M>;
+export type Output<M extends MethodName> = M extends keyof MessageOperations
+  ? MessageOperations[M]['output']
+  : Result<M>;
+
+export interface Download {
+  contentType: string;
+  stream: Readable;
+}
+
+/** One account's connection. Whatever fails throws a `PlatformFailure`, and nothing here retries a send. */
+export interface Client {
+  /** Gives the account's own user. Called again after a failure, with a `disconnect` in between. */
+  connect(): Promise<User>;
+  disconnect(): Promise<void>;
+  /** The channel id for a name that the config or a caller used. */
+  resolve?(name: string): Promise<string>;
+  /** Makes a bridged room usable. Its lane waits, and this is retried, until it succeeds. */
+  join?(channel: string): Promise<void>;
+  /** Prepares the identity to post as. `earlier` names the one that posted the message being edited. */
+  voice(channel: string, author: Author | undefined, earlier?: string): Promise<Voice>;
+  /** An address that opens the message. */
+  link?(channel: string, messageId: string): string | undefined;
+  /** Own messages that may be this draft, oldest first. For platforms on which a repeated `key` posts twice. */
+  findPosted?(draft: Draft, since: number): Promise<Posted[]>;
+  /** Serves the path of an address made by `Context.media.internal`. */
+  download?(path: string): Promise<Download>;
+  /** Mounted at the server's root, outside the API token's protection. */
+  routes?: RequestHandler;
+}
+
+export interface Logger {
+  debug(message: string): void;
+  info(message: string): void;
+  warn(message: string): void;
+  error(message: string): void;
+}
+
+/** An account's own stored values. */
+export interface State {
+  get<T>(key: string, schema: z.ZodType<T>): Promise<T | undefined>;
+  set(key: string, value: unknown, ttlMs?: number): Promise<void>;
+  delete(key: string): Promise<void>;
+}
+
+export interface HistoryEntry {
+  id: string;
+  data: string;
+}
+
+/** Stored rooms, for an account that has no platform to keep them. Ids come from `Context.nextId`. */
+export interface History {
+  get(channel: string, id: string): Promise<HistoryEntry | undefined>;
+  /** The id that was added under this key, even if it has been erased since. */
+  idOf(channel: string, key: string): Promise<string | undefined>;
+  /** Nearest to the anchor first. Without one, `before` starts at the newest entry. */
+  page(
+    channel: string,
+    direction: 'before' | 'after',
+    anchor: string | undefined,
+    count: number,
+  ): Promise<HistoryEntry[]>;
+  add(channel: string, key: string, entry: HistoryEntry): Promise<void>;
+  replace(channel: string, entry: HistoryEntry): Promise<void>;
+  erase(channel: string, id: string): Promise<void>;
+}
+
+export interface MediaAccess {
+  /** An address for a file that only this account can fetch. */
+  internal(path: string): string;
+  /** Opens an internal, trusted or public address, and refuses all others. */
+  open(url: string): Promise<Download>;
+  /** An address that people elsewhere can open. An internal one has none without `public_url`. */
+  publicLink(url: string): string | undefined;
+  /** A path on Roomspan's own server that serves the file. */
+  servedPath(url: string): string;
+}
+
+/** What the core gives an account. */
+export interface Context {
+  account: string;
+  log: Logger;
+  state: State;
+  media: MediaAccess;
+  nextId(): string;
+  /** For reading. Writes go through `changeHistory` or `emit`. */
+  history: History;
+  /** One transaction. The work must await nothing but the history. */
+  changeHistory<T>(work: (history: History) => Promise<T>): Promise<T>;
+  /**
+   * Hands over what someone else did, and resolves once it is stored: acknowledge only then. Repeats are dropped.
+   * `alongside` runs in the same transaction.
+   */
+  emit(event: PlatformEvent, alongside?: (history: History) => Promise<void>): Promise<void>;
+  /** Whether the connection works, for a client that heals it by itself. */
+  linkChanged(up: boolean): void;
+  /** The connection is over. The core disconnects, waits and connects again. */
+  lost(cause: unknown): void;
+  /** Something happened that may let a failed `join` succeed now. */
+  retryRooms(): void;
+}

@@ -1,0 +1,101 @@
+import type { z } from 'zod';
+import type { Content } from '../protocol/elements.js';
+import { ApiError } from '../protocol/errors.js';
+import type { MethodName } from '../protocol/methods.js';
+import type { Client, Context, Input, Output } from './contract.js';
+
+export interface Rate {
+  count: number;
+  perMs: number;
+}
+
+export interface Capabilities {
+  /** The longest message, in the unit that `measure` counts. Without it, nothing is split. */
+  length?: { max: number; measure(content: Content): number };
+  /** `elements`: the room keeps media elements. `links`: the core turns them into addresses. */
+  media: 'elements' | 'links';
+  /** Whether a channel id names the same room on every account of this adapter. */
+  globalRooms: boolean;
+  rate: { room?: Rate; account?: Rate };
+}
+
+/** What is known of an account from its settings alone. */
+export interface Profile {
+  /** Why a room cannot have this name, if it cannot. */
+  checkRoom(name: string): string | undefined;
+  /** All its rooms, where the settings list them. */
+  rooms?: string[];
+  /** The account's own user id, if it needs no connection to know. */
+  selfId?(account: string): string;
+  /** Base addresses that the operator configured, and that may be fetched even if they are not public. */
+  trustedMedia?: string[];
+  /** What is valid, but probably not what the operator meant. */
+  warnings?(server: { publicUrl?: string }): string[];
+  /** Pages that the account serves, as paths. */
+  pages?(account: string): string[];
+  /** The file that tells the platform about Roomspan. `address` is where Roomspan listens. */
+  registration?(account: string, address: { local: string; public?: string; chosen?: string }): Promise<string>;
+}
+
+interface Description {
+  name: string;
+  platform: string;
+  verified: 'server' | 'stand-in' | 'document';
+  capabilities: Capabilities;
+}
+
+type Methods<C> = { [M in MethodName]?: (client: C, input: Input<M>) => Promise<Output<M>> };
+
+interface Definition<Settings, C extends Client> extends Description {
+  settings: z.ZodType<Settings>;
+  profile(settings: Settings): Profile;
+  /** Loads the platform's libraries, but does not connect. */
+  open(settings: Settings, context: Context): Promise<C>;
+  methods: Methods<C>;
+}
+
+export interface Connection {
+  client: Client;
+  call<M extends MethodName>(method: M, input: Input<M>): Promise<Output<M>>;
+}
+
+export interface ConfiguredAdapter extends Profile {
+  open(context: Context): Promise<Connection>;
+}
+
+export interface Adapter extends Description {
+  features: string[];
+  settings: z.ZodType<ConfiguredAdapter>;
+}
+
+export function unsupported(adapter: string, method: MethodName): ApiError {
+  return new ApiError('unsupported_method', `${adapter} accounts do not support ${method}`);
+}
+
+/** Closes over an adapter's own types, so that the core can hold all adapters alike. */
+export function defineAdapter<Settings, C extends Client>(definition: Definition<Settings, C>): Adapter {
+  const { name, platform, verified, capabilities, methods } = definition;
+  const open = async (settings: Settings, context: Context): Promise<Connection> => {
+    const client = await definition.open(settings, context);
+    return {
+      client,
+      async call(method, input) {
+        const implementation = methods[method];
+        if (!implementation) throw unsupported(name, method);
+        return implementation(client, input);
+      },
+    };
+  };
+  return {
+    name,
+    platform,
+    verified,
+    capabilities,
+    // The kit's pager takes message ids as tokens, which is what `message.list.from` says.
+    features: ['login.get', ...Object.keys(methods), ...(methods['message.list'] ? ['message.list.from'] : [])].sort(),
+    settings: definition.settings.transform((settings) => ({
+      ...definition.profile(settings),
+      open: (context: Context) => open(settings, context),
+    })),
+  };
+}

@@ -1,0 +1,54 @@
+import { codeOf, messageOf } from '../protocol/errors.js';
+
+/** A call to a platform that did not end in success. The subclass tells the outbox what to do next. */
+export abstract class PlatformFailure extends Error {}
+
+/** Nothing happened. Wait as told. */
+export class RateLimited extends PlatformFailure {
+  constructor(
+    readonly waitMs: number,
+    readonly scope: 'room' | 'account' = 'room',
+  ) {
+    super(`rate limited for ${Math.ceil(waitMs)} ms`);
+  }
+}
+
+/** Nothing happened, and the same call may work later. */
+export class Unavailable extends PlatformFailure {}
+
+/** Nothing happened, and trying again will not help. */
+export class Refused extends PlatformFailure {
+  constructor(
+    readonly reason: 'bad_request' | 'forbidden' | 'not_found' | 'too_large',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The platform may or may not have acted. */
+export class OutcomeUnknown extends PlatformFailure {}
+
+export function isRefusal(error: unknown, reason?: Refused['reason']): error is Refused {
+  return error instanceof Refused && (reason === undefined || error.reason === reason);
+}
+
+const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT|ERR_SSL_WRONG_VERSION/;
+
+/** Only a request that never left is known to have had no effect. */
+export function failureOfNetwork(peer: string, error: unknown): PlatformFailure {
+  const code = codeOf(error);
+  if (code && NEVER_CONNECTED.test(code)) return new Unavailable(`${peer} cannot be reached (${code})`);
+  return new OutcomeUnknown(`${peer} did not answer (${code ?? messageOf(error)})`);
+}
+
+export function failureOfStatus(status: number, message: string, waitMs = 1000): PlatformFailure {
+  if (status === 429) return new RateLimited(waitMs);
+  // A rejected token is no fault of the message, which waits until the operator has mended it.
+  if (status === 401 || status === 408 || status === 503) return new Unavailable(message);
+  if (status >= 500) return new OutcomeUnknown(message);
+  if (status === 403) return new Refused('forbidden', message);
+  if (status === 404) return new Refused('not_found', message);
+  if (status === 413) return new Refused('too_large', message);
+  return status >= 400 ? new Refused('bad_request', message) : new Unavailable(message);
+}

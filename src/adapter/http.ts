@@ -1,0 +1,68 @@
+import type { Readable } from 'node:stream';
+import { Agent, type Dispatcher, request } from 'undici';
+import type { z } from 'zod';
+import { failureOfNetwork, OutcomeUnknown, Refused } from './failures.js';
+
+export interface HttpRequest {
+  /** Names the server in errors, which never show the address. */
+  peer: string;
+  url: string;
+  method?: string;
+  headers?: Record<string, string>;
+  body?: string | Buffer;
+  dispatcher?: Dispatcher;
+}
+
+export interface HttpResponse {
+  status: number;
+  header(name: string): string | undefined;
+  stream: Readable;
+}
+
+const TIMEOUT_MS = 15_000;
+const shared = new Agent();
+
+/** One request: no retry and no redirect. The caller must read or discard the stream. */
+export async function httpRequest({ peer, url, dispatcher = shared, ...options }: HttpRequest): Promise<HttpResponse> {
+  try {
+    const { statusCode, headers, body } = await request(url, {
+      ...options,
+      dispatcher,
+      headersTimeout: TIMEOUT_MS,
+      bodyTimeout: TIMEOUT_MS,
+    });
+    // Readers see an error anyway; without a listener, one on a discarded body would end the process.
+    body.on('error', () => {});
+    return { status: statusCode, header: (name) => [headers[name]].flat()[0], stream: body };
+  } catch (error) {
+    throw failureOfNetwork(peer, error);
+  }
+}
+
+/** Passes a stream on, and fails once it has grown past the limit. */
+export async function* capped(stream: Readable, maxBytes: number): AsyncGenerator<Buffer> {
+  let size = 0;
+  for await (const chunk of stream) {
+    if (!Buffer.isBuffer(chunk)) throw new TypeError('expected a stream of bytes');
+    size += chunk.length;
+    if (size > maxBytes) throw new Refused('too_large', `more than ${maxBytes} bytes`);
+    yield chunk;
+  }
+}
+
+export async function readBytes(peer: string, stream: Readable, maxBytes: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  try {
+    for await (const chunk of capped(stream, maxBytes)) chunks.push(chunk);
+  } catch (error) {
+    throw error instanceof Refused ? error : failureOfNetwork(peer, error);
+  }
+  return Buffer.concat(chunks);
+}
+
+/** A success that cannot be read, such as a proxy's page, leaves open what the platform did. */
+export function readAnswer<T>(peer: string, schema: z.ZodType<T>, answer: unknown): T {
+  const parsed = schema.safeParse(answer);
+  if (parsed.success) return parsed.data;
+  throw new OutcomeUnknown(`${peer} gave an answer of an unexpected shape`);
+}

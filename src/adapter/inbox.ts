@@ -1,0 +1,36 @@
+import { messageOf } from '../protocol/errors.js';
+import type { PlatformEvent } from '../protocol/events.js';
+import { Backoff, pause } from './backoff.js';
+import type { Context } from './contract.js';
+import { Unavailable } from './failures.js';
+import { Serial } from './serial.js';
+
+const LONGEST_RETRY_MS = 5000;
+
+/** For a platform that never repeats an event: holds each, in its room's order, until the store has taken it. */
+export class Inbox {
+  private readonly rooms = new Serial();
+
+  constructor(private readonly context: Context) {}
+
+  add(channel: string, convert: () => Promise<PlatformEvent | undefined>): void {
+    void this.rooms.run(channel, async () => {
+      const backoff = new Backoff();
+      for (;;) {
+        try {
+          const event = await convert();
+          return event && (await this.context.emit(event));
+        } catch (error) {
+          const mayPass = error instanceof Unavailable;
+          this.context.log.error(`${channel}: an event ${mayPass ? 'waits' : 'was not bridged'}: ${messageOf(error)}`);
+          if (!mayPass) return;
+          await pause(backoff.next(LONGEST_RETRY_MS));
+        }
+      }
+    });
+  }
+
+  drained(): Promise<void> {
+    return this.rooms.drained();
+  }
+}

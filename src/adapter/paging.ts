@@ -1,0 +1,39 @@
+import type { Params } from '../protocol/methods.js';
+import type { TwoWayList } from '../protocol/resources.js';
+import { isRefusal, Refused } from './failures.js';
+
+export interface PageSource<T> {
+  /** At least `count` items if there are that many, nearest to the anchor first and without it. */
+  read(direction: 'before' | 'after', anchor: string | undefined, count: number): Promise<T[]>;
+  get(id: string): Promise<T>;
+}
+
+const DEFAULT_LIMIT = 50;
+const LARGEST_LIMIT = 100;
+
+/** Satori's `message.list`, with message ids as its tokens. */
+export async function listMessages<T extends { id: string }>(
+  { next: anchor, direction, order, limit: asked }: Omit<Params<'message.list'>, 'channel_id'>,
+  source: PageSource<T>,
+): Promise<TwoWayList<T>> {
+  const limit = Math.min(LARGEST_LIMIT, Math.max(1, Math.floor(asked ?? DEFAULT_LIMIT)));
+  const ordered = (oldestFirst: T[]) => (order === 'asc' ? oldestFirst : oldestFirst.toReversed());
+  const side = async (way: 'before' | 'after', count: number) => {
+    const found = await source.read(way, anchor || undefined, count + 1);
+    const items = found.slice(0, count);
+    const token = found.length > count ? (items.at(-1)?.id ?? anchor) : undefined;
+    return { items: way === 'before' ? items.reverse() : items, token };
+  };
+  if (!anchor && direction !== 'before') throw new Refused('bad_request', `direction ${direction} needs next`);
+  if (anchor && direction === 'around') {
+    const middle = await source.get(anchor).catch((error: unknown) => {
+      if (!isRefusal(error, 'not_found')) throw error;
+    });
+    const older = await side('before', Math.floor((limit - 1) / 2));
+    const newer = await side('after', Math.ceil((limit - 1) / 2));
+    const data = ordered([...older.items, ...(middle ? [middle] : []), ...newer.items]);
+    return { data, prev: older.token, next: newer.token };
+  }
+  const { items, token } = await side(direction === 'after' ? 'after' : 'before', limit);
+  return { data: ordered(items), prev: token, next: token };
+}

@@ -1,0 +1,79 @@
+import { accessSync, closeSync, constants, mkdirSync, openSync } from 'node:fs';
+import { dirname } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { codeOf, messageOf, SetupError } from '../protocol/errors.js';
+import { MIGRATIONS } from './migrations.js';
+
+/** "Rmsp", in the file's header. */
+const APPLICATION_ID = 0x526d7370;
+
+const CAUSES: Record<string, string> = {
+  EACCES: 'no permission to write there',
+  EPERM: 'no permission to write there',
+  EROFS: 'the file system is read-only',
+  EISDIR: 'it is a folder',
+  EEXIST: 'a part of that path is a file, not a folder',
+  ENOTDIR: 'a part of that path is a file, not a folder',
+  ENOENT: 'its folder cannot be created',
+  ENOSPC: 'the disk is full',
+  SQLITE_BUSY: 'another process is using it',
+  SQLITE_NOTADB: 'it is not an SQLite database',
+};
+
+/** Node's recursive mkdir never returns where a file system answers ENOENT for a folder that exists, as /proc does. */
+function makeFolder(folder: string): void {
+  try {
+    accessSync(folder);
+  } catch {
+    if (dirname(folder) !== folder) makeFolder(dirname(folder));
+    mkdirSync(folder);
+  }
+}
+
+function migrate(database: Sqlite.Database): void {
+  const version = Number(database.pragma('user_version', { simple: true }));
+  const isOurs = Number(database.pragma('application_id', { simple: true })) === APPLICATION_ID;
+  if (!isOurs && database.prepare('SELECT 1 FROM sqlite_schema').get()) {
+    throw new Error('it belongs to another program');
+  }
+  if (version > MIGRATIONS.length) {
+    throw new Error(`a newer Roomspan wrote it (format ${version}; this one reads up to ${MIGRATIONS.length})`);
+  }
+  database.pragma('journal_mode = WAL');
+  database.pragma('synchronous = FULL');
+  for (const [index, migration] of MIGRATIONS.entries()) {
+    if (index < version) continue;
+    database.transaction(() => {
+      database.exec(migration);
+      database.pragma(`application_id = ${APPLICATION_ID}`);
+      database.pragma(`user_version = ${index + 1}`);
+    })();
+  }
+}
+
+/** Opens the database at the current version, and keeps a second Roomspan from working the same lanes. */
+export function openSqliteFile(path: string): { database: Sqlite.Database; close(): void } {
+  const opened: Sqlite.Database[] = [];
+  const open = (file: string, timeout: number) => {
+    const database = new Sqlite(file, { timeout });
+    opened.unshift(database);
+    return database;
+  };
+  const close = () => {
+    for (const database of opened) database.close();
+  };
+  try {
+    makeFolder(dirname(path));
+    accessSync(dirname(path), constants.W_OK);
+    // The system releases this lock when the process dies, and readers of the database itself are not held up.
+    open(`${path}.lock`, 0).exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
+    // It holds messages and webhook tokens, so only its owner may read it.
+    closeSync(openSync(path, 'a', 0o600));
+    const database = open(path, 1000).defaultSafeIntegers();
+    migrate(database);
+    return { database, close };
+  } catch (error) {
+    close();
+    throw new SetupError(`cannot open the database ${path}: ${CAUSES[codeOf(error) ?? ''] ?? messageOf(error)}`);
+  }
+}
