@@ -1,0 +1,102 @@
+import { Client, Events, GatewayIntentBits, Options, SimpleShardingStrategy } from 'discord.js';
+import { z } from 'zod';
+import { Backoff, type Context, messageOf, pause, Refused, Unavailable } from '../../src/adapter/index.js';
+import { BAD_TOKEN, restOptions, toFailure } from './rest.js';
+import type { Settings } from './settings.js';
+
+const Dispatch = z.object({ t: z.string(), d: z.unknown() });
+const LONGEST_RECONNECT_MS = 30_000;
+
+const CLOSE_CAUSES: Record<number, string> = {
+  4004: BAD_TOKEN,
+  4014: 'the Message Content intent is off; turn it on in the developer portal under Bot, Privileged Gateway Intents',
+};
+
+/** One login to the gateway. The library resumes it after a break; `close` ends it for good. */
+export class Gateway {
+  private readonly client: Client;
+  private readonly closed = new AbortController();
+  private readonly backoff = new Backoff();
+  private breaks = 0;
+  private mustWait = false;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly context: Context,
+    onDispatch: (type: string, data: unknown) => void,
+  ) {
+    this.client = new Client({
+      intents: [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages, GatewayIntentBits.MessageContent],
+      rest: restOptions(settings),
+      makeCache: Options.cacheWithLimits({ MessageManager: 0, UserManager: 100, GuildMemberManager: 100 }),
+      ws: {
+        buildStrategy: (manager) => {
+          // The library reconnects twice a second without end, even after destroy(). It reads its session before
+          // each try, and that is the one place where it can be slowed down or stopped.
+          const retrieve = manager.options.retrieveSessionInfo;
+          manager.options.retrieveSessionInfo = (shard) =>
+            this.beforeReconnect()?.then(() => retrieve(shard)) ?? retrieve(shard);
+          return new SimpleShardingStrategy(manager);
+        },
+      },
+    });
+    // The library's own events skip what it has not cached, and change order around the time it becomes ready.
+    this.client.on(Events.Raw, (packet: unknown) => {
+      const dispatch = Dispatch.safeParse(packet).data;
+      if (dispatch) onDispatch(dispatch.t, dispatch.d);
+    });
+    this.client.on(Events.Error, (error) => context.log.warn(messageOf(error)));
+    this.client.on(Events.ShardReconnecting, () => this.linkChanged(false));
+    this.client.on(Events.ShardResume, () => this.linkChanged(true));
+    this.client.on(Events.ShardReady, () => this.linkChanged(true));
+  }
+
+  /** Resolves when the guilds have arrived. */
+  open(): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.client.once(Events.ClientReady, () => resolve());
+      this.client.on(Events.ShardDisconnect, ({ code }) => {
+        const cause = new Refused('forbidden', CLOSE_CAUSES[code] ?? `Discord closed the connection with code ${code}`);
+        reject(cause);
+        if (!this.closed.signal.aborted) this.context.lost(cause);
+      });
+      this.client.login(this.settings.token).catch((error: unknown) => {
+        const isBadToken = error instanceof Error && 'code' in error && error.code === 'TokenInvalid';
+        const noLogins = messageOf(error).startsWith('Not enough sessions');
+        if (isBadToken) reject(new Refused('forbidden', BAD_TOKEN));
+        else reject(noLogins ? new Unavailable(messageOf(error)) : toFailure(error));
+      });
+    });
+  }
+
+  async close(): Promise<void> {
+    this.closed.abort();
+    await this.client.destroy();
+  }
+
+  channel(id: string): { name: string; guildId: string } | undefined {
+    const channel = this.client.channels.cache.get(id);
+    return channel && !channel.isDMBased() ? channel : undefined;
+  }
+
+  roleName(id: string): string | undefined {
+    return this.client.guilds.cache.find((guild) => guild.roles.cache.has(id))?.roles.cache.get(id)?.name;
+  }
+
+  private linkChanged(up: boolean): void {
+    if (this.closed.signal.aborted) return;
+    if (up) this.backoff.reset();
+    this.breaks = up ? 0 : this.breaks + 1;
+    // Discord asks for a resume now and then, so one break alone is no reason to wait.
+    this.mustWait = this.breaks > 1;
+    this.context.linkChanged(up);
+  }
+
+  private beforeReconnect(): Promise<void> | undefined {
+    const { signal } = this.closed;
+    if (signal.aborted) return new Promise(() => {});
+    if (!this.mustWait) return undefined;
+    this.mustWait = false;
+    return pause(this.backoff.next(LONGEST_RECONNECT_MS), signal).then(() => this.beforeReconnect());
+  }
+}

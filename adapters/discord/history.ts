@@ -1,0 +1,35 @@
+import { z } from 'zod';
+import { Refused } from '../../src/adapter/index.js';
+import { DiscordId, DiscordMessage, isDiscordId, isWritten } from './inbound.js';
+import type { DiscordRest } from './rest.js';
+
+const PAGE = 100;
+const DISCORD_EPOCH_MS = 1_420_070_400_000;
+const Page = z.array(z.looseObject({ id: DiscordId }));
+
+/** The lowest id that a message written at this time can have. */
+export function idAt(time: number): string {
+  return String(BigInt(Math.max(0, time - DISCORD_EPOCH_MS)) << 22n);
+}
+
+/** At least `count` messages that people or bots wrote, if there are that many, nearest to the anchor first. */
+export async function readHistory(
+  rest: DiscordRest,
+  channel: string,
+  direction: 'before' | 'after',
+  anchor: string | undefined,
+  count: number,
+): Promise<DiscordMessage[]> {
+  if (anchor !== undefined && !isDiscordId(anchor)) throw new Refused('bad_request', 'next: not a token of this list');
+  const found: DiscordMessage[] = [];
+  for (let from = anchor; found.length < count; ) {
+    const query = { limit: String(PAGE), ...(from && { [direction]: from }) };
+    const page = await rest.call('GET', `/channels/${channel}/messages`, Page, { query });
+    // Discord lists the newest first, whichever way it was asked.
+    page.sort((a, b) => (BigInt(a.id) < BigInt(b.id) === (direction === 'after') ? -1 : 1));
+    found.push(...page.flatMap((entry) => DiscordMessage.safeParse(entry).data ?? []).filter(isWritten));
+    if (page.length < PAGE) break;
+    from = page.at(-1)?.id;
+  }
+  return found;
+}

@@ -1,0 +1,8 @@
+import type { Adapter } from '../src/adapter/index.js';
+
+/** An adapter is loaded only when it is asked for, and its libraries only when an account is opened. */
+export const ADAPTERS: ReadonlyMap<string, () => Promise<Adapter>> = new Map([
+  ['discord', async () => (await import('./discord/index.js')).discord],
+  ['local', async () => (await import('./local/index.js')).local],
+  ['matrix', async () => (await import('./matrix/index.js')).matrix],
+]);

@@ -1,0 +1,94 @@
+import {
+  attribute,
+  BARE_URL,
+  type Content,
+  type Context,
+  descendants,
+  displayName,
+  type Element,
+  excerptOf,
+  isMedia,
+  labelOf,
+  listMessages,
+  openEnvelope,
+  rewrite,
+  simplify,
+} from '../../src/adapter/index.js';
+import type { Change, FileView, MessageView, PageView, ViewNode } from './page/views.js';
+import type { LocalMessage, LocalRooms } from './rooms.js';
+
+const AROUND_URLS = new RegExp(`(${BARE_URL.source})`);
+
+function toViewNodes(content: Content, findsLinks = true): ViewNode[] {
+  return content.flatMap((node): ViewNode[] => {
+    if (typeof node === 'string') {
+      const pieces = findsLinks ? node.split(AROUND_URLS) : [node];
+      return pieces.map((piece, index) => (index % 2 === 1 ? { type: 'a', href: piece, children: [piece] } : piece));
+    }
+    if (node.type === 'at' || node.type === 'sharp') return [{ type: 'b', children: [labelOf(node)] }];
+    const children = toViewNodes(node.children, findsLinks && !['a', 'code', 'code-block'].includes(node.type));
+    return [{ type: node.type, href: node.type === 'a' ? attribute(node, 'href') : undefined, children }];
+  });
+}
+
+function speakerOf(message: LocalMessage) {
+  const { author, body } = openEnvelope(message.content);
+  return { name: author?.name ?? displayName(message.user), avatar: author?.avatar, body };
+}
+
+/** Turns stored messages into what the page draws. Images come through Roomspan, so no other host sees a visitor. */
+export class Presenter {
+  constructor(
+    private readonly rooms: LocalRooms,
+    private readonly context: Context,
+  ) {}
+
+  async page(room: string, before: string | undefined): Promise<PageView> {
+    const { data, next } = await listMessages(
+      { next: before, direction: 'before', order: 'asc' },
+      this.rooms.history(room),
+    );
+    return {
+      messages: await Promise.all(data.map((message) => this.view(room, message))),
+      hasOlder: next !== undefined,
+    };
+  }
+
+  async change(room: string, id: string): Promise<Change> {
+    const message = await this.rooms.find(room, id);
+    return { id, message: message ? await this.view(room, message) : null };
+  }
+
+  private async view(room: string, message: LocalMessage): Promise<MessageView> {
+    const { name, avatar, body } = speakerOf(message);
+    const { quote } = openEnvelope(message.content);
+    const parent = quote && (await this.rooms.find(room, quote.id));
+    const spoilers = [...descendants(body)].filter((node) => node.type === 'spl');
+    const hidden = new Set(spoilers.flatMap((spoiler) => [...descendants(spoiler.children)]));
+    const hasFile = (node: Element) => isMedia(node) && attribute(node, 'src') !== undefined;
+    return {
+      id: message.id,
+      userId: message.user.id,
+      name,
+      avatar: avatar && this.context.media.servedPath(avatar),
+      platform: message.platform === 'local' ? undefined : message.platform,
+      createdAt: message.createdAt,
+      isEdited: message.updatedAt !== undefined,
+      excerpt: excerptOf(body),
+      reply: quote && {
+        id: quote.id,
+        name: parent && speakerOf(parent).name,
+        excerpt: parent && excerptOf(speakerOf(parent).body),
+      },
+      content: toViewNodes(simplify(rewrite(body, (node) => (hasFile(node) ? [] : undefined)))),
+      files: [...descendants(body)].filter(hasFile).map((node) => this.file(node, hidden.has(node))),
+    };
+  }
+
+  private file(node: Element, isSpoiler: boolean): FileView {
+    const isImage = node.type === 'img' || node.type === 'image';
+    const title = attribute(node, 'title') ?? (isImage ? 'image' : node.type);
+    const path = this.context.media.servedPath(attribute(node, 'src') ?? '');
+    return { path, title: isSpoiler ? `Spoiler: ${title}` : title, isImage: isImage && !isSpoiler };
+  }
+}

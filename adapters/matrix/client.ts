@@ -1,0 +1,139 @@
+import type { RequestHandler } from 'express';
+import { z } from 'zod';
+import {
+  type Author,
+  asCopy,
+  type Client,
+  type Context,
+  type Download,
+  isRefusal,
+  messageOf,
+  type PageSource,
+  RateLimited,
+  Refused,
+  type Removal,
+  type TreeMessage,
+  type User,
+  type Voice,
+} from '../../src/adapter/index.js';
+import { Ghosts } from './ghosts.js';
+import { roomHistory } from './history.js';
+import { Homeserver, path } from './homeserver.js';
+import { type MediaAddress, toCurrentMessage } from './inbound.js';
+import { Members } from './members.js';
+import { Receiver } from './receiver.js';
+import { Sender } from './sender.js';
+import { isGhost, registrationId, type Settings } from './settings.js';
+import { transactionRoutes } from './transactions.js';
+
+/** An application service holds no connection, so only asking shows that the homeserver is gone. */
+const PROBE_EVERY_MS = 30_000;
+
+export class MatrixClient implements Client {
+  readonly sender: Sender;
+  readonly routes: RequestHandler;
+  private readonly homeserver: Homeserver;
+  private readonly members: Members;
+  private readonly self: User;
+  private readonly mediaAddress: MediaAddress;
+  /** The servers that know a room, as its alias named them. Joining over federation needs one. */
+  private readonly servers = new Map<string, string | undefined>();
+  private probe: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly context: Context,
+  ) {
+    this.homeserver = new Homeserver(settings);
+    this.self = { id: this.homeserver.botId, name: settings.bot_localpart, is_bot: true };
+    this.mediaAddress = (serverAndId) => context.media.internal(`media/${serverAndId}`);
+    this.members = new Members(this.homeserver, this.mediaAddress);
+    this.sender = new Sender(this.homeserver, new Ghosts(this.homeserver, this.members, settings, context));
+    const receiver = new Receiver(settings, context, this.members, this.mediaAddress);
+    this.routes = transactionRoutes(settings.hs_token, (events) => receiver.receive(events));
+  }
+
+  async connect(): Promise<User> {
+    clearInterval(this.probe);
+    this.probe = setInterval(() => {
+      this.whoAmI().catch((error: unknown) => error instanceof RateLimited || this.context.lost(error));
+    }, PROBE_EVERY_MS).unref();
+    // Some homeservers make the bot's user by themselves, and refuse this.
+    await this.homeserver.register(this.self.id).catch((error: unknown) => {
+      if (!isRefusal(error)) throw error;
+    });
+    const userId = await this.whoAmI();
+    if (userId !== this.self.id) {
+      throw new Refused(
+        'forbidden',
+        `the as_token belongs to ${userId}, not ${this.self.id}; check domain and bot_localpart`,
+      );
+    }
+    void this.askForPing();
+    return this.self;
+  }
+
+  async disconnect(): Promise<void> {
+    clearInterval(this.probe);
+  }
+
+  async resolve(name: string): Promise<string> {
+    if (!name.startsWith('#')) return name;
+    const Entry = z.object({ room_id: z.string(), servers: z.array(z.string()).optional() });
+    const { room_id, servers } = await this.homeserver.call('GET', path`/v3/directory/room/${name}`, Entry);
+    this.servers.set(room_id, servers?.[0]);
+    return room_id;
+  }
+
+  async join(room: string): Promise<void> {
+    const server = this.servers.get(room) ?? room.split(/:(.*)/)[1];
+    // `via` is the newer name of `server_name`.
+    const query = server ? { via: server, server_name: server } : undefined;
+    await this.homeserver
+      .call('POST', path`/v3/join/${room}`, z.unknown(), { body: {}, query })
+      .catch((error: unknown) => {
+        if (!isRefusal(error, 'forbidden')) throw error;
+        throw new Refused('forbidden', `the bot may not join; invite ${this.self.id} (${error.message})`);
+      });
+  }
+
+  voice(room: string, author: Author | undefined, earlier?: string): Promise<Voice> {
+    return this.sender.voice(room, author, earlier);
+  }
+
+  async remove(removal: Removal): Promise<void> {
+    // A homeserver accepts the redaction of an event that does not exist.
+    if (!removal.voiceId) await this.history(removal.channel).get(removal.messageId);
+    await this.sender.redact(removal);
+  }
+
+  history(room: string): PageSource<TreeMessage> {
+    return roomHistory(this.homeserver, room, async (event) => {
+      const user = event.sender === this.self.id ? this.self : await this.members.user(room, event.sender);
+      const message = toCurrentMessage(event, user, this.mediaAddress);
+      return message && isGhost(this.settings, event.sender) ? asCopy(message, this.self) : message;
+    });
+  }
+
+  async download(address: string): Promise<Download> {
+    const [, server, mediaId] = /^media\/([^/]+)\/([^/]+)$/.exec(address) ?? [];
+    if (!server || !mediaId) throw new Refused('not_found', 'there is no such file');
+    return this.homeserver.download(server, mediaId);
+  }
+
+  private async whoAmI(): Promise<string> {
+    return (await this.homeserver.call('GET', path`/v3/account/whoami`, z.object({ user_id: z.string() }))).user_id;
+  }
+
+  /** Shows whether the homeserver can reach Roomspan, and has Synapse send at once what it has held back. */
+  private async askForPing(): Promise<void> {
+    const endpoint = path`/v1/appservice/${registrationId(this.context.account)}/ping`;
+    await this.homeserver.call('POST', endpoint, z.unknown(), { body: {} }).catch((error: unknown) => {
+      // Older homeservers have no ping.
+      if (isRefusal(error)) return;
+      this.context.log.warn(
+        `the homeserver cannot reach Roomspan; check url in the registration (${messageOf(error)})`,
+      );
+    });
+  }
+}

@@ -1,0 +1,144 @@
+import type { Intent } from 'matrix-appservice-bridge';
+import { z } from 'zod';
+import {
+  type Download,
+  failureOfStatus,
+  type HttpResponse,
+  httpRequest,
+  type PlatformFailure,
+  Refused,
+  readAnswer,
+  readBytes,
+  Unavailable,
+} from '../../src/adapter/index.js';
+import { bridge, sdk } from './library.js';
+import { ghostNamespace } from './registration.js';
+import { botId, type Settings } from './settings.js';
+
+const PEER = 'the homeserver';
+const LARGEST_ANSWER = 32 * 1024 * 1024;
+
+const MatrixError = z.object({
+  errcode: z.string(),
+  error: z.string().optional(),
+  retry_after_ms: z.number().optional(),
+});
+
+export class MatrixRefusal extends Refused {
+  constructor(
+    refusal: Refused,
+    readonly errcode: string,
+  ) {
+    super(refusal.reason, refusal.message);
+  }
+}
+
+async function readJson(response: HttpResponse): Promise<unknown> {
+  const text = (await readBytes(PEER, response.stream, LARGEST_ANSWER)).toString();
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+async function failureOf(response: HttpResponse): Promise<PlatformFailure> {
+  const { status } = response;
+  const body = MatrixError.safeParse(await readJson(response)).data;
+  const waitMs = body?.retry_after_ms ?? (Number(response.header('retry-after')) * 1000 || undefined);
+  const detail = body ? ` ${body.errcode}: ${body.error?.slice(0, 300) ?? ''}` : '';
+  const cure = status === 401 ? '; is the registration file installed, with this as_token?' : '';
+  const failure = failureOfStatus(status, `${PEER} answered ${status}${detail}${cure}`, waitMs);
+  if (!(failure instanceof Refused)) return failure;
+  // Without a Matrix error it is a proxy that answered, while the homeserver behind it is away.
+  if (!body) return status === 413 ? failure : new Unavailable(failure.message);
+  return new MatrixRefusal(failure, body.errcode);
+}
+
+const SdkRequest = z.object({
+  uri: z.string(),
+  method: z.string(),
+  qs: z.record(z.string(), z.coerce.string()).nullish(),
+  headers: z.record(z.string(), z.string()),
+  body: z.union([z.string(), z.instanceof(Buffer)]).optional(),
+});
+
+async function performForSdk(given: unknown): Promise<{ statusCode: number; headers: object; body: unknown }> {
+  const { uri, qs, ...request } = SdkRequest.parse(given);
+  const query = String(new URLSearchParams(qs ?? {}));
+  const response = await httpRequest({ ...request, peer: PEER, url: query ? `${uri}?${query}` : uri });
+  if (response.status >= 300) throw await failureOf(response);
+  const body = readAnswer(PEER, z.looseObject({}), await readJson(response));
+  return { statusCode: response.status, headers: {}, body };
+}
+
+// All of the library's HTTP goes through the kit, so each failure arrives as one of the outbox's outcomes.
+sdk.setRequestFn((request: unknown, done: (error: unknown, response?: object, body?: unknown) => void) => {
+  performForSdk(request).then((response) => done(null, response, response.body), done);
+});
+
+/** A client-server path, with each value escaped. */
+export function path(literals: TemplateStringsArray, ...values: string[]): string {
+  const escaped = values.map((value) => {
+    if (/^\.*$/.test(value)) throw new Refused('not_found', 'that is not a Matrix id');
+    return encodeURIComponent(value.toWellFormed());
+  });
+  return `/_matrix/client${String.raw(literals, ...escaped)}`;
+}
+
+/** The homeserver, as the bot or as one of its ghosts. */
+export class Homeserver {
+  readonly botId: string;
+  private readonly appservice: InstanceType<typeof sdk.Appservice>;
+
+  constructor(private readonly settings: Settings) {
+    this.botId = botId(settings);
+    // Never started: its listener acknowledges a transaction before the events are stored.
+    this.appservice = new sdk.Appservice({
+      port: 0,
+      bindAddress: '127.0.0.1',
+      homeserverName: settings.domain,
+      homeserverUrl: settings.homeserver,
+      registration: {
+        as_token: settings.as_token,
+        hs_token: settings.hs_token,
+        sender_localpart: settings.bot_localpart,
+        namespaces: { users: [ghostNamespace(settings)], rooms: [], aliases: [] },
+      },
+    });
+  }
+
+  /** Registering and joining are Roomspan's: the library's own hide why they failed, and join the wrong user. */
+  intent(userId = this.botId): Intent {
+    const options = { registered: true, dontJoin: true, dontCheckPowerLevel: true, enablePresence: false };
+    return new bridge.Intent(this.appservice.getIntentForUserId(userId), this.appservice.botClient, options);
+  }
+
+  async call<T>(
+    method: 'GET' | 'POST' | 'PUT',
+    endpoint: string,
+    answer: z.ZodType<T>,
+    { as = this.botId, body, query }: { as?: string; body?: object; query?: Record<string, string> } = {},
+  ): Promise<T> {
+    const client = this.appservice.getIntentForUserId(as).underlyingClient;
+    return readAnswer(PEER, answer, await client.doRequest(method, endpoint, query, body));
+  }
+
+  async register(userId: string): Promise<void> {
+    const body = { type: 'm.login.application_service', username: userId.slice(1).split(':')[0], inhibit_login: true };
+    await this.call('POST', path`/v3/register`, z.unknown(), { body }).catch((error: unknown) => {
+      if (!(error instanceof MatrixRefusal && error.errcode === 'M_USER_IN_USE')) throw error;
+    });
+  }
+
+  /** Media needs the token, which is why other platforms get a link to Roomspan instead. */
+  async download(server: string, mediaId: string): Promise<Download> {
+    const response = await httpRequest({
+      peer: PEER,
+      url: this.settings.homeserver + path`/v1/media/download/${server}/${mediaId}`,
+      headers: { authorization: `Bearer ${this.settings.as_token}` },
+    });
+    if (response.status !== 200) throw await failureOf(response);
+    return { contentType: response.header('content-type') ?? '', stream: response.stream };
+  }
+}

@@ -1,0 +1,29 @@
+import { stringify } from 'yaml';
+import { isLoopback } from '../../src/adapter/index.js';
+import { bridge } from './library.js';
+import { registrationId, type Settings } from './settings.js';
+
+const literally = (text: string) => text.replace(/[.[\]]/g, '\\$&');
+
+export function ghostNamespace({ ghost_prefix, domain }: Settings) {
+  return { exclusive: true, regex: `@${literally(ghost_prefix)}.*:${literally(domain)}` };
+}
+
+export function registrationFile(
+  settings: Settings,
+  account: string,
+  address: { local: string; public?: string; chosen?: string },
+): string {
+  const sameMachine = isLoopback(new URL(settings.homeserver).hostname);
+  const registration = new bridge.AppServiceRegistration(
+    address.chosen ?? (sameMachine ? address.local : (address.public ?? address.local)),
+  );
+  registration.setId(registrationId(account));
+  registration.setAppServiceToken(settings.as_token);
+  registration.setHomeserverToken(settings.hs_token);
+  registration.setSenderLocalpart(settings.bot_localpart);
+  registration.setRateLimited(false);
+  registration.addRegexPattern('users', ghostNamespace(settings).regex, true);
+  // Synapse reads YAML 1.1, in which more words need quotes.
+  return stringify(registration.getOutput(), { version: '1.1', lineWidth: 0 });
+}
