@@ -1,0 +1,164 @@
+import { setMaxListeners } from 'node:events';
+import { Backoff, pause, within } from '../adapter/backoff.js';
+import type { Context, Logger, State } from '../adapter/contract.js';
+import type { Connection } from '../adapter/define.js';
+import { isRefusal, Unavailable } from '../adapter/failures.js';
+import type { AccountConfig } from '../config/accounts.js';
+import { messageOf } from '../protocol/errors.js';
+import { type Login, LoginStatus, User } from '../protocol/resources.js';
+import type { Store } from '../store/store.js';
+import { Rooms } from './rooms.js';
+
+const CONNECT_TIMEOUT_MS = 60_000;
+const DISCONNECT_TIMEOUT_MS = 5000;
+/** How long a slow room may keep the whole account from counting as online. */
+const FIRST_JOINS_MS = 10_000;
+const LONGEST_RETRY_MS = 30_000;
+/** A refused login needs the operator, and Discord resets a token after 1,000 logins in a day. */
+const LONGEST_RETRY_WHEN_REFUSED_MS = 300_000;
+const STABLE_AFTER_MS = 60_000;
+
+type OwnContext = 'account' | 'log' | 'linkChanged' | 'lost' | 'retryRooms';
+
+interface Surroundings {
+  sn: number;
+  store: Store;
+  log: Logger;
+  roomNames: string[];
+  /** The account, or one of its rooms, can take deliveries now. */
+  onUsable(channel?: string): void;
+}
+
+/** One configured connection, kept up until it is stopped. */
+export class Account {
+  readonly name: string;
+  readonly rooms: Rooms;
+  /** Known from the settings or an earlier run, even while offline. */
+  user: User | undefined;
+  private status: Login['status'] = LoginStatus.offline;
+  private trouble = 'it has not connected yet';
+  private opened: Connection | undefined;
+  private endSession: ((cause: unknown) => void) | undefined;
+  private onOnline: (() => void) | undefined;
+  private supervision: Promise<void> | undefined;
+  private readonly stopping = new AbortController();
+  private readonly state: State;
+
+  constructor(
+    readonly config: AccountConfig,
+    private readonly surroundings: Surroundings,
+  ) {
+    const { store, log, roomNames, onUsable } = surroundings;
+    this.name = config.name;
+    this.state = store.state(`login/${config.name}/${config.adapter.name}`);
+    this.rooms = new Rooms(roomNames, { account: config.name, store, log, onReady: onUsable });
+  }
+
+  get connection(): Connection {
+    if (!this.opened) throw new Error(`the account ${this.name} has not been opened`);
+    return this.opened;
+  }
+
+  get isOnline(): boolean {
+    return this.status === LoginStatus.online;
+  }
+
+  get login(): Login {
+    const { adapter, platform } = this.config;
+    const { sn } = this.surroundings;
+    return { sn, status: this.status, adapter: adapter.name, platform, user: this.user, features: adapter.features };
+  }
+
+  /** Why nothing can be sent to the channel now, if that is so. */
+  obstacleTo(channel?: string): string | undefined {
+    if (!this.isOnline) return `the account ${this.name} is offline: ${this.trouble}`;
+    return channel === undefined ? undefined : this.rooms.obstacleTo(channel);
+  }
+
+  async open(services: Omit<Context, OwnContext>): Promise<void> {
+    const { configured } = this.config;
+    const selfId = configured.selfId?.(this.name);
+    const stored = await this.state.get('user', User);
+    this.user = selfId === undefined || stored?.id === selfId ? stored : { id: selfId };
+    await this.rooms.load();
+    this.opened = await configured.open({
+      ...services,
+      account: this.name,
+      log: this.surroundings.log,
+      linkChanged: (up) => this.linkChanged(up),
+      lost: (cause) => this.endSession?.(cause),
+      retryRooms: () => this.rooms.retryNow(),
+    });
+  }
+
+  /** Resolves when the account is first online, which may be never. */
+  start(): Promise<void> {
+    return new Promise((resolve) => {
+      this.onOnline = resolve;
+      this.supervision = this.supervise();
+    });
+  }
+
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    await this.supervision;
+  }
+
+  private linkChanged(up: boolean): void {
+    if (up && this.status === LoginStatus.reconnecting) this.goOnline();
+    if (up || !this.isOnline) return;
+    this.status = LoginStatus.reconnecting;
+    this.trouble = 'the connection broke';
+    this.surroundings.log.warn('the connection broke; reconnecting');
+  }
+
+  private goOnline(): void {
+    this.status = LoginStatus.online;
+    this.surroundings.log.info(`online as ${this.user?.name ?? this.user?.id}`);
+    this.surroundings.onUsable();
+    this.onOnline?.();
+  }
+
+  private async connect(signal: AbortSignal): Promise<void> {
+    const { client } = this.connection;
+    const user = await within(CONNECT_TIMEOUT_MS, client.connect(), signal);
+    if (!user) throw new Unavailable('connecting took too long');
+    this.user = user;
+    await this.state.set('user', user);
+    await within(FIRST_JOINS_MS, this.rooms.prepare(client, signal), signal);
+    if (!signal.aborted) this.goOnline();
+  }
+
+  /** Gives the cause of the session's end. */
+  private async runSession(): Promise<unknown> {
+    const session = new AbortController();
+    setMaxListeners(0, session.signal);
+    const ended = new Promise<unknown>((resolve) => {
+      this.endSession = resolve;
+      this.connect(session.signal).catch(resolve);
+    });
+    const cause = await within(Number.POSITIVE_INFINITY, ended, this.stopping.signal);
+    session.abort();
+    this.status = LoginStatus.offline;
+    this.trouble = this.stopping.signal.aborted ? 'Roomspan is stopping' : messageOf(cause);
+    await within(DISCONNECT_TIMEOUT_MS, this.connection.client.disconnect()).catch((error: unknown) =>
+      this.surroundings.log.warn(`disconnecting failed: ${messageOf(error)}`),
+    );
+    return cause;
+  }
+
+  private async supervise(): Promise<void> {
+    const { signal } = this.stopping;
+    const backoff = new Backoff();
+    while (!signal.aborted) {
+      this.status = LoginStatus.connecting;
+      const startedAt = Date.now();
+      const cause = await this.runSession();
+      if (signal.aborted) return;
+      if (Date.now() - startedAt > STABLE_AFTER_MS) backoff.reset();
+      const waitMs = backoff.next(isRefusal(cause) ? LONGEST_RETRY_WHEN_REFUSED_MS : LONGEST_RETRY_MS, cause);
+      this.surroundings.log.warn(`not connected, next try in ${Math.ceil(waitMs / 1000)} s: ${this.trouble}`);
+      await pause(waitMs, signal);
+    }
+  }
+}

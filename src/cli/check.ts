@@ -1,0 +1,30 @@
+import { type Config, loadConfig } from '../config/load.js';
+import { DEFAULT_CONFIG } from './files.js';
+
+const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** What is valid, but probably not what was meant. */
+export function warningsOf({ server, accounts, bridges }: Config): string[] {
+  const warnings = accounts.flatMap(({ name, configured }) =>
+    (configured.warnings?.(server) ?? []).map((warning) => `accounts.${name}: ${warning}`),
+  );
+  if (server.publicUrl && !server.token) {
+    warnings.push('server.public_url is set without server.token, so requests through a proxy are refused');
+  }
+  for (const { name, rooms } of bridges) {
+    const flows = rooms.some(
+      (from) => from.direction !== 'out' && rooms.some((to) => to !== from && to.direction !== 'in'),
+    );
+    if (!flows)
+      warnings.push(`bridges.${name}: nothing can cross; it needs one room that is read and another that is written`);
+  }
+  return warnings;
+}
+
+export async function check({ config: file = DEFAULT_CONFIG }: { config?: string }): Promise<void> {
+  const config = await loadConfig(file);
+  console.log(
+    `${file} is valid: ${counted(config.accounts.length, 'account')}, ${counted(config.bridges.length, 'bridge')}`,
+  );
+  for (const warning of warningsOf(config)) console.log(`note: ${warning}`);
+}

@@ -1,0 +1,53 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { z } from 'zod';
+import { SetupError } from '../protocol/errors.js';
+import { listAdapters } from './adapters.js';
+import { check } from './check.js';
+import { DEFAULT_CONFIG, packageFile } from './files.js';
+import { writeRegistration } from './registration.js';
+
+const { version } = z
+  .object({ version: z.string() })
+  .parse(JSON.parse(readFileSync(packageFile('package.json'), 'utf8')));
+const configOption = ['-c, --config <file>', `the config file (default: ./${DEFAULT_CONFIG})`] as const;
+
+const program = new Command('roomspan').description('Joins chat rooms on different platforms into one conversation.');
+program.version(version);
+
+program
+  .command('start')
+  .description('run the relay; without a config file, run a demo of two local rooms')
+  .option(...configOption)
+  .action(async (options: { config?: string }) => (await import('./start.js')).start(options));
+
+program
+  .command('check')
+  .description('validate the config file without connecting')
+  .option(...configOption)
+  .action(check);
+
+program
+  .command('adapters')
+  .description('list the adapters and what they can do')
+  .option('--json', 'print an array of { name, features, verified }')
+  .action(listAdapters);
+
+program
+  .command('registration')
+  .description("write the registration file for a Matrix account's homeserver")
+  .argument('<account>', 'the name of the account in the config file')
+  .option(...configOption)
+  .option('-o, --output <file>', 'where to write, or - to print (default: <account>-registration.yaml by the config)')
+  .option('--url <url>', 'the address at which the homeserver reaches Roomspan')
+  .option('--force', 'replace a file that has other content')
+  .action(writeRegistration);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof SetupError)) throw error;
+  console.error(error.message);
+  process.exitCode = 1;
+}

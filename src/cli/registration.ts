@@ -1,0 +1,50 @@
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { setting } from '../adapter/settings.js';
+import { suggest } from '../adapter/suggest.js';
+import { loadConfig, localAddress } from '../config/load.js';
+import { codeOf, messageOf, SetupError } from '../protocol/errors.js';
+import { DEFAULT_CONFIG } from './files.js';
+
+interface Options {
+  config?: string;
+  output?: string;
+  url?: string;
+  force?: boolean;
+}
+
+function save(path: string, text: string, force = false): void {
+  try {
+    if (force || !existsSync(path) || readFileSync(path, 'utf8') === text) {
+      // It holds both tokens.
+      writeFileSync(path, text, { mode: 0o600 });
+      return;
+    }
+  } catch (error) {
+    throw new SetupError(`cannot write ${path}: ${codeOf(error) === 'ENOENT' ? 'no such folder' : messageOf(error)}`);
+  }
+  throw new SetupError(`${path} exists and has other content; pass --force to replace it`);
+}
+
+export async function writeRegistration(name: string, options: Options): Promise<void> {
+  const { config: file = DEFAULT_CONFIG, output, url, force } = options;
+  const { accounts, server } = await loadConfig(file);
+  const account = accounts.find((candidate) => candidate.name === name);
+  if (!account) {
+    const names = accounts.map((candidate) => candidate.name);
+    throw new SetupError(`${file} has no account "${name}"${suggest(name, names)}`);
+  }
+  if (!account.configured.registration) {
+    throw new SetupError(`"${name}" is a ${account.adapter.name} account, which needs no registration file`);
+  }
+  const chosen = setting.address.optional().safeParse(url);
+  if (!chosen.success) throw new SetupError(`--url ${chosen.error.issues[0]?.message}`);
+  if (server.port === 0 && !url) throw new SetupError('server.port is 0, so the address is not known; pass --url');
+  const address = { local: localAddress(server), public: server.publicUrl, chosen: chosen.data };
+  const text = await account.configured.registration(name, address);
+  if (output === '-') return void process.stdout.write(text);
+  const path = resolve(output ?? resolve(dirname(file), `${name}-registration.yaml`));
+  save(path, text, force);
+  console.log(`Wrote ${path}`);
+  console.log('Let the homeserver read it, list it in its config (Synapse: app_service_config_files) and restart it.');
+}

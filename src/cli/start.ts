@@ -1,0 +1,54 @@
+import { existsSync } from 'node:fs';
+import { within } from '../adapter/backoff.js';
+import { startApp } from '../app.js';
+import { type Config, loadConfig } from '../config/load.js';
+import { SetupError } from '../protocol/errors.js';
+import { warningsOf } from './check.js';
+import { DEFAULT_CONFIG, packageFile } from './files.js';
+import { createLog } from './log.js';
+
+/** Longer than any call to a platform may take. What is cut off is settled at the next start. */
+const LONGEST_STOP_MS = 45_000;
+const LOOKALIKES = ['roomspan.yml', 'roomspan.json', 'roomspan.yaml.txt'];
+
+function loadDemo(): Promise<Config> {
+  const lookalike = LOOKALIKES.find((file) => existsSync(file));
+  if (lookalike)
+    throw new SetupError(`found ${lookalike} but no ${DEFAULT_CONFIG}; rename it, or pass --config ${lookalike}`);
+  return loadConfig(packageFile('config/demo.yaml'), { folder: '.' });
+}
+
+function greeting(config: Config, url: string, isDemo: boolean): string {
+  const pages = config.accounts.flatMap(({ name, configured }) => configured.pages?.(name) ?? []);
+  const lines = [
+    isDemo ? `There is no ${DEFAULT_CONFIG} here, so this is the demo: two local rooms, bridged.` : '',
+    `Roomspan is listening on ${url}`,
+    ...pages.map((path) => `Chat page: ${config.server.publicUrl ?? url}${path}`),
+  ].filter(Boolean);
+  if (!isDemo) return lines.join('\n');
+  const headers = ['Content-Type: application/json', 'Satori-Platform: local', 'Satori-User-ID: web'];
+  const body = JSON.stringify({ channel_id: 'lobby', content: 'Hello from <b>curl</b>' });
+  const curl = `curl ${url}/v1/message.create ${headers.map((header) => `-H '${header}'`).join(' ')} -d '${body}'`;
+  return `${lines.join('\n')}\n\nPost into the conversation:\n\n${curl}\n`;
+}
+
+export async function start({ config: file }: { config?: string }): Promise<void> {
+  // The handlers stay on: under npm, one Ctrl-C arrives twice.
+  const signalled = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+  const isDemo = file === undefined && !existsSync(DEFAULT_CONFIG);
+  const config = await (isDemo ? loadDemo() : loadConfig(file ?? DEFAULT_CONFIG));
+  const log = createLog();
+  // A stray rejection in one platform's library must not stop the other accounts.
+  process.on('unhandledRejection', (error) =>
+    log.error(`unhandled: ${error instanceof Error ? error.stack : 'unknown'}`),
+  );
+  const app = await startApp(config, { log });
+  for (const warning of warningsOf(config)) log.warn(warning);
+  console.log(greeting(config, app.url, isDemo));
+
+  await signalled;
+  log.info('stopping once the sends in flight have finished');
+  await within(LONGEST_STOP_MS, app.stop());
+  // The platforms' libraries can leave timers behind.
+  process.exit(0);
+}

@@ -1,0 +1,51 @@
+import { ADAPTERS } from '../../adapters/index.js';
+import type { Adapter, Capabilities, ConfiguredAdapter, Rate } from '../adapter/define.js';
+import { nearest, suggest } from '../adapter/suggest.js';
+import type { Checker } from './checker.js';
+import { AccountBasics, Named } from './schema.js';
+
+export interface AccountConfig {
+  name: string;
+  platform: string;
+  adapter: Adapter;
+  configured: ConfiguredAdapter;
+  rate: Capabilities['rate'];
+}
+
+const BASIC_KEYS = Object.keys(AccountBasics.shape);
+
+function chooseRate(set: Rate | 'off' | undefined, platformDefault: Rate | undefined): Rate | undefined {
+  return set === 'off' ? undefined : (set ?? platformDefault);
+}
+
+export async function readAccount(checker: Checker, name: string, value: unknown): Promise<AccountConfig | undefined> {
+  const path = ['accounts', name];
+  // The name stands in room names, paths and headers.
+  if (!/^[A-Za-z0-9][\w.-]{0,63}$/.test(name)) {
+    checker.report(path, 'an account name may hold only ASCII letters, digits, ".", "_" and "-"');
+  }
+  const entries = checker.parse(Named, value, path);
+  if (!entries) return undefined;
+  const typo = entries.adapter === undefined ? nearest('adapter', Object.keys(entries)) : undefined;
+  if (typo && typo !== 'adapter') {
+    checker.report(path, `unknown key "${typo}"; did you mean "adapter"?`, [...path, typo]);
+    return undefined;
+  }
+  const basics = checker.parse(AccountBasics, entries, path);
+  if (!basics) return undefined;
+  const adapter = await ADAPTERS.get(basics.adapter)?.();
+  if (!adapter) {
+    const known = [...ADAPTERS.keys()];
+    checker.report([...path, 'adapter'], `unknown adapter "${basics.adapter}"${suggest(basics.adapter, known)}`);
+    return undefined;
+  }
+  const own = Object.fromEntries(Object.entries(entries).filter(([key]) => !BASIC_KEYS.includes(key)));
+  const configured = checker.parse(adapter.settings, own, path, BASIC_KEYS);
+  if (!configured) return undefined;
+  const defaults = adapter.capabilities.rate;
+  const rate = {
+    room: chooseRate(basics.rate_limit.room, defaults.room),
+    account: chooseRate(basics.rate_limit.account, defaults.account),
+  };
+  return { name, platform: basics.platform ?? adapter.platform, adapter, configured, rate };
+}

@@ -1,0 +1,67 @@
+import { dirname, join, resolve } from 'node:path';
+import { isLoopback } from '../adapter/loopback.js';
+import { type AccountConfig, readAccount } from './accounts.js';
+import { type BridgeConfig, readBridges } from './bridges.js';
+import { Checker } from './checker.js';
+import { readEnvFile } from './env-file.js';
+import { ConfigError } from './problems.js';
+import { readText } from './read-text.js';
+import { Named, Sections, Server, Storage } from './schema.js';
+import { parseSource } from './source.js';
+
+export interface ServerConfig {
+  host: string;
+  port: number;
+  token?: string;
+  publicUrl?: string;
+}
+
+export interface Config {
+  server: ServerConfig;
+  sqlitePath: string;
+  accounts: AccountConfig[];
+  bridges: BridgeConfig[];
+}
+
+interface Surroundings {
+  environment?: Record<string, string | undefined>;
+  /** Where .env is, and what relative paths start from. */
+  folder?: string;
+}
+
+/** The address of the server for a client on the same machine. */
+export function localAddress({ host, port }: ServerConfig): string {
+  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  return `http://${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}`;
+}
+
+/** Reads and checks a config file without connecting to anything. Throws a `ConfigError`. */
+export async function loadConfig(file: string, surroundings: Surroundings = {}): Promise<Config> {
+  const { environment = process.env, folder = dirname(file) } = surroundings;
+  const text = readText(file);
+  const variables = readEnvFile(join(folder, '.env'));
+  for (const [name, value] of Object.entries(environment)) if (value !== undefined) variables.set(name, value);
+  const source = parseSource(file, text, variables);
+  if (source.data === undefined) throw new ConfigError([{ file, line: 1, cause: 'the file holds no settings' }]);
+
+  const checker: Checker = new Checker(file, source);
+  const sections = checker.parse(Sections, source.data, []) ?? checker.fail();
+  const server = checker.parse(Server, sections.server, ['server']);
+  if (server && !server.token && !isLoopback(server.host)) {
+    checker.report(['server', 'host'], 'a host other than loopback needs server.token');
+  }
+  const storage = checker.parse(Storage, sections.storage, ['storage']);
+  const accounts = new Map<string, AccountConfig | undefined>();
+  for (const [name, value] of Object.entries(checker.parse(Named, sections.accounts, ['accounts']) ?? checker.fail())) {
+    accounts.set(name, await readAccount(checker, name, value));
+  }
+  const bridges = readBridges(checker, checker.parse(Named, sections.bridges, ['bridges']) ?? {}, accounts);
+  if (!server || !storage || checker.hasProblems) checker.fail();
+
+  return {
+    server: { host: server.host, port: server.port, token: server.token, publicUrl: server.public_url },
+    sqlitePath: resolve(folder, storage.url.replace(/^sqlite:(\/\/)?/, '')),
+    accounts: [...accounts.values()].filter((account) => account !== undefined),
+    bridges,
+  };
+}

@@ -1,0 +1,60 @@
+import { z } from 'zod';
+import type { Rate } from '../adapter/define.js';
+import { section, setting, shorthand } from '../adapter/settings.js';
+
+const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 };
+/** YAML 1.1 tools rewrite `off` as `false`. */
+const isOff = (value: unknown) => typeof value === 'string' && /^(off|false)$/i.test(value.trim());
+
+const RateSetting = z.string().transform((text, context): Rate | 'off' => {
+  if (isOff(text)) return 'off';
+  const [, count, amount, unit] = /^\s*(\d{1,9})\s*\/\s*(\d{1,6}(?:\.\d+)?)?\s*(ms|s|min|m|h)\s*$/.exec(text) ?? [];
+  const rate = { count: Number(count), perMs: Number(amount ?? 1) * (UNIT_MS[unit ?? ''] ?? 0) };
+  if (!(rate.count > 0 && rate.perMs >= 1 && rate.perMs <= 24 * 3_600_000)) {
+    context.addIssue({ code: 'custom', input: text, message: 'must be a rate such as 5/2s or 30/1m, or off' });
+  }
+  return rate;
+});
+
+const RateLimit = z.preprocess(
+  (value, context) => {
+    if (isOff(value)) return { room: 'off', account: 'off' };
+    if (typeof value !== 'string') return value;
+    context.addIssue({ code: 'custom', input: value, message: 'must be off, or like { room: 5/2s, account: 10/5s }' });
+    return {};
+  },
+  section({ room: RateSetting.optional(), account: RateSetting.optional() }),
+);
+
+const unchecked = z.unknown().optional();
+export const Sections = section({ server: unchecked, storage: unchecked, accounts: unchecked, bridges: unchecked });
+
+export const Named = z.record(z.string(), z.unknown()).default({});
+
+export const Server = section({
+  host: setting.text.transform((host) => host.replace(/^\[(.*)\]$/, '$1')).default('127.0.0.1'),
+  port: setting.port.default(5140),
+  token: setting.secret.optional(),
+  public_url: setting.address.optional(),
+}).prefault({});
+
+export const Storage = section({
+  url: setting.text
+    .refine((url) => !/^postgres(ql)?:/.test(url), { error: 'this version stores in SQLite only', abort: true })
+    .refine((url) => /^sqlite:./.test(url), 'must be "sqlite:" and a path, such as sqlite:data/roomspan.db')
+    .refine((url) => url !== 'sqlite::memory:', 'must name a file: what is accepted has to survive a restart')
+    .default('sqlite:data/roomspan.db'),
+}).prefault({});
+
+/** The keys that every account has, beside its adapter's. */
+export const AccountBasics = z.object({
+  adapter: setting.text,
+  platform: setting.text.regex(/^[\w.-]*$/, 'may hold only letters, digits, ".", "_" and "-"').optional(),
+  rate_limit: RateLimit.prefault({}),
+});
+
+export const Bridge = section({
+  rooms: z
+    .array(shorthand('room', { room: setting.text, direction: z.enum(['both', 'in', 'out']).default('both') }))
+    .min(1, 'must list at least one room'),
+});

@@ -1,0 +1,89 @@
+import { RateLimited, Refused, Unavailable } from '../adapter/failures.js';
+import type { Message } from '../protocol/resources.js';
+import type { Delivery } from '../store/deliveries.js';
+import type { Store, Transaction } from '../store/store.js';
+import type { Outcomes } from './outcomes.js';
+import type { Pacer } from './pacer.js';
+
+/** Either how far the delivery has come, or that it is complete, with the messages for whoever asked. */
+export type Headway = { progress: string } | { done: Message[] };
+
+export interface Step<T> {
+  /** One call to the platform. */
+  send(): Promise<T>;
+  /** Looks for the result of an earlier call whose outcome is unknown. Without it, the call is repeated. */
+  recover?(since: number): Promise<T | undefined>;
+  record(transaction: Transaction, result: T): Promise<Headway>;
+}
+
+/** The delivery was withdrawn, or Roomspan is stopping. Nothing has been sent. */
+export class Interrupted extends Error {}
+
+export interface Workbench {
+  store: Store;
+  pacer: Pacer;
+  outcomes: Outcomes;
+  signal: AbortSignal;
+}
+
+const hadNoEffect = (error: unknown) =>
+  error instanceof RateLimited || error instanceof Unavailable || error instanceof Refused;
+
+/** One try at a delivery, in steps that are each paced, marked as in doubt, sent and recorded. */
+export class Attempt {
+  /** Settles when the call in flight, if any, has been answered and recorded. */
+  inFlight: Promise<unknown> | undefined;
+  /** Whether any step has been recorded. */
+  madeHeadway = false;
+  private inDoubtSince: number | undefined;
+
+  constructor(
+    readonly delivery: Delivery,
+    private readonly bench: Workbench,
+  ) {
+    this.inDoubtSince = delivery.inDoubtSince;
+  }
+
+  async step<T>(step: Step<T>): Promise<void> {
+    await this.bench.pacer.turn(this.delivery.channel);
+    if (this.bench.signal.aborted) throw new Interrupted();
+    const flight = this.fly(step);
+    this.inFlight = flight.catch(() => {});
+    await flight;
+  }
+
+  /** Records headway that took no call to the platform. */
+  async record(work: (transaction: Transaction) => Promise<Headway>): Promise<void> {
+    const { store, outcomes } = this.bench;
+    const { id } = this.delivery;
+    await store.write(async (transaction) => {
+      if (!(await transaction.deliveries.waiting(id))) throw new Interrupted();
+      const headway = await work(transaction);
+      if ('progress' in headway) return transaction.deliveries.advance(id, headway.progress);
+      await transaction.deliveries.remove(id);
+      await outcomes.settle(transaction, id, { messages: headway.done });
+    });
+    this.inDoubtSince = undefined;
+    this.madeHeadway = true;
+  }
+
+  private async fly<T>(step: Step<T>): Promise<void> {
+    const recovered = this.inDoubtSince === undefined ? undefined : await step.recover?.(this.inDoubtSince);
+    const result = recovered ?? (await this.send(step));
+    await this.record((transaction) => step.record(transaction, result));
+  }
+
+  private async send<T>(step: Step<T>): Promise<T> {
+    if (this.inDoubtSince !== undefined) return step.send();
+    const setDoubt = (since: number | undefined) =>
+      this.bench.store.write(({ deliveries }) => deliveries.setDoubt(this.delivery.id, since));
+    // On disk before the call leaves, so that a crash in mid-send is known for what it is.
+    if (!(await setDoubt(Date.now()))) throw new Interrupted();
+    try {
+      return await step.send();
+    } catch (error) {
+      if (hadNoEffect(error)) await setDoubt(undefined);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,106 @@
+import { Backoff, pause, within } from '../adapter/backoff.js';
+import type { Logger } from '../adapter/contract.js';
+import { PlatformFailure, RateLimited, Refused } from '../adapter/failures.js';
+import { messageOf } from '../protocol/errors.js';
+import { type Room, roomName } from '../protocol/ids.js';
+import type { Delivery } from '../store/deliveries.js';
+import { Attempt, Interrupted, type Workbench } from './attempt.js';
+
+const LONGEST_RETRY_MS = 15_000;
+
+/** Carries a delivery out, through the attempt's steps, to the end or to a failure. */
+export type Carrier = (attempt: Attempt) => Promise<void>;
+
+interface Surroundings extends Workbench {
+  carry: Carrier;
+  isUsable(): boolean;
+  log: Logger;
+}
+
+/** Works one room's deliveries in order. It holds only the first in memory, and ends when there is none. */
+export class Lane {
+  /** Why the last attempt failed, until one succeeds. */
+  trouble: string | undefined;
+  readonly ended: Promise<void>;
+  private attempt: Attempt | undefined;
+  private mayHaveWork = true;
+  private readonly backoff = new Backoff();
+
+  constructor(
+    private readonly room: Room,
+    private readonly surroundings: Surroundings,
+    onEnd: () => void,
+  ) {
+    this.ended = this.run(onEnd);
+  }
+
+  get inFlight(): Promise<unknown> | undefined {
+    return this.attempt?.inFlight;
+  }
+
+  wake(): void {
+    this.mayHaveWork = true;
+  }
+
+  private async run(onEnd: () => void): Promise<void> {
+    const { store, signal, isUsable } = this.surroundings;
+    do {
+      this.mayHaveWork = false;
+      try {
+        const delivery = await store.read.deliveries.head(this.room);
+        if (!delivery) continue;
+        this.mayHaveWork = true;
+        await this.work(delivery);
+      } catch (error) {
+        this.mayHaveWork = true;
+        await this.waitAfter(error);
+      }
+    } while (this.mayHaveWork && isUsable() && !signal.aborted);
+    // In the same tick as the last look, so that no wake falls in between.
+    onEnd();
+  }
+
+  private async work(delivery: Delivery): Promise<void> {
+    const attempt = new Attempt(delivery, this.surroundings);
+    this.attempt = attempt;
+    try {
+      // Stopping waits for a call in flight, but not for preparations such as joining a room.
+      await within(Number.POSITIVE_INFINITY, this.surroundings.carry(attempt), this.surroundings.signal);
+      await attempt.inFlight;
+    } catch (error) {
+      if (error instanceof Interrupted) return;
+      if (error instanceof PlatformFailure && !(error instanceof Refused)) throw error;
+      await this.giveUp(delivery, error);
+    } finally {
+      if (attempt.madeHeadway) this.backoff.reset();
+    }
+    this.trouble = undefined;
+  }
+
+  private async giveUp({ id, messageId }: Delivery, error: unknown): Promise<void> {
+    const { store, outcomes, log } = this.surroundings;
+    const message = messageOf(error);
+    const buried = await store.write(async (transaction) => {
+      await outcomes.settle(transaction, id, { code: error instanceof Refused ? error.reason : 'internal', message });
+      if (!outcomes.isWatched(id)) {
+        await transaction.deliveries.bury(id, message);
+        return true;
+      }
+      // The caller is told, so the delivery was never accepted.
+      await transaction.deliveries.remove(id);
+      if (messageId) await transaction.messages.forgetIfNeverPosted(messageId);
+      return false;
+    });
+    if (buried) log.error(`${roomName(this.room)}: delivery ${id} is kept as a dead letter: ${message}`);
+  }
+
+  private async waitAfter(error: unknown): Promise<void> {
+    const { pacer, signal, log } = this.surroundings;
+    const isLimit = error instanceof RateLimited;
+    if (isLimit && error.scope === 'account') pacer.hold(error.waitMs);
+    const cause = messageOf(error);
+    if (cause !== this.trouble) log[isLimit ? 'debug' : 'warn'](`${roomName(this.room)}: will try again: ${cause}`);
+    this.trouble = cause;
+    await pause(this.backoff.next(LONGEST_RETRY_MS, error), signal);
+  }
+}

@@ -1,0 +1,119 @@
+import { setMaxListeners } from 'node:events';
+import { pause } from '../adapter/backoff.js';
+import type { Logger } from '../adapter/contract.js';
+import type { Capabilities } from '../adapter/define.js';
+import { messageOf } from '../protocol/errors.js';
+import { type Room, roomName } from '../protocol/ids.js';
+import type { Store, Transaction } from '../store/store.js';
+import { type Carrier, Lane } from './lane.js';
+import { Outcomes } from './outcomes.js';
+import { Pacer } from './pacer.js';
+
+/** What the outbox needs to know of the accounts. */
+export interface Destinations {
+  get(
+    name: string,
+  ): { config: { rate: Capabilities['rate'] }; obstacleTo(channel: string): string | undefined } | undefined;
+  onUsable(listener: (account: string, channel?: string) => void): void;
+}
+
+/** The stored queue: lanes side by side, each in order. It is the only part of Roomspan that retries a send. */
+export class Outbox {
+  readonly outcomes = new Outcomes();
+  private readonly lanes = new Map<string, Lane>();
+  private readonly pacers = new Map<string, Pacer>();
+  private readonly stopping = new AbortController();
+  private carry: Carrier | undefined;
+
+  constructor(
+    private readonly store: Store,
+    private readonly destinations: Destinations,
+    private readonly log: Logger,
+  ) {
+    setMaxListeners(0, this.stopping.signal);
+    destinations.onUsable((account, channel) => {
+      if (channel === undefined) void this.wakeAccount(account);
+      else this.wake({ account, channel });
+    });
+  }
+
+  async start(carry: Carrier): Promise<void> {
+    this.carry = carry;
+    for (const room of await this.store.read.deliveries.lanes()) {
+      if (this.destinations.get(room.account)) this.wake(room);
+      else this.log.warn(`${roomName(room)}: deliveries wait for an account that is no longer in the config`);
+    }
+  }
+
+  /** Finishes and records the calls in flight. All else stays stored. */
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    await Promise.all([...this.lanes.values()].map((lane) => lane.ended));
+  }
+
+  async add(transaction: Transaction, room: Room, messageId: bigint | undefined, task: string): Promise<bigint> {
+    const id = this.store.ids.next();
+    await transaction.deliveries.add({ id, account: room.account, channel: room.channel, messageId, task });
+    transaction.afterCommit(() => this.wake(room));
+    return id;
+  }
+
+  /** Resolves once the call now in flight to the room, if there is one, has been recorded. */
+  async settled(room: Room): Promise<void> {
+    await this.lanes.get(roomName(room))?.inFlight;
+  }
+
+  /** Why the room's lane is not moving. */
+  obstacleTo(room: Room): string {
+    const offline = this.destinations.get(room.account)?.obstacleTo(room.channel);
+    if (this.stopping.signal.aborted) return 'Roomspan is stopping';
+    return offline ?? this.lanes.get(roomName(room))?.trouble ?? 'the lane has not come to it yet';
+  }
+
+  /** Takes back all of the deliveries, or none if any may have reached the platform. */
+  withdraw(ids: bigint[], message: string): Promise<boolean> {
+    return this.store.write(async (transaction) => {
+      const untouched = [];
+      for (const id of ids) {
+        const delivery = await transaction.deliveries.waiting(id);
+        if (!delivery || delivery.progress || delivery.inDoubtSince !== undefined) return false;
+        untouched.push(delivery);
+      }
+      for (const { id, messageId } of untouched) {
+        await transaction.deliveries.remove(id);
+        if (messageId) await transaction.messages.forgetIfNeverPosted(messageId);
+        // Nothing happened, so the idempotency key is free for another try.
+        await transaction.requests.forget(id);
+        await this.outcomes.settle(transaction, id, { code: 'unavailable', message });
+      }
+      return true;
+    });
+  }
+
+  private async wakeAccount(account: string): Promise<void> {
+    const { signal } = this.stopping;
+    while (!signal.aborted) {
+      try {
+        for (const room of await this.store.read.deliveries.lanes()) if (room.account === account) this.wake(room);
+        return;
+      } catch (error) {
+        this.log.error(`${account}: cannot read the waiting deliveries: ${messageOf(error)}`);
+        await pause(1000, signal);
+      }
+    }
+  }
+
+  private wake(room: Room): void {
+    const { store, outcomes, carry, log } = this;
+    const { signal } = this.stopping;
+    const name = roomName(room);
+    const destination = this.destinations.get(room.account);
+    const isUsable = () => destination?.obstacleTo(room.channel) === undefined;
+    this.lanes.get(name)?.wake();
+    if (this.lanes.has(name) || !destination || !carry || signal.aborted || !isUsable()) return;
+    const pacer = this.pacers.get(room.account) ?? new Pacer(destination.config.rate, signal);
+    this.pacers.set(room.account, pacer);
+    const surroundings = { store, pacer, outcomes, signal, carry, isUsable, log };
+    this.lanes.set(name, new Lane(room, surroundings, () => this.lanes.delete(name)));
+  }
+}

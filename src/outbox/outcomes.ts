@@ -1,0 +1,49 @@
+import { z } from 'zod';
+import { Message } from '../protocol/resources.js';
+import type { Transaction } from '../store/store.js';
+
+const Outcome = z.union([
+  z.object({ messages: z.array(Message) }),
+  z.object({
+    code: z.enum(['bad_request', 'forbidden', 'not_found', 'too_large', 'unavailable', 'internal']),
+    message: z.string(),
+  }),
+]);
+
+/** How a delivery ended, as an API caller is told. */
+export type Outcome = z.infer<typeof Outcome>;
+
+export function readOutcome(stored: string): Outcome {
+  return Outcome.parse(JSON.parse(stored));
+}
+
+/** Tells those who wait for a delivery how it ended, and keeps that for a repeated request. */
+export class Outcomes {
+  private readonly watchers = new Map<bigint, Set<(outcome: Outcome) => void>>();
+
+  /** To miss nothing, call it in the transaction that adds or finds the delivery. */
+  watch(id: bigint): { outcome: Promise<Outcome>; release(): void } {
+    const watchers = this.watchers.get(id) ?? new Set();
+    this.watchers.set(id, watchers);
+    let release = () => {};
+    const outcome = new Promise<Outcome>((resolve) => {
+      watchers.add(resolve);
+      release = () => {
+        watchers.delete(resolve);
+        if (watchers.size === 0) this.watchers.delete(id);
+      };
+    });
+    return { outcome, release };
+  }
+
+  isWatched(id: bigint): boolean {
+    return this.watchers.has(id);
+  }
+
+  async settle(transaction: Transaction, id: bigint, outcome: Outcome): Promise<void> {
+    await transaction.requests.settle(id, JSON.stringify(outcome));
+    transaction.afterCommit(() => {
+      for (const watcher of this.watchers.get(id) ?? []) watcher(outcome);
+    });
+  }
+}

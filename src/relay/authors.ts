@@ -1,0 +1,29 @@
+import type { Account } from '../accounts/account.js';
+import type { Author } from '../adapter/contract.js';
+import { cleanName, type Speaker } from '../markup/envelope.js';
+import { type Room, roomName } from '../protocol/ids.js';
+import { displayName, type User } from '../protocol/resources.js';
+import type { StoredMessage } from '../store/messages.js';
+
+function authorOn(account: Account, speaker: Speaker, identity: string[]): Author {
+  return { ...speaker, key: JSON.stringify([account.name, ...identity]), platform: account.config.platform };
+}
+
+export function authorOfUser(account: Account, user: User, persona?: string): Author {
+  const speaker = { id: user.id, name: cleanName(displayName(user)) || user.id, avatar: user.avatar };
+  return authorOn(account, speaker, persona === undefined ? ['user', user.id] : ['user', user.id, persona]);
+}
+
+/** An `<author>` has identities of its own, so that a caller cannot rename a real person's ghost. */
+export function authorOfElement(account: Account, speaker: Speaker): Author {
+  return authorOn(account, speaker, ['author', speaker.id]);
+}
+
+export function isOriginalIn(room: Room, message: StoredMessage): boolean {
+  return roomName(room) === roomName(message);
+}
+
+/** In its own room, what the login said without `<author>` is simply the login's. */
+export function authorShownIn(room: Room, message: StoredMessage): Author | undefined {
+  return message.source === 'api' && isOriginalIn(room, message) ? undefined : message.author;
+}

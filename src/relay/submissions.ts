@@ -1,0 +1,106 @@
+import { setMaxListeners } from 'node:events';
+import { within } from '../adapter/backoff.js';
+import type { Outbox } from '../outbox/outbox.js';
+import { type Outcome, readOutcome } from '../outbox/outcomes.js';
+import { ApiError } from '../protocol/errors.js';
+import type { Room } from '../protocol/ids.js';
+import type { Message } from '../protocol/resources.js';
+import type { Store, Transaction } from '../store/store.js';
+
+/** At the deadline, a call in flight gets this long to turn an unknown outcome into a known one. */
+const LAST_CHANCE_MS = 1000;
+
+export interface Preferences {
+  /** Answer as soon as the request is stored. */
+  isAsync: boolean;
+  /** Already scoped to the login, method and room. */
+  idempotencyKey?: string;
+}
+
+export type Submitted = { isRepeat: boolean } & ({ deliveryIds: string[] } | { messages: Message[] });
+
+interface Ticket {
+  ids: bigint[];
+  isAsync: boolean;
+  isRepeat: boolean;
+  outcomes: Promise<Outcome[]>;
+}
+
+/** Stores an API request's deliveries once, however often it is repeated, and waits for their outcome. */
+export class Submissions {
+  private readonly closing = new AbortController();
+
+  constructor(
+    private readonly store: Store,
+    private readonly outbox: Outbox,
+    private readonly deadlineMs: number,
+  ) {
+    setMaxListeners(0, this.closing.signal);
+  }
+
+  /** Brings every deadline forward to now. */
+  close(): void {
+    this.closing.abort();
+  }
+
+  /** `room` is asked each time, since an alias can be resolved while the request waits. */
+  async submit(
+    room: () => Room,
+    preferences: Preferences,
+    enqueue: (transaction: Transaction) => Promise<bigint[]>,
+  ): Promise<Submitted> {
+    const releases: (() => void)[] = [];
+    const watch = (id: bigint) => {
+      const { outcome, release } = this.outbox.outcomes.watch(id);
+      releases.push(release);
+      return outcome;
+    };
+    try {
+      const ticket = await this.store.write((transaction) => this.accept(transaction, preferences, enqueue, watch));
+      const { ids, isAsync, isRepeat } = ticket;
+      if (isAsync) return { isRepeat, deliveryIds: ids.map(String) };
+      const outcomes = await this.await(room, ticket);
+      const failure = outcomes.find((outcome) => 'code' in outcome);
+      if (failure) throw new ApiError(failure.code, failure.message);
+      return { isRepeat, messages: outcomes.flatMap((outcome) => ('messages' in outcome ? outcome.messages : [])) };
+    } finally {
+      for (const release of releases) release();
+    }
+  }
+
+  private async accept(
+    transaction: Transaction,
+    { isAsync: wantsAsync, idempotencyKey: key }: Preferences,
+    enqueue: (transaction: Transaction) => Promise<bigint[]>,
+    watch: (id: bigint) => Promise<Outcome>,
+  ): Promise<Ticket> {
+    let requests = key ? await transaction.requests.withKey(key) : [];
+    const isRepeat = requests.length > 0;
+    if (!isRepeat) {
+      const ids = await enqueue(transaction);
+      requests = ids.map((deliveryId) => ({ deliveryId, isAsync: wantsAsync, outcome: undefined }));
+      if (key) for (const id of ids) await transaction.requests.add(key, id, wantsAsync);
+    }
+    const isAsync = requests[0]?.isAsync ?? wantsAsync;
+    const awaited = isAsync ? [] : requests;
+    const outcomes = Promise.all(
+      awaited.map(({ deliveryId, outcome }) => (outcome ? readOutcome(outcome) : watch(deliveryId))),
+    );
+    return { ids: requests.map((request) => request.deliveryId), isAsync, isRepeat, outcomes };
+  }
+
+  private async await(room: () => Room, { ids, outcomes }: Ticket): Promise<Outcome[]> {
+    const inTime = await within(this.deadlineMs, outcomes, this.closing.signal);
+    if (inTime) return inTime;
+    await within(LAST_CHANCE_MS, this.outbox.settled(room()));
+    const cause = this.outbox.obstacleTo(room());
+    await this.outbox.withdraw(ids, `the room could not be reached, and nothing was sent: ${cause}`);
+    // Either the withdrawal or a late success has settled them, or they are in doubt.
+    const late = await within(0, outcomes);
+    if (late) return late;
+    throw new ApiError(
+      'outcome_unknown',
+      `the platform may have acted, and Roomspan keeps working on it; do not repeat it without its Idempotency-Key (${cause})`,
+    );
+  }
+}
