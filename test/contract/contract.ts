@@ -1,0 +1,244 @@
+import { describe, expect, test } from 'vitest';
+import { ADAPTERS } from '../../adapters/index.js';
+import { escapeText } from '../../src/protocol/serialize.js';
+import { startDiscord } from '../stand-ins/discord/index.js';
+import { eventually, PIXEL } from '../support/basics.js';
+import { localAccount, startRelay } from '../support/relay.js';
+import { visitor } from '../support/visitor.js';
+import { bytesAt, type Side, textsOn } from './sides.js';
+
+const AUTHOR = '<author id="7" name="Remote Person"/>';
+
+/** What every adapter must do. Its room is bridged to web/probe, which the tests work through the API. */
+export async function adapterContract(name: string, against: string, openSide: () => Promise<Side>) {
+  const { features, capabilities } = await (ADAPTERS.get(name) as () => Promise<any>)();
+  const withMethods = (...methods: string[]) => test.runIf(methods.every((method) => features.includes(method)));
+
+  async function bridged(moreAccounts = {}) {
+    const side = await openSide();
+    const relay = await startRelay({
+      server: { port: side.relayPort },
+      accounts: { [side.accountName]: side.account, web: localAccount('probe'), ...moreAccounts },
+      bridges: { main: [`${side.accountName}/${side.room}`, 'web/probe'] },
+    });
+    const probed = (text: string) =>
+      eventually(async () => (await relay.web.list('probe')).find(({ content }) => content.endsWith(text)));
+    const shown = (text: string) => eventually(async () => (await side.seen()).find((seen) => seen.text === text));
+    /** Once a later message has crossed, so has every echo before it. */
+    const quiet = async () => {
+      await relay.drained();
+      await side.say('end');
+      await probed('end');
+      await relay.drained();
+      expect(relay.deadLetters()).toEqual([]);
+    };
+    return { side, relay, web: relay.web, api: relay.as(side.login), probed, shown, quiet };
+  }
+
+  describe(`${name} against ${against}`, () => {
+    test('reports an online login with its features', async () => {
+      const { api, side } = await bridged();
+      expect(await api.call('login.get')).toMatchObject({
+        status: 1,
+        adapter: name,
+        platform: side.login.platform,
+        user: { id: side.login.userId },
+        features,
+      });
+    });
+
+    test("brings in a person's message, edit and delete, under their name and avatar", async () => {
+      const { side, relay, web, probed } = await bridged();
+      const id = await side.say('teh plan');
+      const copy = await probed('teh plan');
+      expect(copy.user.id).toBe('web');
+      expect(copy.content).toMatch(new RegExp(`^<author id="[^"]+" name="${side.person.name}"`));
+      const [{ avatar }] = await visitor(relay.url, 'probe').messages();
+      expect(await bytesAt(avatar && relay.url + avatar)).toEqual(side.person.hasAvatar ? PIXEL : undefined);
+
+      await side.edit(id, 'the plan');
+      expect((await probed('the plan')).id).toBe(copy.id);
+      await side.remove(id);
+      await expect.poll(() => web.list('probe')).toEqual([]);
+    });
+
+    withMethods(
+      'message.create',
+      'message.update',
+      'message.delete',
+    )("posts, edits and deletes a copy under the author's name and avatar, with no echo", async () => {
+      // Its CDN is a loopback host that Roomspan may fetch an avatar from.
+      const { account } = await startDiscord();
+      const { side, web, shown, quiet } = await bridged({ cdn: { ...account, platform: 'cdn' } });
+      const id = await web.post(
+        'probe',
+        `<author id="7" name="Remote Person" avatar="${account.cdn_url}/a.png"/>first`,
+      );
+      const copy = await shown('first');
+      expect(copy.name).toBe('Remote Person');
+      expect(await copy.avatar()).toEqual(PIXEL);
+
+      await web.edit('probe', id, 'second');
+      expect(await shown('second')).toMatchObject({ id: copy.id, name: 'Remote Person' });
+      await quiet();
+      expect(await web.texts('probe')).toEqual(['second', 'end']);
+      await web.remove('probe', id);
+      await expect.poll(() => textsOn(side)).toEqual(['end']);
+    });
+
+    withMethods('message.create')('links replies to the right message, whichever side wrote the parent', async () => {
+      const { side, web, probed, shown } = await bridged();
+      const theirs = await side.say('question');
+      const ours = await web.post('probe', `${AUTHOR}<quote id="${(await probed('question')).id}"/>answer`);
+      const answer = await shown('answer');
+      expect(answer).toMatchObject({ replyTo: theirs, name: 'Remote Person' });
+      await side.say('thanks', answer.id);
+      expect((await probed('thanks')).content).toContain(`<quote id="${ours}"/>thanks`);
+    });
+
+    withMethods(
+      'message.create',
+      'message.update',
+      'message.delete',
+    )('keeps the id map across a restart', async () => {
+      const { side, relay, web, probed, shown } = await bridged();
+      const theirs = await side.say('theirs');
+      await probed('theirs');
+      const ours = await web.post('probe', `${AUTHOR}ours`);
+      const copy = await shown('ours');
+      await relay.restart();
+
+      await side.edit(theirs, 'theirs again');
+      await web.edit('probe', ours, 'ours again');
+      await side.say('reply', copy.id);
+      expect((await probed('reply')).content).toContain(`<quote id="${ours}"/>`);
+      await expect.poll(() => web.texts('probe')).toEqual(['theirs again', 'ours again', 'reply']);
+      await expect.poll(() => textsOn(side)).toEqual(['theirs again', 'ours again', 'reply']);
+      await side.remove(theirs);
+      await web.remove('probe', ours);
+      await expect.poll(() => web.texts('probe')).toEqual(['reply']);
+      await expect.poll(() => textsOn(side)).toEqual(['reply']);
+    });
+
+    withMethods('message.create')('keeps the order both ways, and messages with the same text', async () => {
+      const { side, web, quiet } = await bridged();
+      const texts = ['1', '2', 'same', 'same', '5', '6', '7'];
+      for (const text of texts) await web.post('probe', AUTHOR + text);
+      await expect.poll(() => textsOn(side)).toEqual(texts);
+      for (const text of texts) await side.say(text);
+      await quiet();
+      expect(await web.texts('probe')).toEqual([...texts, ...texts, 'end']);
+    });
+
+    withMethods('message.create')('leaves plain text plain', async () => {
+      const { web, shown } = await bridged();
+      const text = '**a** _b_ `c` <b>d</b> &amp; ||e|| \\ 日本語 👩‍👩‍👧\n> f\n# g\nhttps://example.org/a_b_c/~x~?q=1_2';
+      await web.post('probe', AUTHOR + escapeText(text));
+      expect((await shown(text)).isFormatted).toBe(false);
+    });
+
+    withMethods('message.create', 'message.update')('lets no mass ping through, in a message or an edit', async () => {
+      const { side, web, shown } = await bridged();
+      const pings =
+        '<at type="all"/> <at type="here"/> <at role="1" name="staff"/> @everyone @room &lt;@&amp;123456789012345678&gt;';
+      const readable = '@everyone @here @staff @everyone @room <@&123456789012345678>';
+      const id = await web.post('probe', AUTHOR + pings);
+      await shown(readable);
+      await web.edit('probe', id, `${pings}!`);
+      await shown(`${readable}!`);
+      expect(await side.massPings()).toEqual([]);
+    });
+
+    withMethods(
+      'message.create',
+      'message.update',
+      'message.delete',
+    )('carries a long message whole, in parts that an edit shrinks and grows and a delete removes', async () => {
+      const { side, web, probed, quiet } = await bridged();
+      const words = Array.from(
+        { length: Math.ceil((capabilities.length?.max ?? 2000) * 0.33) },
+        (_, n) => `é${1000 + n}`,
+      );
+      const wordsShown = async () => (await textsOn(side)).join(' ').split(/\s+/).filter(Boolean);
+      const id = await web.post('probe', AUTHOR + words.join(' '));
+      await expect.poll(wordsShown).toEqual(words);
+      const parts = await side.seen();
+      expect(parts.length > 1).toBe(capabilities.length !== undefined);
+
+      await web.edit('probe', id, 'short');
+      await expect.poll(side.seen).toMatchObject([{ id: parts[0].id, text: 'short' }]);
+      await web.edit('probe', id, words.join(' '));
+      await expect.poll(wordsShown).toEqual(words);
+
+      await side.say('to the last part', (await side.seen()).at(-1)?.id);
+      expect((await probed('to the last part')).content).toContain(`<quote id="${id}"/>`);
+      await web.remove('probe', id);
+      await quiet();
+      expect(await textsOn(side)).toEqual(['to the last part', 'end']);
+    });
+
+    withMethods(
+      'message.create',
+      'message.update',
+      'message.delete',
+      'message.get',
+    )("serves the API's writes in the room, and relays them once", async () => {
+      const { side, api, web, probed, quiet } = await bridged();
+      const target = { channel_id: side.room };
+      const [posted] = await api.call('message.create', { ...target, content: `${AUTHOR}from a program` });
+      expect(posted).toMatchObject({ user: { id: side.login.userId }, content: `${AUTHOR}from a program` });
+      expect(await side.seen()).toMatchObject([{ id: posted.id, name: 'Remote Person', text: 'from a program' }]);
+      expect((await probed('from a program')).content).toBe(`${AUTHOR}from a program`);
+
+      await api.edit(side.room, posted.id, '<b>changed</b>');
+      const fetched = await api.call('message.get', { ...target, message_id: posted.id });
+      expect(fetched).toMatchObject({ user: { id: side.login.userId }, content: `${AUTHOR}<b>changed</b>` });
+      const own = await api.post(side.room, `<quote id="${posted.id}"/>as itself`);
+      expect((await side.seen())[1]).toMatchObject({ id: own, text: 'as itself', replyTo: posted.id });
+      await quiet();
+      expect(await web.texts('probe')).toEqual(['<b>changed</b>', 'as itself', 'end']);
+
+      await api.remove(side.room, posted.id);
+      expect(await textsOn(side)).toEqual(['as itself', 'end']);
+      await expect.poll(() => web.texts('probe')).toEqual(['as itself', 'end']);
+      expect((await api.request('message.get', { ...target, message_id: posted.id })).status).toBe(404);
+    });
+
+    withMethods(
+      'message.get',
+      'message.update',
+      'message.delete',
+    )('refuses what does not exist or is not its own', async () => {
+      const { side, api, probed } = await bridged();
+      const id = await side.say('mine');
+      await probed('mine');
+      const status = async (method: string, message_id: string) =>
+        (await api.request(method, { channel_id: side.room, message_id, content: 'x' })).status;
+      expect(await status('message.update', id)).toBe(403);
+      for (const method of ['message.get', 'message.update', 'message.delete']) {
+        for (const unknown of ['123456789012345678', '../../x', '..']) expect(await status(method, unknown)).toBe(404);
+      }
+      expect(await textsOn(side)).toEqual(['mine']);
+    });
+
+    withMethods('message.list')('lists its history in pages, in every direction', async () => {
+      const { side, api } = await bridged();
+      const ids: string[] = [];
+      for (const text of 'abcdexg') ids.push(await side.say(text));
+      await side.edit(ids[5], 'f');
+      await side.remove(await side.say('gone'));
+      const list = async (params: object) => {
+        const { data, prev, next } = await api.call('message.list', { channel_id: side.room, ...params });
+        expect(data.every(({ user }: any) => (user.nick ?? user.name) === side.person.name)).toBe(true);
+        return [data.map(({ content }: any) => content).join(''), prev, next];
+      };
+      expect(await list({})).toEqual(['abcdefg', undefined, undefined]);
+      expect(await list({ limit: 3 })).toEqual(['efg', ids[4], ids[4]]);
+      expect(await list({ limit: 3, next: ids[4], order: 'desc' })).toEqual(['dcb', ids[1], ids[1]]);
+      expect(await list({ limit: 3, next: ids[1] })).toEqual(['a', undefined, undefined]);
+      expect(await list({ limit: 2, next: ids[1], direction: 'after' })).toEqual(['cd', ids[3], ids[3]]);
+      expect(await list({ limit: 3, next: ids[3], direction: 'after' })).toEqual(['efg', undefined, undefined]);
+      expect(await list({ limit: 3, next: ids[3], direction: 'around' })).toEqual(['cde', ids[2], ids[4]]);
+    });
+  });
+}

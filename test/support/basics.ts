@@ -1,0 +1,35 @@
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createServer, type RequestListener } from 'node:http';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onTestFinished, vi } from 'vitest';
+
+/** A 1×1 PNG. */
+export const PIXEL = Buffer.from(
+  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M/wHwAEBgIApD5fRAAAAABJRU5ErkJggg==',
+  'base64',
+);
+
+export function scratchFolder(): string {
+  const folder = mkdtempSync(join(tmpdir(), 'roomspan-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** An HTTP server on loopback that lasts as long as the test. */
+export async function serve(handler: RequestListener) {
+  const server = createServer(handler);
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => {
+    server.close();
+    server.closeAllConnections();
+  });
+  const { port } = server.address() as { port: number };
+  return { server, port, url: `http://127.0.0.1:${port}` };
+}
+
+/** Waits for a truthy value and gives it. */
+export function eventually<T>(look: () => T | Promise<T>) {
+  return vi.waitUntil(look, { timeout: 20_000, interval: 20 });
+}

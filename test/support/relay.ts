@@ -1,0 +1,81 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { onTestFinished } from 'vitest';
+import { stringify } from 'yaml';
+import { type App, startApp } from '../../src/app.js';
+import { loadConfig } from '../../src/config/load.js';
+import { isReady, type LoginName, satori, TOKEN } from './api.js';
+import { eventually, scratchFolder } from './basics.js';
+import { freePort } from './ports.js';
+
+export interface Setup {
+  server?: Record<string, unknown>;
+  accounts: Record<string, unknown>;
+  /** Each bridge's rooms. */
+  bridges?: Record<string, unknown[]>;
+}
+
+/** A folder with a config file, and a view of the database that Roomspan keeps there. */
+export async function install({ server, accounts, bridges = {} }: Setup) {
+  const folder = scratchFolder();
+  const file = join(folder, 'roomspan.yaml');
+  const port = server?.port ?? (await freePort());
+  const url = `http://127.0.0.1:${port}`;
+  const named = Object.fromEntries(Object.entries(bridges).map(([name, rooms]) => [name, { rooms }]));
+  writeFileSync(
+    file,
+    stringify({ server: { port, token: TOKEN, public_url: url, ...server }, accounts, bridges: named }),
+  );
+  const databaseFile = join(folder, 'data', 'roomspan.db');
+  const query = (statement: string): any[] => {
+    const database = new Sqlite(databaseFile, { readonly: true });
+    try {
+      return database.prepare(statement).all();
+    } finally {
+      database.close();
+    }
+  };
+  const waiting = () => query('SELECT task FROM deliveries WHERE dead_at IS NULL').length;
+  return {
+    folder,
+    file,
+    url,
+    databaseFile,
+    query,
+    waiting,
+    web: satori(url),
+    as: (login: LoginName) => satori(url, login),
+    ready: () => eventually(() => isReady(url)),
+    drained: () => eventually(() => waiting() === 0),
+    deadLetters: (): string[] =>
+      query('SELECT cause FROM deliveries WHERE dead_at IS NOT NULL').map((row) => row.cause),
+  };
+}
+
+export function memoryLog() {
+  const lines: string[] = [];
+  const at = (level: string) => (message: string) => void lines.push(`${level}: ${message}`);
+  const log = { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error'), child: () => log };
+  return { log, text: () => lines.join('\n') };
+}
+
+/** The whole application, inside the test's process. */
+export async function startRelay(
+  setup: Setup,
+  { deadlineMs, ready = true }: { deadlineMs?: number; ready?: boolean } = {},
+) {
+  const installed = await install(setup);
+  const { log, text } = memoryLog();
+  let app: App;
+  const start = async () => {
+    app = await startApp(await loadConfig(installed.file), { log, deadlineMs });
+    if (ready) await installed.ready();
+  };
+  const stop = () => app?.stop();
+  onTestFinished(stop);
+  await start();
+  return { ...installed, log: text, start, stop, restart: () => stop().then(start) };
+}
+
+export const localAccount = (...rooms: string[]) => ({ adapter: 'local', rooms, visitors: rooms });
