@@ -14,9 +14,8 @@ export const local = defineAdapter({
       rooms,
       checkRoom: (name) => (known.has(name) ? undefined : `this account has no room "${name}"`),
       selfId: (account) => account,
-      pages: (account) => visitors.map(({ room }) => pagePath(account, room)),
-      warnings: () =>
-        visitors.length > 0 ? [] : [`the chat page is off; to open a room, add "visitors: [${rooms[0]}]"`],
+      pages: (account) => (visitors ?? []).map(({ room }) => pagePath(account, room)),
+      warnings: () => (visitors ? [] : [`the chat page is off; to open a room, add "visitors: [${rooms[0]}]"`]),
     };
   },
   open: async (settings, context) => new LocalClient(settings, context),

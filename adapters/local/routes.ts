@@ -23,7 +23,7 @@ interface Parts {
 
 /** The chat page and what it calls. A closed room answers exactly like one that does not exist. */
 export function pageRoutes({ account, settings, presenter, feed, visitors }: Parts): Router {
-  const rooms = settings.visitors.map(({ room, access }) => ({ name: room, canWrite: access === 'write' }));
+  const rooms = (settings.visitors ?? []).map(({ room, access }) => ({ name: room, canWrite: access === 'write' }));
   const roomOf = (request: Request) =>
     request.params.account === account ? rooms.find(({ name }) => name === request.params.room) : undefined;
   const nameOf = (request: Request) => String(request.params.room);

@@ -11,8 +11,8 @@ export const Settings = section({
   /** The rooms that the chat page shows. All others are reachable only through the API and bridges. */
   visitors: z
     .array(shorthand('room', { room: setting.text, access: z.enum(['write', 'read']).default('write') }))
-    .default([]),
-}).superRefine(({ rooms, visitors }, context) => {
+    .optional(),
+}).superRefine(({ rooms, visitors = [] }, context) => {
   for (const [index, { room }] of visitors.entries()) {
     if (rooms.includes(room)) continue;
     const message = `"${room}" is not one of this account's rooms${suggest(room, rooms)}`;

@@ -24,7 +24,7 @@ const MatrixError = z.object({
   retry_after_ms: z.number().optional(),
 });
 
-export class MatrixRefusal extends Refused {
+class MatrixRefusal extends Refused {
   constructor(
     refusal: Refused,
     readonly errcode: string,

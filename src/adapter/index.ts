@@ -7,7 +7,7 @@ export { fromMarkdown, type TokenReader } from '../markup/markdown-in.js';
 export { toMarkdown } from '../markup/markdown-out.js';
 export { excerptOf, isBlank, toPlainText } from '../markup/plain.js';
 export { labelOf, rawText, simplify } from '../markup/simplify.js';
-export { BARE_URL, isLinkable, shorten, singleLine } from '../markup/text.js';
+export { BARE_URL, shorten, singleLine } from '../markup/text.js';
 export {
   attribute,
   type Content,
@@ -23,7 +23,7 @@ export type { PlatformEvent, TreeMessage } from '../protocol/events.js';
 export { parseSnowflake } from '../protocol/ids.js';
 export { readBody } from '../protocol/methods.js';
 export { parseStored } from '../protocol/parse.js';
-export { displayName, type TwoWayList, User } from '../protocol/resources.js';
+export { displayName, User } from '../protocol/resources.js';
 export { serializeContent } from '../protocol/serialize.js';
 export { Backoff, pause, within } from './backoff.js';
 export type {

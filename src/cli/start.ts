@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { within } from '../adapter/backoff.js';
 import { startApp } from '../app.js';
 import { type Config, loadConfig } from '../config/load.js';
-import { SetupError } from '../protocol/errors.js';
+import { codeOf, SetupError } from '../protocol/errors.js';
 import { warningsOf } from './check.js';
 import { DEFAULT_CONFIG, packageFile } from './files.js';
 import { createLog } from './log.js';
@@ -42,7 +42,11 @@ export async function start({ config: file }: { config?: string }): Promise<void
   process.on('unhandledRejection', (error) =>
     log.error(`unhandled: ${error instanceof Error ? error.stack : 'unknown'}`),
   );
-  const app = await startApp(config, { log });
+  const app = await startApp(config, { log }).catch((error: unknown) => {
+    // The demo has no file in which to change the port, so it takes any free one.
+    if (!isDemo || codeOf(error) !== 'EADDRINUSE') throw error;
+    return startApp({ ...config, server: { ...config.server, port: 0 } }, { log });
+  });
   for (const warning of warningsOf(config)) log.warn(warning);
   console.log(greeting(config, app.url, isDemo));
 

@@ -10,13 +10,19 @@ const MARKERS: Record<string, string> = { b: '**', i: '*', u: '__', s: '~~', spl
 const ZERO_WIDTH_SPACE = '\u200b';
 const AROUND_URLS = new RegExp(`(${BARE_URL.source})`);
 const INLINE_SYNTAX = /[\\*_~`|]|<(?=[@#:/]|[a-z]+:|$)|(?<=\])\(/g;
+const INLINE_SYNTAX_OR_BRACKET = new RegExp(`${INLINE_SYNTAX.source}|\\[`, 'g');
 const LINE_SYNTAX = /^( *)(>|#{1,3} |-#? )/;
 
 function escapeLine(line: string, atLineStart: boolean): string {
-  const escaped = line
-    .split(AROUND_URLS)
-    // A backslash inside an address would become part of it.
-    .map((piece, index) => (index % 2 === 1 ? piece : piece.replace(INLINE_SYNTAX, '\\$&')))
+  const syntax = line.includes('](') ? INLINE_SYNTAX_OR_BRACKET : INLINE_SYNTAX;
+  const pieces = line.split(AROUND_URLS);
+  const escaped = pieces
+    .map((piece, index) => {
+      if (index % 2 === 0) return piece.replace(syntax, '\\$&');
+      // A backslash inside or right after an address would become part of it. Brackets say where it ends.
+      const touchesBracket = pieces[index - 1]?.endsWith('<') || /^\S*[<>]/.test(pieces[index + 1] ?? '');
+      return touchesBracket ? `<${piece}>` : piece;
+    })
     .join('');
   return atLineStart ? escaped.replace(LINE_SYNTAX, '$1\\$2') : escaped;
 }

@@ -22,7 +22,7 @@ export function singleLine(text: string): string {
 }
 
 /** A bare address, as chat clients find it: closing punctuation belongs to the sentence. */
-export const BARE_URL = /https?:\/\/[^\s<]*[^\s<.,:;"')\]]/;
+export const BARE_URL = /https?:\/\/[^\s<>]*[^\s<>.,:;"')\]]/;
 
 export function isLinkable(href: string): boolean {
   return /^(https?:\/\/|mailto:)[^\s\p{Cc}]+$/iu.test(href);

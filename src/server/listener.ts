@@ -34,7 +34,8 @@ export async function listen({ host, port }: ServerConfig): Promise<Listener> {
   try {
     await once(server.listen(port, host), 'listening');
   } catch (error) {
-    throw new SetupError(`cannot listen on ${host}:${port}: ${CAUSES[codeOf(error) ?? ''] ?? messageOf(error)}`);
+    const reason = CAUSES[codeOf(error) ?? ''] ?? messageOf(error);
+    throw new SetupError(`cannot listen on ${host}:${port}: ${reason}`, { cause: error });
   }
   const address = server.address();
   const closed = new Promise((resolve) => server.once('close', resolve));

@@ -64,7 +64,7 @@ export function openSqliteFile(path: string): { database: Sqlite.Database; close
   };
   try {
     makeFolder(dirname(path));
-    accessSync(dirname(path), constants.W_OK);
+    accessSync(`${dirname(path)}/.`, constants.W_OK);
     // The system releases this lock when the process dies, and readers of the database itself are not held up.
     open(`${path}.lock`, 0).exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
     // It holds messages and webhook tokens, so only its owner may read it.

@@ -5,7 +5,7 @@ export interface LoginName {
   userId: string;
 }
 
-export const WEB: LoginName = { platform: 'local', userId: 'web' };
+const WEB: LoginName = { platform: 'local', userId: 'web' };
 
 /** A Satori client for one login. */
 export function satori(url: string, { platform, userId }: LoginName = WEB) {

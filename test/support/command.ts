@@ -4,11 +4,11 @@ import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { eventually } from './basics.js';
 
-export const COMMAND = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
+const COMMAND = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
 
 /** The built command, as a process of its own. */
-export function roomspan(args: string[], { cwd, env }: { cwd?: string; env?: Record<string, string> } = {}) {
-  const child = spawn(process.execPath, [COMMAND, ...args], { cwd, env: { ...process.env, ...env } });
+export function roomspan(args: string[], { cwd }: { cwd?: string } = {}) {
+  const child = spawn(process.execPath, [COMMAND, ...args], { cwd });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr'] as const) {
     child[stream].setEncoding('utf8').on('data', (text) => {

@@ -1,0 +1,94 @@
+import Sqlite from 'better-sqlite3';
+import { expect, test } from 'vitest';
+import { SEND_EVENT } from '../stand-ins/matrix/index.js';
+import { eventually } from '../support/basics.js';
+import { matrixAccount, standInHomeserver } from '../support/matrix.js';
+import { localAccount, startRelay } from '../support/relay.js';
+import { bridgeMatrix, matrixBehaviour } from './matrix-behaviour.js';
+
+matrixBehaviour('the stand-in', standInHomeserver);
+
+test('a send whose answer is lost is repeated under the same transaction id', async () => {
+  const homeserver = await standInHomeserver();
+  const { web, room, relay } = await bridgeMatrix(homeserver);
+  homeserver.faults.add({ on: SEND_EVENT, afterActing: true, reset: true });
+  const id = await web.post('lobby', 'once');
+  await web.edit('lobby', id, 'only once');
+  await relay.drained();
+  expect(await room.texts()).toEqual(['only once']);
+  const [first, second] = homeserver.faults.seen(SEND_EVENT);
+  expect(second.line).toBe(first.line);
+});
+
+test('repeated transactions change nothing, not even an edit back to older text', async () => {
+  const homeserver = await standInHomeserver();
+  const { room, relay, inLobby } = await bridgeMatrix(homeserver);
+  const id = await room.say('v1');
+  for (const text of ['v2', 'v3']) {
+    await room.edit(id, text);
+    await expect.poll(inLobby).toEqual([text]);
+  }
+  await room.redact(await room.say('gone'));
+  await eventually(() => homeserver.pusher.isIdle);
+  await relay.restart();
+  for (const events of homeserver.pusher.acknowledged) {
+    expect((await homeserver.pusher.call('PUT', 'transactions/again', { events })).status).toBe(200);
+    await relay.drained();
+    expect(await inLobby()).toEqual(['v3']);
+  }
+});
+
+test('a transaction is not acknowledged while the store cannot take it', async () => {
+  const homeserver = await standInHomeserver();
+  const { room, relay, person, inLobby } = await bridgeMatrix(homeserver);
+  const content = { msgtype: 'm.text', body: 'kept' };
+  const events = [
+    { type: 'm.room.message', event_id: '$1', room_id: room.id, sender: person.id, origin_server_ts: 1, content },
+  ];
+  const push = async () => (await homeserver.pusher.call('PUT', 'transactions/t', { events })).status;
+  const health = async () => (await fetch(`${relay.url}/health`)).status;
+  const other = new Sqlite(relay.databaseFile).exec('BEGIN IMMEDIATE');
+  expect([await push(), await health()]).toEqual([503, 503]);
+  other.close();
+  expect([await health(), await push()]).toEqual([200, 200]);
+  await expect.poll(inLobby).toEqual(['kept']);
+});
+
+test('malformed events are skipped, and the rest of their transaction crosses', async () => {
+  const homeserver = await standInHomeserver();
+  const { room, person, inLobby } = await bridgeMatrix(homeserver);
+  const deep = { body: 'x', format: 'org.matrix.custom.html', formatted_body: `${'<b>'.repeat(5000)}deep` };
+  const contents = [{}, { body: 5 }, { body: 'odd', 'm.relates_to': 7, format: [] }, deep, { body: 'end' }];
+  const base = { type: 'm.room.message', room_id: room.id, sender: person.id, origin_server_ts: 1 };
+  const events = [null, 'text', ...contents.map((content, n) => ({ ...base, event_id: `$${n}`, content }))];
+  expect((await homeserver.pusher.call('PUT', 'transactions/t', { events })).status).toBe(200);
+  await expect
+    .poll(async () => (await inLobby()).map((text) => text.replace(/<\/?b>/g, '')))
+    .toEqual(['odd', 'deep', 'end']);
+});
+
+test("each account answers to its own hs_token, and none to another's", async () => {
+  const homeserver = await standInHomeserver();
+  const second = { ...matrixAccount(homeserver.url), hs_token: 'second', as_token: 'unknown', bot_localpart: 'second' };
+  const relay = await startRelay(
+    {
+      server: { port: homeserver.relayPort },
+      accounts: { second, matrix: matrixAccount(homeserver.url), web: localAccount('a') },
+    },
+    { ready: false },
+  );
+  const put = async (headers: Record<string, string>, query = '') => {
+    const response = await fetch(`${relay.url}/_matrix/app/v1/transactions/1${query}`, {
+      method: 'PUT',
+      headers,
+      body: '{"events":[]}',
+    });
+    return [response.status, ((await response.json()) as any).errcode];
+  };
+  expect(await put({})).toEqual([401, 'M_UNAUTHORIZED']);
+  expect(await put({ authorization: 'Bearer wrong' })).toEqual([403, 'M_FORBIDDEN']);
+  expect(await put({ authorization: 'Bearer second' })).toEqual([200, undefined]);
+  expect(await put({}, '?access_token=hs-token-must-stay-secret')).toEqual([200, undefined]);
+  await expect.poll(relay.log).toContain('is the registration file installed');
+  expect(relay.log()).not.toContain('secret');
+});

@@ -1,0 +1,28 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { startSynapse } from './synapse.js';
+
+function onPath(...names: string[]): string | undefined {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+function findChromium(): string {
+  const find = () => process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
+  if (!find() && process.getuid?.() === 0 && onPath('apt-get')) {
+    const options = { stdio: 'inherit' as const, env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } };
+    execFileSync('apt-get', ['update', '-qq'], options);
+    execFileSync('apt-get', ['install', '-qq', '--no-install-recommends', 'chromium', 'fonts-dejavu-core'], options);
+  }
+  const found = find();
+  if (!found) throw new Error('the live tests need Chromium: install it, or name its path in CHROMIUM');
+  return found;
+}
+
+export default async function setup({ provide }: any) {
+  provide('chromium', findChromium());
+  const { stop, ...synapse } = await startSynapse();
+  provide('synapse', synapse);
+  return stop;
+}

@@ -1,0 +1,222 @@
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { loadConfig } from '../../src/config/load.js';
+import { ConfigError } from '../../src/config/problems.js';
+import { scratchFolder } from '../support/basics.js';
+
+const CLEAN = `server:
+  port: 5141
+  token: \${TOKEN}
+accounts:
+  discord:
+    adapter: discord
+    token: abc
+    rate_limit: { room: 3/1s }
+  web:
+    adapter: local
+    rooms: [café, 0012]
+bridges:
+  general:
+    rooms:
+      - discord/1122334455667788991
+      - web/café
+      - { room: web/0012, direction: out }
+`;
+
+async function load(content: string | Buffer, env?: string | Buffer, environment: object = { TOKEN: 'hush' }) {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'c.yaml'), content);
+  if (env) writeFileSync(join(folder, '.env'), env);
+  try {
+    const config = await loadConfig(join(folder, 'c.yaml'), { environment: { ...environment } });
+    const accounts = config.accounts.map(({ name, platform, rate, configured }) => ({
+      name,
+      platform,
+      rate,
+      rooms: configured.rooms,
+    }));
+    return { ...config, accounts, sqlitePath: config.sqlitePath.slice(folder.length + 1) };
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    return error.message.replaceAll(join(folder, '/'), '');
+  }
+}
+
+test('a clean file gives its values and the defaults', async () => {
+  expect(await load(CLEAN)).toEqual({
+    server: { host: '127.0.0.1', port: 5141, token: 'hush' },
+    sqlitePath: join('data', 'roomspan.db'),
+    accounts: [
+      {
+        name: 'discord',
+        platform: 'discord',
+        rate: { room: { count: 3, perMs: 1000 }, account: { count: 40, perMs: 1000 } },
+      },
+      { name: 'web', platform: 'local', rate: {}, rooms: ['café', '0012'] },
+    ],
+    bridges: [
+      {
+        name: 'general',
+        rooms: [
+          { account: 'discord', channel: '1122334455667788991', direction: 'both' },
+          { account: 'web', channel: 'café', direction: 'both' },
+          { account: 'web', channel: '0012', direction: 'out' },
+        ],
+      },
+    ],
+  });
+});
+
+const asJson = JSON.stringify(parse(CLEAN, { schema: 'failsafe' }), null, '\t').replace('"5141"', '5141');
+
+test.each<[string, string | Buffer]>([
+  ['a byte-order mark', `\ufeff${CLEAN}`],
+  ['CRLF', CLEAN.replaceAll('\n', '\r\n')],
+  ['CR', CLEAN.replaceAll('\n', '\r')],
+  ['UTF-16LE', Buffer.from(`\ufeff${CLEAN.replaceAll('\n', '\r\n')}`, 'utf16le')],
+  ['UTF-16BE', Buffer.from(`\ufeff${CLEAN}`, 'utf16le').swap16()],
+  ['UTF-16 without a mark', Buffer.from(CLEAN, 'utf16le')],
+  ['JSON indented with tabs', asJson],
+  ['no-break spaces', CLEAN.replaceAll('  ', '\u00a0\u00a0')],
+  ['a comment in a legacy code page', Buffer.concat([Buffer.from('# café\n', 'latin1'), Buffer.from(CLEAN)])],
+  ['empty sections', `storage:\n${CLEAN}`],
+  ['a variable inside braces', CLEAN.replace(/server:.*?\n(?=acc)/s, 'server: { port: 5141, token: ${TOKEN} }\n')],
+])('%s reads like the clean file', async (_, content) => {
+  expect(await load(content)).toEqual(await load(CLEAN));
+});
+
+test('an unquoted 19-digit id keeps every digit, in YAML and in JSON', async () => {
+  const id = '1122334455667788991';
+  for (const text of [
+    `accounts: { w: { adapter: local, rooms: [${id}] } }`,
+    `{"accounts":{"w":{"adapter":"local","rooms":[${id}]}}}`,
+  ]) {
+    expect(await load(text)).toMatchObject({ accounts: [{ rooms: [id] }] });
+  }
+});
+
+test('variables come from .env and the environment, which wins, and are never read as YAML', async () => {
+  const file = 'server:\n  port: ${PORT}\n  token: a${TOKEN}$${KEPT}\n  host: ${HOST}\n';
+  const env = Buffer.from('\ufeff# note\r\nexport PORT = "80" # web\r\nTOKEN=x#y:[z]\r\nHOST=unused\r\n', 'utf16le');
+  expect(await load(file, env, { HOST: '::' })).toMatchObject({
+    server: { port: 80, token: 'ax#y:[z]${KEPT}', host: '::' },
+  });
+  expect(await load(file, 'PORT=1\nTOKEN hush\n')).toBe('.env:2: expected NAME=value');
+});
+
+test('rate_limit: off lifts both limits, or one', async () => {
+  const rateWith = async (value: string) =>
+    ((await load(CLEAN.replace('{ room: 3/1s }', value))) as any).accounts[0].rate;
+  expect(await rateWith('off')).toEqual({});
+  expect(await rateWith('{ room: off, account: 30/m }')).toEqual({ account: { count: 30, perMs: 60_000 } });
+});
+
+test.each([
+  ['    token: abc', '    tokne: abc', '7: accounts.discord: unknown key "tokne"; did you mean "token"?'],
+  ['    rate_limit', '    ratelimit', '8: accounts.discord: unknown key "ratelimit"; did you mean "rate_limit"?'],
+  [
+    '    adapter: discord',
+    '    adaptor: discord',
+    '6: accounts.discord: unknown key "adaptor"; did you mean "adapter"?',
+  ],
+  ['bridges:', 'brigdes:', '12: unknown key "brigdes"; did you mean "bridges"?'],
+  [
+    'adapter: discord',
+    'adapter: Discrod',
+    '6: accounts.discord.adapter: unknown adapter "Discrod"; did you mean "discord"?',
+  ],
+  ['- discord/', '- dicsord/', '15: bridges.general.rooms: unknown account "dicsord"; did you mean "discord"?'],
+  ['web/café', 'web/cafe', '16: bridges.general.rooms: this account has no room "cafe"; did you mean "café"?'],
+  ['web/café', 'café', '16: bridges.general.rooms: "café" is not of the form account/channel'],
+  ['web/café', 'web/0012', '17: bridges.general.rooms: "web/0012" is listed twice in this bridge'],
+  [
+    '1122334455667788991',
+    '#general',
+    '15: bridges.general.rooms: a Discord channel is named by its id, which is all digits ("Copy Channel ID")',
+  ],
+  ['direction: out', 'direction: otu', '17: bridges.general.rooms.direction: unknown value "otu"; did you mean "out"?'],
+  ['{TOKEN}', '{TOKNE}', '3: the variable TOKNE is not set, in the environment or in .env; did you mean "TOKEN"?'],
+  ['    token: abc', '\ttoken: abc', '7: a tab is used for indentation; YAML needs spaces'],
+  ['  port', '\tport', '2: a tab is used for indentation; YAML needs spaces'],
+  ['      - web/café', '    \t- web/café', '16: a tab is used for indentation; YAML needs spaces'],
+  ['    token: abc\n', '', '5: accounts.discord.token: a value is needed here'],
+  ['5141', '70000', '2: server.port: must be a port number, up to 65535'],
+  ['token: ${TOKEN}', 'host: 0.0.0.0', '3: server.host: a host other than loopback needs server.token'],
+  ['3/1s', '3 per s', '8: accounts.discord.rate_limit.room: must be a rate such as 5/2s or 30/1m, or off'],
+  ['  web:', '  discord:', '9: this key appears twice in its section'],
+  ['[café, 0012]', 'café', '11: accounts.web.rooms: must be a list'],
+  [
+    '0012]',
+    '0012]\n    visitors: [cafè]',
+    '12: accounts.web.visitors: "cafè" is not one of this account\'s rooms; did you mean "café"?',
+  ],
+  [
+    'accounts:',
+    'storage: { url: "postgres://u:pw@db/x" }\naccounts:',
+    '4: storage.url: this version stores in SQLite only',
+  ],
+])('%j written as %j gives file, line and cause', async (right, wrong, message) => {
+  expect(await load(CLEAN.replace(right, wrong))).toBe(`c.yaml:${message}`);
+});
+
+test('all problems are reported at once, in order', async () => {
+  expect(await load(CLEAN.replace('5141', 'x').replace('- discord/', '- other/'))).toMatch(
+    /^c.yaml:2: .*\nc.yaml:15: .*$/,
+  );
+});
+
+test('a legacy code page and an empty file are named', async () => {
+  expect(await load(Buffer.from(CLEAN, 'latin1'))).toMatch(/^c.yaml:11: .*save the file as UTF-8/);
+  expect(await load('# nothing\n')).toBe('c.yaml:1: the file holds no settings');
+});
+
+test('two accounts cannot bridge the same Discord channel', async () => {
+  const file = CLEAN.replace('  web:', '  two: { adapter: discord, token: x }\n  web:').replace(
+    'web/café',
+    'two/1122334455667788991',
+  );
+  expect(await load(file)).toContain('already bridged through the account "discord"');
+});
+
+test.each([
+  'token:SECRET',
+  'token SECRET',
+  'token: *SECRET',
+  'token: !SECRET',
+  'token: "SECRET',
+  'token: SECRET x',
+  'token: “SECRET”',
+  'token: |SECRET',
+  'token: [SECRET]',
+  'token: { SECRET }',
+  'token: a: SECRET',
+])('the error for %j does not show the secret', async (line) => {
+  const message = await load(CLEAN.replace('token: abc', line));
+  expect(message).toMatch(/^c.yaml:\d+: /);
+  expect(message).not.toContain('SECRET');
+});
+
+test('a damaged file loads or names a line, and never crashes', async () => {
+  const damage = fc.tuple(
+    fc.nat(CLEAN.length),
+    fc.nat(12),
+    fc.constantFrom(...'\t\n :-[]{}"\'#&*!|>%$?,', '', '<<: ', '~'),
+  );
+  await fc.assert(
+    fc.asyncProperty(damage, async ([at, cut, added]) => {
+      const result = await load(CLEAN.slice(0, at) + added + CLEAN.slice(at + cut));
+      if (typeof result === 'string') expect(result).toMatch(/^c.yaml:\d+: \S/);
+    }),
+  );
+});
+
+test.each(readdirSync('config').filter((name) => name.endsWith('.yaml')))('the example %s is valid', async (name) => {
+  const names = ['ROOMSPAN_TOKEN', 'DISCORD_TOKEN', 'MATRIX_AS_TOKEN', 'MATRIX_HS_TOKEN'];
+  const config = await loadConfig(join('config', name), {
+    environment: Object.fromEntries(names.map((key) => [key, key])),
+  });
+  expect(config.bridges[0].rooms.length).toBeGreaterThan(1);
+});
