@@ -128,6 +128,8 @@ export class DiscordClient implements Client {
 
   private dispatched(type: string, data: unknown): void {
     if (type === 'READY') {
+      if (this.login)
+        this.context.log.warn('the session could not be resumed; what was written meanwhile is not bridged');
       const ready = Ready.safeParse(data).data;
       const user = ready && toUser(ready.user, this.settings.cdn_url);
       if (user) this.login = { user, userId: user.id, applicationId: ready?.application?.id };

@@ -49,6 +49,8 @@ export function toFailure(error: unknown): PlatformFailure {
   }
   if (error instanceof HTTPError) return failureOfStatus(error.status, `Discord answered ${error.status}`);
   if (!(error instanceof DiscordAPIError)) return failureOfNetwork('Discord', error);
+  // Without a code it is the proxy in front of Discord that answered, and the message is not at fault.
+  if (error.code === undefined && error.status !== 413) return new Unavailable(`Discord answered ${error.status}`);
   if (WEBHOOK_GONE.has(error.code)) return new WebhookGone("the channel's webhook has been deleted");
   const text = `Discord answered ${error.status}: ${error.message.replaceAll('\n', '; ')} (${error.code})`;
   const failure = failureOfStatus(error.status, text);

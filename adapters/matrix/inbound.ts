@@ -3,6 +3,7 @@ import {
   type Content,
   element,
   fromHtml,
+  isBlank,
   rawText,
   type TagReader,
   type TreeMessage,
@@ -84,7 +85,8 @@ function withoutReplyFallback(text: string): string {
 
 function toContent(type: string, body: Body, isReply: boolean, media: MediaAddress): Content {
   const html = body.format === 'org.matrix.custom.html' ? body.formatted_body : undefined;
-  const text = html ? fromHtml(html, readMatrixTag) : [isReply ? withoutReplyFallback(body.body) : body.body];
+  const formatted = html ? fromHtml(html, readMatrixTag) : undefined;
+  const text = formatted && !isBlank(formatted) ? formatted : [isReply ? withoutReplyFallback(body.body) : body.body];
   const mediaType = type === 'm.sticker' ? 'img' : MEDIA_TYPES.get(body.msgtype ?? '');
   if (mediaType) {
     const hasCaption = body.filename !== undefined && body.filename !== body.body;

@@ -41,7 +41,9 @@ export class Receiver {
     if (event.type === 'm.room.member' && event.state_key) {
       const member = Member.parse(event.content);
       this.members.remember(channel, event.state_key, member);
-      if (event.state_key === bot && member.membership === 'invite') this.context.retryRooms();
+      const own = event.state_key === bot ? member.membership : undefined;
+      if (own === 'invite') this.context.retryRooms();
+      if (own === 'leave' || own === 'ban') this.context.roomLost(channel);
     }
     if (event.type === 'm.room.encrypted' && !this.encryptedRooms.has(channel)) {
       this.encryptedRooms.add(channel);

@@ -18,7 +18,7 @@ const LONGEST_RETRY_MS = 30_000;
 const LONGEST_RETRY_WHEN_REFUSED_MS = 300_000;
 const STABLE_AFTER_MS = 60_000;
 
-type OwnContext = 'account' | 'log' | 'linkChanged' | 'lost' | 'retryRooms';
+type OwnContext = 'account' | 'log' | 'linkChanged' | 'lost' | 'roomLost' | 'retryRooms';
 
 interface Surroundings {
   sn: number;
@@ -87,6 +87,7 @@ export class Account {
       log: this.surroundings.log,
       linkChanged: (up) => this.linkChanged(up),
       lost: (cause) => this.endSession?.(cause),
+      roomLost: (channel) => this.rooms.rejoin(channel),
       retryRooms: () => this.rooms.retryNow(),
     });
   }

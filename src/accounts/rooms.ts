@@ -21,6 +21,7 @@ export class Rooms {
   /** By configured name. A room is usable once it has no entry. */
   private readonly obstacles = new Map<string, string>();
   private readonly sleepers = new Set<() => void>();
+  private session: { client: Client; signal: AbortSignal } | undefined;
   private readonly joins = new PQueue({ concurrency: 4 });
 
   constructor(
@@ -58,9 +59,18 @@ export class Rooms {
 
   /** Resolves when every room has been tried once. Those that failed are retried until the signal fires. */
   async prepare(client: Client, signal: AbortSignal): Promise<void> {
+    this.session = { client, signal };
     await Promise.all(
       this.names.map((name) => new Promise<void>((tried) => void this.keepTrying(name, client, signal, tried))),
     );
+  }
+
+  rejoin(channel: string): void {
+    for (const name of this.namesOf(channel)) {
+      if (!this.isConfigured(name) || this.obstacles.has(name)) continue;
+      this.obstacles.set(name, 'the account is no longer in the room');
+      if (this.session) void this.keepTrying(name, this.session.client, this.session.signal, () => {});
+    }
   }
 
   retryNow(): void {

@@ -155,6 +155,8 @@ export interface Context {
   linkChanged(up: boolean): void;
   /** The connection is over. The core disconnects, waits and connects again. */
   lost(cause: unknown): void;
+  /** The account is out of a room. If it is bridged, its lane waits until `join` succeeds again. */
+  roomLost(channel: string): void;
   /** Something happened that may let a failed `join` succeed now. */
   retryRooms(): void;
 }

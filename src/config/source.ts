@@ -43,8 +43,11 @@ const SYNTAX_CAUSES: Partial<Record<ErrorCode, string>> = {
 };
 
 function syntaxProblem(file: string, text: string, line: number, error: YAMLError): Problem {
-  // A tab upsets the parser in many ways, often on the line before it.
   const lines = text.split('\n');
+  const written = lines[line - 1]?.trim() ?? '';
+  if (written.startsWith('```')) return { file, line, cause: 'a Markdown code fence was copied along; remove it' };
+  if (written.startsWith('//')) return { file, line, cause: 'a comment starts with #, not //' };
+  // A tab upsets the parser in many ways, often on the line before it.
   const tabbed = [line, line + 1].find((number) => /^ *\t\s*[^\s#]/.test(lines[number - 1] ?? ''));
   const code = tabbed && !/^\s*[{[]/.test(text) ? 'TAB_AS_INDENT' : error.code;
   return {
@@ -68,9 +71,11 @@ function offsetOf(document: Document, path: Path): number {
   return offset;
 }
 
-function variableFault(name: string, variables: ReadonlyMap<string, string>): string {
+function variableFault(name: string, variables: ReadonlyMap<string, string>, text: string): string {
   if (!/^[A-Za-z_]\w*$/.test(name)) return `a variable is written \${NAME}, with letters, digits and _ only`;
-  const guess = nearest(name, variables.keys());
+  // One that the file uses elsewhere, as MATRIX_AS_TOKEN beside MATRIX_HS_TOKEN, is no misspelling.
+  const unused = [...variables.keys()].filter((other) => !text.includes(`{${other}}`));
+  const guess = nearest(name, unused);
   return `the variable ${name} is not set, in the environment or in .env${guess ? `; did you mean "${guess}"?` : ''}`;
 }
 
@@ -105,7 +110,7 @@ export function parseSource(file: string, text: string, variables: ReadonlyMap<s
       scalar.value = scalar.value.replace(HIDDEN_VARIABLE, (_, escaped: string, name: string) => {
         const value = escaped ? `\${${name}}` : variables.get(name);
         if (value !== undefined) return value;
-        problems.push({ file, line: lineAt(scalar.range?.[0]), cause: variableFault(name, variables) });
+        problems.push({ file, line: lineAt(scalar.range?.[0]), cause: variableFault(name, variables, text) });
         return '';
       });
     },

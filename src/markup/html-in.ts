@@ -1,4 +1,4 @@
-import { type DefaultTreeAdapterTypes as Html, parseFragment } from 'parse5';
+import { defaultTreeAdapter, type DefaultTreeAdapterTypes as Html, parseFragment } from 'parse5';
 import { append, type Content, element, type Node } from '../protocol/elements.js';
 import { isBlock, rawText } from './simplify.js';
 
@@ -108,8 +108,30 @@ function readElement(node: Html.Element, depth: number, custom: TagReader, bulle
   return custom(tag, children) ?? readTag(tag, children);
 }
 
-export function fromHtml(html: string, custom: TagReader = () => undefined): Content {
-  const content = readChildren(parseFragment(html), 0, custom);
+/**
+ * HTML reopens every unclosed style in each new paragraph, so 60 KB can ask for gigabytes. The tree may be only
+ * a few times as large as its source.
+ */
+function parseWithinBudget(html: string): Html.DocumentFragment | undefined {
+  let budget = 4 * html.length + 100;
+  const createElement: typeof defaultTreeAdapter.createElement = (name, namespace, attrs) => {
+    budget -= attrs.reduce((size, attr) => size + attr.name.length + attr.value.length, name.length + 2);
+    if (budget < 0) throw new RangeError('the tree outgrows its source');
+    return defaultTreeAdapter.createElement(name, namespace, attrs);
+  };
+  try {
+    return parseFragment(html, { treeAdapter: { ...defaultTreeAdapter, createElement } });
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+/** Undefined if the markup is too tangled to read. */
+export function fromHtml(html: string, custom: TagReader = () => undefined): Content | undefined {
+  const fragment = parseWithinBudget(html);
+  if (!fragment) return undefined;
+  const content = readChildren(fragment, 0, custom);
   const [only] = content;
   return content.length === 1 && typeof only === 'object' && isParagraph(only) ? only.children : content;
 }

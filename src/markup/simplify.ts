@@ -87,8 +87,10 @@ function simplifyElement(node: Element, active: ReadonlySet<string>): Content {
       return [element(node.type, node.attrs)];
     case 'emoji':
       return [labelOf(node)];
-    case 'author':
-      return [`${attribute(node, 'name') ?? (rawText(node.children) || attribute(node, 'id'))}: `];
+    case 'author': {
+      const name = attribute(node, 'name') ?? (rawText(node.children) || attribute(node, 'id'));
+      return name ? [`${singleLine(name)}: `] : [];
+    }
     default:
       return inner();
   }

@@ -39,6 +39,15 @@ export function matrixBehaviour(against: string, openHomeserver: () => Promise<H
       await expect.poll(room.texts).toEqual(['early']);
     });
 
+    test('after the bot is kicked, messages wait until it is invited again', async () => {
+      const { web, room, relay } = await bridgeMatrix(await openHomeserver());
+      await room.moderate('kick', MATRIX.userId);
+      await expect.poll(relay.log).toContain(`invite ${MATRIX.userId}`);
+      await web.post('lobby', 'kept');
+      await room.moderate('invite', MATRIX.userId);
+      await expect.poll(room.texts).toEqual(['kept']);
+    });
+
     test('messages wait for an alias that does not exist yet', async () => {
       const { url, relayPort } = await openHomeserver();
       const name = `later-${Date.now()}`;

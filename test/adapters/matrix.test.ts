@@ -58,7 +58,13 @@ test('malformed events are skipped, and the rest of their transaction crosses', 
   const homeserver = await standInHomeserver();
   const { room, person, inLobby } = await bridgeMatrix(homeserver);
   const deep = { body: 'x', format: 'org.matrix.custom.html', formatted_body: `${'<b>'.repeat(5000)}deep` };
-  const contents = [{}, { body: 5 }, { body: 'odd', 'm.relates_to': 7, format: [] }, deep, { body: 'end' }];
+  const contents = [
+    {},
+    { body: 5 },
+    { body: 'odd', 'm.relates_to': 7, format: [] },
+    deep,
+    { ...deep, body: 'end', formatted_body: '<p></p>' },
+  ];
   const base = { type: 'm.room.message', room_id: room.id, sender: person.id, origin_server_ts: 1 };
   const events = [null, 'text', ...contents.map((content, n) => ({ ...base, event_id: `$${n}`, content }))];
   expect((await homeserver.pusher.call('PUT', 'transactions/t', { events })).status).toBe(200);

@@ -30,6 +30,10 @@ describe('how a send ends', () => {
     expect(third.at - second.at).toBeGreaterThanOrEqual(750);
   });
 
+  test("unavailable: a proxy's 403 is no refusal of the message", async () => {
+    expect((await sendThree({ answer: { status: 403 } })).world.contents()).toEqual(['m1', 'm2', 'm3']);
+  });
+
   test('refused: a dead letter keeps the text and the cause, and the lane goes on', async () => {
     const { world, relay } = await sendThree({
       answer: { status: 403, body: { code: 50013, message: 'Missing Permissions' } },

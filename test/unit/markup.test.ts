@@ -74,6 +74,7 @@ test.each([
 
 test.each([
   ['<b> padded </b>x', ' **padded** x'],
+  ['<p><author/><author name="A"/>x</p>', 'A: x'],
   ['<b>a</b><i>b</i>', '**a**\u200b*b*'],
   ['<code-block>```\n@x</code-block>', '```\n`\u200b`\u200b`\n@x\n```'],
   ['<a href="https://b.example">https://a.example</a>', 'https://a.example (https://b.example)'],
@@ -90,6 +91,13 @@ test.each([
   ['<script>x</script><font color="red">y</font> <img alt=":cat:" src="mxc://a/b">', 'y :cat:'],
 ])('reads HTML %j', (html, text) => {
   expect(toPlainText(fromHtml(html))).toBe(text);
+});
+
+test('HTML that would multiply its own elements is not read', () => {
+  const styles = Array.from({ length: 3000 }, (_, n) => `<b a=${n}>`).join('');
+  for (const reopened of [styles, `<a href="${'x'.repeat(30_000)}">`]) {
+    expect(fromHtml(`<p>${reopened}${'<p>x'.repeat(7000)}`)).toBeUndefined();
+  }
 });
 
 test('HTML is written with safe links and escaped attributes only', () => {
