@@ -24,7 +24,7 @@ test('a room that is not opened answers like one that does not exist', async () 
     const missing = await visitor(url, 'nowhere').request(method, path, body);
     expect(missing.status).toBe(404);
     expect(await visitor(url, 'staff').request(method, path, body)).toEqual(missing);
-    expect(await visitor(url, 'lobby', 'One', 'closed').request(method, path, body)).toEqual(missing);
+    expect(await visitor(url, 'lobby', { account: 'closed' }).request(method, path, body)).toEqual(missing);
   }
   const guest = visitor(url, 'lobby');
   await guest.say('what did it say?', id);
@@ -34,7 +34,7 @@ test('a room that is not opened answers like one that does not exist', async () 
 test('a visitor cannot write in a read-only room, change what others wrote or call the API', async () => {
   const { url, web } = await start();
   expect((await visitor(url, 'news').request('POST', 'messages', note)).status).toBe(403);
-  const [one, namesake] = [visitor(url, 'lobby', 'One'), visitor(url, 'lobby', 'One')];
+  const [one, namesake] = [visitor(url, 'lobby'), visitor(url, 'lobby')];
   for (const id of [await one.say('mine'), await web.post('lobby', 'official')]) {
     expect((await namesake.request('PUT', `messages/${id}`, { text: 'x' })).status).toBe(403);
     expect((await namesake.request('DELETE', `messages/${id}`)).status).toBe(403);

@@ -26,7 +26,8 @@ export function matrixBehaviour(against: string, openHomeserver: () => Promise<H
       await web.post('lobby', '<author id="2" name="Same"/>b');
       await web.post('lobby', '<author id="1" name="Ünï <b> 名前"/>c');
       const [a, b, c] = [await shown('a'), await shown('b'), await shown('c')];
-      expect(a.sender).toMatch(/^@_roomspan_local_[0-9a-f]{20}:example\.org$/);
+      // Homeservers keep this id, so no later version may derive another.
+      expect(a.sender).toBe('@_roomspan_local_841cce6f421fa7ce99eb:example.org');
       expect([b.sender === a.sender, c.sender === a.sender]).toEqual([false, true]);
       await expect.poll(async () => (await room.member(a.sender)).displayname).toBe('Ünï <b> 名前');
     });

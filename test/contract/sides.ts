@@ -107,7 +107,7 @@ export async function matrixSide({ url, relayPort }: Homeserver): Promise<Side> 
 export async function localSide(port?: number): Promise<Side> {
   const relayPort = port ?? (await freePort());
   const url = `http://127.0.0.1:${relayPort}`;
-  const person = visitor(url, 'hall', 'Web Visitor', 'site');
+  const person = visitor(url, 'hall', { account: 'site' });
   const see = (message: any): Seen => ({
     id: message.id,
     name: message.name,

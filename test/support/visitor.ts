@@ -1,8 +1,11 @@
 import { randomBytes } from 'node:crypto';
 
 /** Calls what the chat page calls. */
-export function visitor(url: string, room: string, name = 'Web Visitor', account = 'web') {
-  const secret = randomBytes(24).toString('hex');
+export function visitor(
+  url: string,
+  room: string,
+  { name = 'Web Visitor', account = 'web', secret = randomBytes(24).toString('hex') } = {},
+) {
   const request = async (method: string, path: string, body?: object) => {
     const response = await fetch(`${url}/chat/${account}/${encodeURIComponent(room)}/${path}`, {
       method,
