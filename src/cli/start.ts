@@ -32,9 +32,20 @@ function greeting(config: Config, url: string, isDemo: boolean): string {
   return `${lines.join('\n')}\n\nPost into the conversation:\n\n${curl}\n`;
 }
 
+function stopSignal(): Promise<unknown> {
+  return new Promise((resolve) => {
+    // The handlers stay on: under npm, one Ctrl-C arrives twice.
+    process.on('SIGTERM', resolve).on('SIGINT', resolve);
+    // npm passes a signal only to its shell, and some shells then die without passing it on.
+    const shell = process.ppid;
+    if (process.env.npm_lifecycle_script?.startsWith('node dist/src/cli/main.js start')) {
+      setInterval(() => process.ppid !== shell && resolve(undefined), 250).unref();
+    }
+  });
+}
+
 export async function start({ config: file }: { config?: string }): Promise<void> {
-  // The handlers stay on: under npm, one Ctrl-C arrives twice.
-  const signalled = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+  const signalled = stopSignal();
   const isDemo = file === undefined && !existsSync(DEFAULT_CONFIG);
   const config = await (isDemo ? loadDemo() : loadConfig(file ?? DEFAULT_CONFIG));
   const log = createLog();

@@ -1,10 +1,11 @@
-import { expect, test } from 'vitest';
+import { spawn } from 'node:child_process';
+import { expect, onTestFinished, test } from 'vitest';
 import { EXECUTE_WEBHOOK, startDiscord } from '../stand-ins/discord/index.js';
-import { satori } from '../support/api.js';
+import { isReady, satori } from '../support/api.js';
 import { eventually, scratchFolder } from '../support/basics.js';
 import { roomspan, startProcess } from '../support/command.js';
 import { discordSetup } from '../support/discord.js';
-import { install } from '../support/relay.js';
+import { install, localAccount } from '../support/relay.js';
 
 test('without a config, start runs the demo and prints a page and a request that work', async () => {
   const running = roomspan(['start'], { cwd: scratchFolder() });
@@ -20,6 +21,18 @@ test('without a config, start runs the demo and prints a page and a request that
   const script = /<script[^>]* src="([^"]+)"/.exec(await (await fetch(page)).text())?.[1] ?? '';
   expect((await fetch(new URL(script, page))).headers.get('content-type')).toContain('javascript');
   expect((await running.kill('SIGINT')).code).toBe(0);
+});
+
+test.skipIf(process.platform === 'win32')('SIGTERM to `npm start` leaves no relay behind', async () => {
+  const site = await install({ accounts: { web: localAccount('a') } });
+  // Without the script that builds first, which would rewrite what other tests are running.
+  const npm = spawn('npm', ['start', '--ignore-scripts', '--', '--config', site.file], { detached: true });
+  onTestFinished(() => void (npm.stdout.closed || process.kill(-Number(npm.pid), 'SIGKILL')));
+  npm.stdout.resume();
+  await expect.poll(() => isReady(site.url)).toBe(true);
+  npm.kill('SIGTERM');
+  // The pipe closes when the last process that holds it has ended.
+  await expect.poll(() => npm.stdout.closed).toBe(true);
 });
 
 async function stoppedInMidSend() {
