@@ -45,7 +45,7 @@ export const DiscordMessage = Body.extend({
   member: Member,
   webhook_id: maybeText,
   application_id: maybeText,
-  timestamp: time,
+  timestamp: time.catch(() => Date.now()),
   edited_timestamp: time.nullish(),
   message_reference: z.object({ message_id: maybeText }).nullish(),
   referenced_message: Body.extend({ author: DiscordUser }).nullish().catch(undefined),

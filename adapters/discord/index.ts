@@ -1,7 +1,7 @@
 import { defineAdapter, listMessages } from '../../src/adapter/index.js';
 import { isDiscordId } from './inbound.js';
 import { toDiscordText } from './outbound.js';
-import { Settings } from './settings.js';
+import { botIdIn, Settings } from './settings.js';
 
 export const discord = defineAdapter({
   name: 'discord',
@@ -18,6 +18,7 @@ export const discord = defineAdapter({
   profile: (settings) => ({
     checkRoom: (name) =>
       isDiscordId(name) ? undefined : 'a Discord channel is named by its id, which is all digits ("Copy Channel ID")',
+    selfId: () => botIdIn(settings.token),
     trustedMedia: [settings.cdn_url],
   }),
   open: async (settings, context) => new (await import('./client.js')).DiscordClient(settings, context),

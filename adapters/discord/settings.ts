@@ -9,3 +9,8 @@ export const Settings = section({
   cdn_url: setting.address.default('https://cdn.discordapp.com'),
 });
 export type Settings = z.infer<typeof Settings>;
+
+/** A token starts with its bot's id, in base64. That lets the API accept messages before the first login. */
+export function botIdIn(token: string): string | undefined {
+  return /^\d{17,20}$/.exec(Buffer.from(token.split('.')[0] ?? '', 'base64').toString())?.[0];
+}

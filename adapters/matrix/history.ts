@@ -4,7 +4,7 @@ import { type Homeserver, path } from './homeserver.js';
 import { MatrixEvent } from './inbound.js';
 
 const Page = z.object({ chunk: z.array(z.unknown()), end: z.string().optional() });
-const Surroundings = z.object({ start: z.string(), end: z.string() });
+const Surroundings = z.object({ start: z.string().optional(), end: z.string().optional() });
 const ONLY_MESSAGES = JSON.stringify({ types: ['m.room.message', 'm.sticker'] });
 
 /** `present` gives nothing for what is no message of its own: edits, and what has been redacted. */
@@ -25,6 +25,7 @@ export function roomHistory(
       const around =
         anchor && (await homeserver.call('GET', path`/v3/rooms/${room}/context/${anchor}`, Surroundings, { query }));
       let from = around ? around[direction === 'before' ? 'start' : 'end'] : undefined;
+      if (around && !from) return [];
       const found: TreeMessage[] = [];
       while (found.length < count) {
         const page = await homeserver.call('GET', path`/v3/rooms/${room}/messages`, Page, {

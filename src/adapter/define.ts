@@ -26,7 +26,7 @@ export interface Profile {
   /** All its rooms, where the settings list them. */
   rooms?: string[];
   /** The account's own user id, if it needs no connection to know. */
-  selfId?(account: string): string;
+  selfId?(account: string): string | undefined;
   /** Base addresses that the operator configured, and that may be fetched even if they are not public. */
   trustedMedia?: string[];
   /** What is valid, but probably not what the operator meant. */

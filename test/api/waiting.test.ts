@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { CHANNEL, DISCORD } from '../stand-ins/discord/index.js';
+import { CHANNEL, DISCORD, startDiscord } from '../stand-ins/discord/index.js';
 import { eventually } from '../support/basics.js';
 import { bridgeDiscord } from '../support/discord.js';
 
@@ -51,6 +51,19 @@ test('respond-async answers 202 once stored, and the message outlives an outage 
   expect(await create('later', KEY)).toMatchObject({ status: 202, body: first.body });
   recover();
   expect(await everywhere()).toEqual([['later'], ['later']]);
+});
+
+test('an account that has never connected already accepts messages', async () => {
+  const discord = await startDiscord();
+  const recover = discord.faults.add({ on: /gateway/, times: ALWAYS, answer: { status: 503 } });
+  const { relay, world } = await bridgeDiscord({ discord, ready: false });
+  const api = relay.as(DISCORD);
+  const body = { channel_id: CHANNEL, content: 'early' };
+  expect((await api.request('message.create', body, { prefer: 'respond-async' })).status).toBe(202);
+  expect((await api.request('message.list', body)).body).toMatchObject({ code: 'unavailable' });
+  expect((await api.call('login.get')).status).not.toBe(1);
+  recover();
+  await expect.poll(() => world.contents()).toEqual(['early']);
 });
 
 test('a repeated key returns the first answer: at the same moment, later and after a restart', async () => {

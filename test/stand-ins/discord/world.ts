@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 
-export const BOT_TOKEN = 'stand-in.bot.token-must-stay-secret';
+export const BOT_TOKEN = `${btoa('900000000000000003')}.bot.token-must-stay-secret`;
 export const GUILD = '900000000000000001';
 export const APPLICATION = '900000000000000002';
 export const CHANNEL = '1122334455667788991';
