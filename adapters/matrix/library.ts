@@ -16,8 +16,12 @@ function standInForMissingCrypto(): void {
 
 standInForMissingCrypto();
 
+// Their dependencies use deprecated parts of Node as they load, which the operator can do nothing about.
+const { noDeprecation } = process;
+Reflect.set(process, 'noDeprecation', true);
 export const sdk = await import('@vector-im/matrix-bot-sdk');
 export const bridge = await import('matrix-appservice-bridge');
+Reflect.set(process, 'noDeprecation', noDeprecation);
 
 // Every failure reaches Roomspan's own log. The SDK's would add addresses and bodies.
 const silent = () => {};
