@@ -14,6 +14,7 @@ import {
   type TreeMessage,
   Unavailable,
   type User,
+  unlessRefused,
   type Voice,
 } from '../../src/adapter/index.js';
 import { Gateway } from './gateway.js';
@@ -88,12 +89,8 @@ export class DiscordClient implements Client {
 
   /** Webhooks have no nonce, and the bot's is remembered for a few minutes only. */
   async findPosted({ channel, content }: Draft, since: number): Promise<Posted[]> {
-    const recent = await readHistory(this.rest, channel, 'after', idAt(since - CLOCK_MARGIN_MS), MOST_SEARCHED).catch(
-      (error: unknown) => {
-        if (!isRefusal(error)) throw error;
-        return [];
-      },
-    );
+    const from = idAt(since - CLOCK_MARGIN_MS);
+    const recent = (await unlessRefused(readHistory(this.rest, channel, 'after', from, MOST_SEARCHED))) ?? [];
     const sought = fingerprint(toDiscordText(content));
     const found: Posted[] = [];
     for (const message of recent) {

@@ -1,6 +1,6 @@
 import { Client, Events, GatewayIntentBits, Options, SimpleShardingStrategy } from 'discord.js';
 import { z } from 'zod';
-import { Backoff, type Context, messageOf, pause, Refused, Unavailable } from '../../src/adapter/index.js';
+import { Backoff, type Context, codeOf, messageOf, pause, Refused, Unavailable } from '../../src/adapter/index.js';
 import { BAD_TOKEN, restOptions, toFailure } from './rest.js';
 import type { Settings } from './settings.js';
 
@@ -61,7 +61,7 @@ export class Gateway {
         if (!this.closed.signal.aborted) this.context.lost(cause);
       });
       this.client.login(this.settings.token).catch((error: unknown) => {
-        const isBadToken = error instanceof Error && 'code' in error && error.code === 'TokenInvalid';
+        const isBadToken = codeOf(error) === 'TokenInvalid';
         const noLogins = messageOf(error).startsWith('Not enough sessions');
         if (isBadToken) reject(new Refused('forbidden', BAD_TOKEN));
         else reject(noLogins ? new Unavailable(messageOf(error)) : toFailure(error));

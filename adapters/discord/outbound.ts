@@ -1,4 +1,4 @@
-import { attribute, type Content, descendants, type Element, shorten, toMarkdown } from '../../src/adapter/index.js';
+import { attribute, type Content, type Element, mentionedUsers, shorten, toMarkdown } from '../../src/adapter/index.js';
 import { isDiscordId } from './inbound.js';
 
 const LONGEST_NAME = 80;
@@ -18,8 +18,7 @@ export function toDiscordText(content: Content): string {
 
 /** Edits need `allowed_mentions` as much as sends: without it Discord pings whatever the new text names. */
 export function toMessageBody(content: Content) {
-  const named = [...descendants(content)].flatMap((node) => (node.type === 'at' ? (mentionedId(node) ?? []) : []));
-  const users = [...new Set(named)].slice(0, MOST_PINGS);
+  const users = mentionedUsers(content, mentionedId).slice(0, MOST_PINGS);
   return { content: toDiscordText(content), allowed_mentions: { parse: [], ...(users.length > 0 && { users }) } };
 }
 

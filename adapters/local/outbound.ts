@@ -1,6 +1,5 @@
 import {
   attribute,
-  BARE_URL,
   type Content,
   type Context,
   descendants,
@@ -13,16 +12,15 @@ import {
   openEnvelope,
   rewrite,
   simplify,
+  splitAtUrls,
 } from '../../src/adapter/index.js';
 import type { Change, FileView, MessageView, PageView, ViewNode } from './page/views.js';
 import type { LocalMessage, LocalRooms } from './rooms.js';
 
-const AROUND_URLS = new RegExp(`(${BARE_URL.source})`);
-
 function toViewNodes(content: Content, findsLinks = true): ViewNode[] {
   return content.flatMap((node): ViewNode[] => {
     if (typeof node === 'string') {
-      const pieces = findsLinks ? node.split(AROUND_URLS) : [node];
+      const pieces = findsLinks ? splitAtUrls(node) : [node];
       return pieces.map((piece, index) => (index % 2 === 1 ? { type: 'a', href: piece, children: [piece] } : piece));
     }
     if (node.type === 'at' || node.type === 'sharp') return [{ type: 'b', children: [labelOf(node)] }];

@@ -14,6 +14,7 @@ import {
   type Removal,
   type TreeMessage,
   type User,
+  unlessRefused,
   type Voice,
 } from '../../src/adapter/index.js';
 import { Ghosts } from './ghosts.js';
@@ -59,9 +60,7 @@ export class MatrixClient implements Client {
       this.whoAmI().catch((error: unknown) => error instanceof RateLimited || this.context.lost(error));
     }, PROBE_EVERY_MS).unref();
     // Some homeservers make the bot's user by themselves, and refuse this.
-    await this.homeserver.register(this.self.id).catch((error: unknown) => {
-      if (!isRefusal(error)) throw error;
-    });
+    await unlessRefused(this.homeserver.register(this.self.id));
     const userId = await this.whoAmI();
     if (userId !== this.self.id) {
       throw new Refused(

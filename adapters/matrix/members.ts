@@ -1,4 +1,4 @@
-import { isRefusal, Recent, type User, within } from '../../src/adapter/index.js';
+import { Recent, type User, unlessRefused, within } from '../../src/adapter/index.js';
 import { type Homeserver, path } from './homeserver.js';
 import { type MediaAddress, Member, toUser } from './inbound.js';
 
@@ -19,10 +19,7 @@ export class Members {
 
   async fetch(room: string, userId: string): Promise<Member | undefined> {
     const endpoint = path`/v3/rooms/${room}/state/m.room.member/${userId}`;
-    const member = await this.homeserver.call('GET', endpoint, Member).catch((error: unknown) => {
-      if (!isRefusal(error)) throw error;
-      return undefined;
-    });
+    const member = await unlessRefused(this.homeserver.call('GET', endpoint, Member));
     if (member) this.remember(room, userId, member);
     return member;
   }

@@ -1,9 +1,9 @@
 import {
   attribute,
   type Content,
-  descendants,
   type Element,
   type HtmlDialect,
+  mentionedUsers,
   simplify,
   toHtml,
   toPlainText,
@@ -24,13 +24,13 @@ const MATRIX_HTML: HtmlDialect = {
 
 export function toMessageContent(content: Content) {
   const isPlain = simplify(content).every((node) => typeof node === 'string');
-  const named = [...descendants(content)].flatMap((node) => (node.type === 'at' ? (mentionedId(node) ?? []) : []));
+  const named = mentionedUsers(content, mentionedId);
   return {
     msgtype: 'm.text',
     body: toPlainText(content),
     ...(!isPlain && { format: 'org.matrix.custom.html', formatted_body: toHtml(content, MATRIX_HTML) }),
     // Without this field, even empty, words in the body notify people, and "@room" notifies everyone.
-    'm.mentions': named.length > 0 ? { user_ids: [...new Set(named)] } : {},
+    'm.mentions': named.length > 0 ? { user_ids: named } : {},
   };
 }
 

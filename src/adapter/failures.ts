@@ -33,6 +33,14 @@ export function isRefusal(error: unknown, reason?: Refused['reason']): error is 
   return error instanceof Refused && (reason === undefined || error.reason === reason);
 }
 
+/** What `work` gives, or undefined if it is refused (for that reason, if one is given). */
+export function unlessRefused<T>(work: Promise<T>, reason?: Refused['reason']): Promise<T | undefined> {
+  return work.catch((error: unknown) => {
+    if (!isRefusal(error, reason)) throw error;
+    return undefined;
+  });
+}
+
 const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT|ERR_SSL_WRONG_VERSION/;
 
 /** Only a request that never left is known to have had no effect. */

@@ -7,7 +7,7 @@ export { fromMarkdown, type TokenReader } from '../markup/markdown-in.js';
 export { toMarkdown } from '../markup/markdown-out.js';
 export { excerptOf, isBlank, toPlainText } from '../markup/plain.js';
 export { labelOf, rawText, simplify } from '../markup/simplify.js';
-export { BARE_URL, shorten, singleLine } from '../markup/text.js';
+export { shorten, singleLine, splitAtUrls } from '../markup/text.js';
 export {
   attribute,
   type Content,
@@ -15,10 +15,11 @@ export {
   type Element,
   element,
   isMedia,
+  mentionedUsers,
   type Node,
   rewrite,
 } from '../protocol/elements.js';
-export { ApiError, messageOf } from '../protocol/errors.js';
+export { ApiError, codeOf, messageOf } from '../protocol/errors.js';
 export type { PlatformEvent, TreeMessage } from '../protocol/events.js';
 export { parseSnowflake } from '../protocol/ids.js';
 export { readBody } from '../protocol/methods.js';
@@ -48,6 +49,7 @@ export {
   RateLimited,
   Refused,
   Unavailable,
+  unlessRefused,
 } from './failures.js';
 export { type HttpResponse, httpRequest, readAnswer, readBytes } from './http.js';
 export { Inbox } from './inbox.js';

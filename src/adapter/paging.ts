@@ -1,6 +1,6 @@
 import type { Params } from '../protocol/methods.js';
 import type { TwoWayList } from '../protocol/resources.js';
-import { isRefusal, Refused } from './failures.js';
+import { Refused, unlessRefused } from './failures.js';
 
 export interface PageSource<T> {
   /** At least `count` items if there are that many, nearest to the anchor first and without it. */
@@ -26,9 +26,7 @@ export async function listMessages<T extends { id: string }>(
   };
   if (!anchor && direction !== 'before') throw new Refused('bad_request', `direction ${direction} needs next`);
   if (anchor && direction === 'around') {
-    const middle = await source.get(anchor).catch((error: unknown) => {
-      if (!isRefusal(error, 'not_found')) throw error;
-    });
+    const middle = await unlessRefused(source.get(anchor), 'not_found');
     const older = await side('before', Math.floor((limit - 1) / 2));
     const newer = await side('after', Math.ceil((limit - 1) / 2));
     const data = ordered([...older.items, ...(middle ? [middle] : []), ...newer.items]);

@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { setting } from '../adapter/settings.js';
 import { suggest } from '../adapter/suggest.js';
 import { loadConfig, localAddress } from '../config/load.js';
-import { codeOf, messageOf, SetupError } from '../protocol/errors.js';
+import { explain, SetupError } from '../protocol/errors.js';
 import { DEFAULT_CONFIG } from './files.js';
 
 interface Options {
@@ -21,7 +21,7 @@ function save(path: string, text: string, force = false): void {
       return;
     }
   } catch (error) {
-    throw new SetupError(`cannot write ${path}: ${codeOf(error) === 'ENOENT' ? 'no such folder' : messageOf(error)}`);
+    throw new SetupError(`cannot write ${path}: ${explain(error, { ENOENT: 'no such folder' })}`);
   }
   throw new SetupError(`${path} exists and has other content; pass --force to replace it`);
 }

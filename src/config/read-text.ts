@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { codeOf, messageOf } from '../protocol/errors.js';
+import { explain } from '../protocol/errors.js';
 import { ConfigError } from './problems.js';
 
 const CAUSES: Record<string, string> = {
@@ -22,7 +22,7 @@ export function readText(file: string): string {
   try {
     bytes = readFileSync(file);
   } catch (error) {
-    throw new ConfigError([{ file, cause: CAUSES[codeOf(error) ?? ''] ?? messageOf(error) }]);
+    throw new ConfigError([{ file, cause: explain(error, CAUSES) }]);
   }
   const text = new TextDecoder(encodingOf(bytes))
     .decode(bytes)

@@ -1,21 +1,20 @@
 import { attribute, type Content, type Element, type Node } from '../protocol/elements.js';
 import { quoteLines } from './plain.js';
 import { joinLines, labelOf, rawText, simplify } from './simplify.js';
-import { BARE_URL } from './text.js';
+import { splitAtUrls } from './text.js';
 
 /** Writes a mention natively. Where it returns nothing, the mention becomes text. */
 export type MentionWriter = (node: Element) => string | undefined;
 
 const MARKERS: Record<string, string> = { b: '**', i: '*', u: '__', s: '~~', spl: '||' };
 const ZERO_WIDTH_SPACE = '\u200b';
-const AROUND_URLS = new RegExp(`(${BARE_URL.source})`);
 const INLINE_SYNTAX = /[\\*_~`|]|<(?=[@#:/]|[a-z]+:|$)|(?<=\])\(/g;
 const INLINE_SYNTAX_OR_BRACKET = new RegExp(`${INLINE_SYNTAX.source}|\\[`, 'g');
 const LINE_SYNTAX = /^( *)(>|#{1,3} |-#? )/;
 
 function escapeLine(line: string, atLineStart: boolean): string {
   const syntax = line.includes('](') ? INLINE_SYNTAX_OR_BRACKET : INLINE_SYNTAX;
-  const pieces = line.split(AROUND_URLS);
+  const pieces = splitAtUrls(line);
   const escaped = pieces
     .map((piece, index) => {
       if (index % 2 === 0) return piece.replace(syntax, '\\$&');

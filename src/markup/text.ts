@@ -24,6 +24,13 @@ export function singleLine(text: string): string {
 /** A bare address, as chat clients find it: closing punctuation belongs to the sentence. */
 export const BARE_URL = /https?:\/\/[^\s<>]*[^\s<>.,:;"')\]]/;
 
+const AROUND_URLS = new RegExp(`(${BARE_URL.source})`);
+
+/** Text and bare addresses in turn: every odd piece is an address. */
+export function splitAtUrls(text: string): string[] {
+  return text.split(AROUND_URLS);
+}
+
 export function isLinkable(href: string): boolean {
   return /^(https?:\/\/|mailto:)[^\s\p{Cc}]+$/iu.test(href);
 }

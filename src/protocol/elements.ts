@@ -53,3 +53,8 @@ export function* descendants(content: Content): Generator<Element> {
 export function isMedia(node: Element): boolean {
   return ['img', 'image', 'audio', 'video', 'file'].includes(node.type);
 }
+
+/** The distinct users that the content mentions. `idOf` gives nothing for an id that the platform cannot have. */
+export function mentionedUsers(content: Content, idOf: (node: Element) => string | undefined): string[] {
+  return [...new Set([...descendants(content)].flatMap((node) => (node.type === 'at' ? (idOf(node) ?? []) : [])))];
+}

@@ -42,3 +42,8 @@ export function codeOf(error: unknown): string | undefined {
   if (!(error instanceof Error)) return undefined;
   return 'code' in error && typeof error.code === 'string' ? error.code : codeOf(error.cause);
 }
+
+/** The wording that `causes` has for the error's code, or else the error's own. */
+export function explain(error: unknown, causes: Readonly<Record<string, string>>): string {
+  return causes[codeOf(error) ?? ''] ?? messageOf(error);
+}

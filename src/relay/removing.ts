@@ -1,21 +1,22 @@
-import { isRefusal } from '../adapter/failures.js';
+import { unlessRefused } from '../adapter/failures.js';
 import type { StoredMessage } from '../store/messages.js';
 import type { Part } from '../store/parts.js';
 import { isOriginalIn } from './authors.js';
 import type { Job } from './job.js';
 import type { DeleteTask } from './tasks.js';
 
+function callDelete({ attempt, account, room }: Job, messageId: string, voiceId?: string): Promise<unknown> {
+  const key = `${attempt.delivery.id}-x`;
+  return account.connection.call('message.delete', { channel: room.channel, messageId, voiceId, key });
+}
+
 /** Removes those of the parts that are still there. One that is already gone counts as removed. */
-export async function removeParts({ attempt, account, room }: Job, parts: Part[], progress: string): Promise<void> {
+export async function removeParts(job: Job, parts: Part[], progress: string): Promise<void> {
+  const { attempt, room } = job;
   for (const { platformId: messageId, voice: voiceId, removed } of parts) {
     if (removed) continue;
     await attempt.step({
-      send: () =>
-        account.connection
-          .call('message.delete', { channel: room.channel, messageId, voiceId, key: `${attempt.delivery.id}-x` })
-          .catch((error: unknown) => {
-            if (!isRefusal(error, 'not_found')) throw error;
-          }),
+      send: () => unlessRefused(callDelete(job, messageId, voiceId), 'not_found'),
       record: async (transaction) => {
         await transaction.parts.markRemoved(room, messageId);
         return { progress };
@@ -34,16 +35,11 @@ export async function removeMessage(job: Job, message: StoredMessage, { lead }: 
 }
 
 /** Removes a message that was never bridged. If it does not exist, the caller is told. */
-export function removeUnmapped({ attempt, account, room }: Job, messageId: string): Promise<void> {
-  const { id, inDoubtSince } = attempt.delivery;
-  return attempt.step({
-    send: () =>
-      account.connection
-        .call('message.delete', { channel: room.channel, messageId, key: `${id}-x` })
-        .catch((error: unknown) => {
-          // The attempt in doubt may be what removed it.
-          if (inDoubtSince === undefined || !isRefusal(error, 'not_found')) throw error;
-        }),
+export function removeUnmapped(job: Job, messageId: string): Promise<void> {
+  const remove = () => callDelete(job, messageId);
+  return job.attempt.step({
+    // An attempt in doubt may be what removed it.
+    send: job.attempt.delivery.inDoubtSince === undefined ? remove : () => unlessRefused(remove(), 'not_found'),
     record: async () => ({ done: [] }),
   });
 }

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import { within } from '../adapter/backoff.js';
 import type { ServerConfig } from '../config/load.js';
-import { codeOf, messageOf, SetupError } from '../protocol/errors.js';
+import { explain, SetupError } from '../protocol/errors.js';
 
 /** How long answers under way get to finish once everything behind them has stopped. */
 const CLOSING_MS = 2000;
@@ -34,8 +34,7 @@ export async function listen({ host, port }: ServerConfig): Promise<Listener> {
   try {
     await once(server.listen(port, host), 'listening');
   } catch (error) {
-    const reason = CAUSES[codeOf(error) ?? ''] ?? messageOf(error);
-    throw new SetupError(`cannot listen on ${host}:${port}: ${reason}`, { cause: error });
+    throw new SetupError(`cannot listen on ${host}:${port}: ${explain(error, CAUSES)}`, { cause: error });
   }
   const address = server.address();
   const closed = new Promise((resolve) => server.once('close', resolve));

@@ -1,7 +1,7 @@
 import { accessSync, closeSync, constants, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { codeOf, messageOf, SetupError } from '../protocol/errors.js';
+import { explain, SetupError } from '../protocol/errors.js';
 import { MIGRATIONS } from './migrations.js';
 
 /** "Rmsp", in the file's header. */
@@ -74,6 +74,6 @@ export function openSqliteFile(path: string): { database: Sqlite.Database; close
     return { database, close };
   } catch (error) {
     close();
-    throw new SetupError(`cannot open the database ${path}: ${CAUSES[codeOf(error) ?? ''] ?? messageOf(error)}`);
+    throw new SetupError(`cannot open the database ${path}: ${explain(error, CAUSES)}`);
   }
 }

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { eventually, PIXEL } from '../support/basics.js';
-import { type Homeserver, MATRIX, matrixAccount, matrixUser } from '../support/matrix.js';
+import { type Homeserver, MATRIX, matrixUser } from '../support/matrix.js';
+import { matrixAccount } from '../support/matrix-account.js';
 import { localAccount, startRelay } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
 

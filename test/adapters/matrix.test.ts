@@ -2,7 +2,8 @@ import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { SEND_EVENT } from '../stand-ins/matrix/index.js';
 import { eventually } from '../support/basics.js';
-import { matrixAccount, standInHomeserver } from '../support/matrix.js';
+import { standInHomeserver } from '../support/matrix.js';
+import { matrixAccount } from '../support/matrix-account.js';
 import { localAccount, startRelay } from '../support/relay.js';
 import { bridgeMatrix, matrixBehaviour } from './matrix-behaviour.js';
 

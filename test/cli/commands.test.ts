@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { scratchFolder, serve } from '../support/basics.js';
 import { roomspan } from '../support/command.js';
-import { matrixAccount } from '../support/matrix.js';
+import { matrixAccount } from '../support/matrix-account.js';
 import { install, localAccount } from '../support/relay.js';
 
 const oneLine = (cause: string) => ({

@@ -5,7 +5,7 @@ import { startDiscord } from '../stand-ins/discord/index.js';
 import { eventually, PIXEL } from '../support/basics.js';
 import { localAccount, startRelay } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
-import { bytesAt, type Side, textsOn } from './sides.js';
+import { bytesAt, type Side, shownOn, textsOn } from './sides.js';
 
 const AUTHOR = '<author id="7" name="Remote Person"/>';
 
@@ -23,7 +23,7 @@ export async function adapterContract(name: string, against: string, openSide: (
     });
     const probed = (text: string) =>
       eventually(async () => (await relay.web.list('probe')).find(({ content }) => content.endsWith(text)));
-    const shown = (text: string) => eventually(async () => (await side.seen()).find((seen) => seen.text === text));
+    const shown = (text: string) => shownOn(side, text);
     /** Once a later message has crossed, so has every echo before it. */
     const quiet = async () => {
       await relay.drained();

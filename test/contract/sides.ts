@@ -3,7 +3,9 @@ import { fromMarkdown } from '../../src/markup/markdown-in.js';
 import { rawText } from '../../src/markup/simplify.js';
 import { CHANNEL, DISCORD, startDiscord } from '../stand-ins/discord/index.js';
 import type { LoginName } from '../support/api.js';
-import { type Homeserver, MATRIX, matrixAccount, matrixUser } from '../support/matrix.js';
+import { eventually } from '../support/basics.js';
+import { type Homeserver, MATRIX, matrixUser } from '../support/matrix.js';
+import { matrixAccount } from '../support/matrix-account.js';
 import { freePort } from '../support/ports.js';
 import { localAccount } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
@@ -133,3 +135,6 @@ export async function localSide(port?: number): Promise<Side> {
 }
 
 export const textsOn = async (side: Pick<Side, 'seen'>) => (await side.seen()).map(({ text }) => text);
+
+export const shownOn = (side: Side, text: string) =>
+  eventually(async () => (await side.seen()).find((seen) => seen.text === text));

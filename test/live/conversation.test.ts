@@ -1,6 +1,6 @@
 import { expect, inject, test } from 'vitest';
-import { discordSide, matrixSide, type Side } from '../contract/sides.js';
-import { eventually, PIXEL } from '../support/basics.js';
+import { discordSide, matrixSide, type Side, shownOn } from '../contract/sides.js';
+import { PIXEL } from '../support/basics.js';
 import { startProcess } from '../support/command.js';
 import { install, localAccount } from '../support/relay.js';
 import { openChat } from './browser.js';
@@ -12,9 +12,6 @@ async function linesOn(side: Side): Promise<string[]> {
     return `${name}: ${text}${parent ? ` (re: ${parent.name} ${parent.text})` : ''}`;
   });
 }
-
-const shown = (side: Side, text: string) =>
-  eventually(async () => (await side.seen()).find((seen) => seen.text === text));
 
 test('Synapse, Discord and the page in Chromium share one conversation, across a restart', async () => {
   const [discord, matrix] = [await discordSide(), await matrixSide(inject('synapse'))];
@@ -31,7 +28,7 @@ test('Synapse, Discord and the page in Chromium share one conversation, across a
   };
 
   const fromDiscord = await discord.say('lunch at noon?');
-  const fromMatrix = await matrix.say('yes plase', (await shown(matrix, 'lunch at noon?')).id);
+  const fromMatrix = await matrix.say('yes plase', (await shownOn(matrix, 'lunch at noon?')).id);
   await chat.reply('yes plase', 'me to');
   const fromProgram = await site.web.post('lobby', '<author name="Calendar"/>room booked');
   await everywhere(
@@ -40,8 +37,8 @@ test('Synapse, Discord and the page in Chromium share one conversation, across a
     'Web Visitor: me to (re: Matrix User yes plase)',
     'Calendar: room booked',
   );
-  expect(await (await shown(discord, 'yes plase')).avatar()).toEqual(PIXEL);
-  expect(await (await shown(matrix, 'lunch at noon?')).avatar()).toEqual(PIXEL);
+  expect(await (await shownOn(discord, 'yes plase')).avatar()).toEqual(PIXEL);
+  expect(await (await shownOn(matrix, 'lunch at noon?')).avatar()).toEqual(PIXEL);
   const loadedAvatars = () =>
     chat.page.locator('.avatar img').evaluateAll((images: any[]) => images.map((image) => image.naturalWidth));
   await expect.poll(loadedAvatars).toEqual([1, 1]);
@@ -50,13 +47,13 @@ test('Synapse, Discord and the page in Chromium share one conversation, across a
   await chat.page.getByText('Reconnecting').waitFor();
   const whileDown = await matrix.say('anyone there?');
   const second = await startProcess(site);
-  await shown(discord, 'anyone there?');
+  await shownOn(discord, 'anyone there?');
 
   await discord.edit(fromDiscord, 'lunch at one?');
   await matrix.edit(fromMatrix, 'yes please');
   await chat.edit('me to', 'me too');
   await site.web.edit('lobby', fromProgram, 'room booked for one');
-  await discord.say('see you', (await shown(discord, 'me too')).id);
+  await discord.say('see you', (await shownOn(discord, 'me too')).id);
   await everywhere(
     'Discord User: lunch at one?',
     'Matrix User: yes please (re: Discord User lunch at one?)',
@@ -66,7 +63,7 @@ test('Synapse, Discord and the page in Chromium share one conversation, across a
     'Discord User: see you (re: Web Visitor me too)',
   );
 
-  await discord.remove((await shown(discord, 'see you')).id);
+  await discord.remove((await shownOn(discord, 'see you')).id);
   await chat.remove('me too');
   await matrix.remove(whileDown);
   await matrix.remove(fromMatrix);

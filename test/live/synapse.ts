@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { stringify } from 'yaml';
+import { DOMAIN, matrixAccount } from '../support/matrix-account.js';
 import { freePort } from '../support/ports.js';
 
 const VERSION = '1.163.2';
@@ -24,7 +25,7 @@ function installSynapse(): string {
 function homeserverConfig(folder: string, port: number) {
   const unlimited = { per_second: 1000, burst_count: 1000 };
   return {
-    server_name: 'example.org',
+    server_name: DOMAIN,
     listeners: [{ port, bind_addresses: ['127.0.0.1'], type: 'http', tls: false, resources: [{ names: ['client'] }] }],
     database: { name: 'sqlite3', args: { database: join(folder, 'synapse.db') } },
     media_store_path: join(folder, 'media'),
@@ -51,13 +52,7 @@ export async function startSynapse() {
   const folder = mkdtempSync(join(tmpdir(), 'roomspan-synapse-'));
   const [port, relayPort] = [await freePort(), await freePort()];
   const url = `http://127.0.0.1:${port}`;
-  const matrix = {
-    adapter: 'matrix',
-    homeserver: url,
-    domain: 'example.org',
-    as_token: 'as-token-must-stay-secret',
-    hs_token: 'hs-token-must-stay-secret',
-  };
+  const matrix = matrixAccount(url);
   writeFileSync(join(folder, 'roomspan.yaml'), stringify({ server: { port: relayPort }, accounts: { matrix } }));
   execFileSync(process.execPath, [resolve('dist/src/cli/main.js'), 'registration', 'matrix'], { cwd: folder });
   writeFileSync(join(folder, 'homeserver.yaml'), stringify(homeserverConfig(folder, port)));

@@ -2,19 +2,12 @@ import { randomBytes } from 'node:crypto';
 import { parse } from 'yaml';
 import { registrationFile } from '../../adapters/matrix/registration.js';
 import { Settings } from '../../adapters/matrix/settings.js';
-import { DOMAIN, startHomeserver } from '../stand-ins/matrix/index.js';
+import { startHomeserver } from '../stand-ins/matrix/index.js';
 import { PIXEL } from './basics.js';
+import { DOMAIN, matrixAccount } from './matrix-account.js';
 import { freePort } from './ports.js';
 
 export const MATRIX = { platform: 'matrix', userId: `@roomspan:${DOMAIN}` };
-
-export const matrixAccount = (homeserver: string) => ({
-  adapter: 'matrix',
-  homeserver,
-  domain: DOMAIN,
-  as_token: 'as-token-must-stay-secret',
-  hs_token: 'hs-token-must-stay-secret',
-});
 
 /** A homeserver, real or not, and the port at which its registration expects Roomspan. */
 export interface Homeserver {

@@ -1,11 +1,11 @@
 import express, { type ErrorRequestHandler, Router } from 'express';
 import { onTestFinished } from 'vitest';
 import { serve } from '../../support/basics.js';
+import { DOMAIN } from '../../support/matrix-account.js';
 import { Faults } from '../faults.js';
 import { Pusher } from './pusher.js';
 import { forbidden, MatrixError, notFound, Room, randomId } from './rooms.js';
 
-export const DOMAIN = 'example.org';
 export const SEND_EVENT = /^PUT .*\/send\/.*user_id=@_roomspan_/;
 
 const answerError: ErrorRequestHandler = (error, _request, response, next) => {
