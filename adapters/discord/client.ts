@@ -41,7 +41,7 @@ export class DiscordClient implements Client {
   private readonly inbox: Inbox;
   private readonly directory: Directory;
   private gateway: Gateway | undefined;
-  private login: (Identity & { user: User }) | undefined;
+  private login: Identity | undefined;
 
   constructor(
     private readonly settings: Settings,
@@ -112,13 +112,13 @@ export class DiscordClient implements Client {
     };
   }
 
-  private get self(): Identity & { user: User } {
+  private get self(): Identity {
     if (!this.login) throw new Unavailable('Discord has not said who the bot is');
     return this.login;
   }
 
   private async isOwn({ author, webhook_id, application_id }: DiscordMessage): Promise<boolean> {
-    if (!webhook_id) return author.id === this.self.userId;
+    if (!webhook_id) return author.id === this.self.user.id;
     if (application_id && application_id === this.self.applicationId) return true;
     return (await this.webhooks.withId(webhook_id)) !== undefined;
   }
@@ -129,7 +129,7 @@ export class DiscordClient implements Client {
         this.context.log.warn('the session could not be resumed; what was written meanwhile is not bridged');
       const ready = Ready.safeParse(data).data;
       const user = ready && toUser(ready.user, this.settings.cdn_url);
-      if (user) this.login = { user, userId: user.id, applicationId: ready?.application?.id };
+      if (user) this.login = { user, applicationId: ready?.application?.id };
     } else if (type === 'GUILD_CREATE' || type === 'CHANNEL_CREATE' || type === 'CHANNEL_UPDATE') {
       this.context.retryRooms();
     } else if (type === 'MESSAGE_CREATE' || type === 'MESSAGE_UPDATE') {

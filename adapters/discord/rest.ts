@@ -24,7 +24,11 @@ const WEBHOOK_GONE = new Set<string | number>([10015, 50027]);
 export const BAD_TOKEN =
   'Discord rejects the bot token; reset it in the developer portal under Bot, and update the config';
 
-export class WebhookGone extends Unavailable {}
+export class WebhookGone extends Unavailable {
+  constructor() {
+    super("the channel's webhook has been deleted");
+  }
+}
 
 export class DiscordRefusal extends Refused {
   constructor(
@@ -51,7 +55,7 @@ export function toFailure(error: unknown): PlatformFailure {
   if (!(error instanceof DiscordAPIError)) return failureOfNetwork('Discord', error);
   // Without a code it is the proxy in front of Discord that answered, and the message is not at fault.
   if (error.code === undefined && error.status !== 413) return new Unavailable(`Discord answered ${error.status}`);
-  if (WEBHOOK_GONE.has(error.code)) return new WebhookGone("the channel's webhook has been deleted");
+  if (WEBHOOK_GONE.has(error.code)) return new WebhookGone();
   const text = `Discord answered ${error.status}: ${error.message.replaceAll('\n', '; ')} (${error.code})`;
   const failure = failureOfStatus(error.status, text);
   return failure instanceof Refused ? new DiscordRefusal(failure, /^username\b/m.test(error.message)) : failure;

@@ -102,7 +102,7 @@ export class Sender {
 
   private async viaWebhook<T>(channel: string, voiceId: string, use: (route: `/${string}`) => Promise<T>): Promise<T> {
     const webhook = await this.webhooks.withId(voiceId.replace(NAMELESS, ''));
-    if (!webhook) throw new WebhookGone("the channel's webhook has been deleted");
+    if (!webhook) throw new WebhookGone();
     try {
       return await use(`/webhooks/${webhook.id}/${webhook.token}`);
     } catch (error) {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, isRefusal, Recent } from '../../src/adapter/index.js';
+import { type Context, isRefusal, Recent, type User } from '../../src/adapter/index.js';
 import { DiscordId } from './inbound.js';
 import type { DiscordRest } from './rest.js';
 
@@ -19,7 +19,7 @@ const Listed = z.array(
 const ASK_AGAIN_AFTER_MS = 5 * 60_000;
 
 export interface Identity {
-  userId: string;
+  user: User;
   applicationId: string | undefined;
 }
 
@@ -71,7 +71,7 @@ export class Webhooks {
     const route = `/channels/${channel}/webhooks` as const;
     const own = (await this.rest.call('GET', route, Listed)).find(
       (hook) =>
-        hook.token && (hook.user?.id === self.userId || hook.application_id === (self.applicationId ?? self.userId)),
+        hook.token && (hook.user?.id === self.user.id || hook.application_id === (self.applicationId ?? self.user.id)),
     );
     return Webhook.safeParse(own).data ?? this.rest.call('POST', route, Webhook, { body: { name: 'Roomspan' } });
   }

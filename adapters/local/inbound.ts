@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ApiError, cleanName, sha256, singleLine } from '../../src/adapter/index.js';
+import { ApiError, sha256, singleLine } from '../../src/adapter/index.js';
 import { LONGEST_NAME, LONGEST_TEXT } from './page/views.js';
 
 const text = z
@@ -11,8 +11,7 @@ export const NewMessage = z.object({
   name: z
     .string()
     .transform(singleLine)
-    .pipe(z.string().min(1, 'pick a name first').max(LONGEST_NAME, `at most ${LONGEST_NAME} characters`))
-    .transform(cleanName),
+    .pipe(z.string().min(1, 'pick a name first').max(LONGEST_NAME, `at most ${LONGEST_NAME} characters`)),
   text,
   reply_to: z.string().max(20).optional(),
   /** Chosen by the page, so that sending again after a broken connection posts nothing twice. */

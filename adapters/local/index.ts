@@ -1,5 +1,4 @@
 import { defineAdapter, listMessages } from '../../src/adapter/index.js';
-import { LocalClient } from './client.js';
 import { pagePath, Settings } from './settings.js';
 
 export const local = defineAdapter({
@@ -18,7 +17,7 @@ export const local = defineAdapter({
       warnings: () => (visitors ? [] : [`the chat page is off; to open a room, add "visitors: [${rooms[0]}]"`]),
     };
   },
-  open: async (settings, context) => new LocalClient(settings, context),
+  open: async (settings, context) => new (await import('./client.js')).LocalClient(settings, context),
   methods: {
     'message.create': (client, draft) => client.post(draft),
     'message.update': (client, draft) => client.edit(draft),

@@ -29,9 +29,9 @@ function toViewNodes(content: Content, findsLinks = true): ViewNode[] {
   });
 }
 
-function speakerOf(message: LocalMessage) {
-  const { author, body } = openEnvelope(message.content);
-  return { name: author?.name ?? displayName(message.user), avatar: author?.avatar, body };
+function unpack(message: LocalMessage) {
+  const { author, quote, body } = openEnvelope(message.content);
+  return { name: author?.name ?? displayName(message.user), avatar: author?.avatar, quote, body };
 }
 
 /** Turns stored messages into what the page draws. Images come through Roomspan, so no other host sees a visitor. */
@@ -58,10 +58,11 @@ export class Presenter {
   }
 
   private async view(room: string, message: LocalMessage): Promise<MessageView> {
-    const { name, avatar, body } = speakerOf(message);
-    const { quote } = openEnvelope(message.content);
-    const parent = quote && (await this.rooms.find(room, quote.id));
-    const spoilers = [...descendants(body)].filter((node) => node.type === 'spl');
+    const { name, avatar, quote, body } = unpack(message);
+    const quoted = quote && (await this.rooms.find(room, quote.id));
+    const parent = quoted && unpack(quoted);
+    const elements = [...descendants(body)];
+    const spoilers = elements.filter((node) => node.type === 'spl');
     const hidden = new Set(spoilers.flatMap((spoiler) => [...descendants(spoiler.children)]));
     const hasFile = (node: Element) => isMedia(node) && attribute(node, 'src') !== undefined;
     return {
@@ -73,13 +74,9 @@ export class Presenter {
       createdAt: message.createdAt,
       isEdited: message.updatedAt !== undefined,
       excerpt: excerptOf(body),
-      reply: quote && {
-        id: quote.id,
-        name: parent && speakerOf(parent).name,
-        excerpt: parent && excerptOf(speakerOf(parent).body),
-      },
+      reply: quote && { id: quote.id, name: parent?.name, excerpt: parent && excerptOf(parent.body) },
       content: toViewNodes(simplify(rewrite(body, (node) => (hasFile(node) ? [] : undefined)))),
-      files: [...descendants(body)].filter(hasFile).map((node) => this.file(node, hidden.has(node))),
+      files: elements.filter(hasFile).map((node) => this.file(node, hidden.has(node))),
     };
   }
 

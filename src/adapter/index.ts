@@ -1,6 +1,6 @@
 // Everything that an adapter may use of the core.
 
-export { authorElement, cleanName, openEnvelope, sealEnvelope } from '../markup/envelope.js';
+export { authorElement, openEnvelope, sealEnvelope } from '../markup/envelope.js';
 export { fromHtml, type TagReader } from '../markup/html-in.js';
 export { type HtmlDialect, toHtml } from '../markup/html-out.js';
 export { fromMarkdown, type TokenReader } from '../markup/markdown-in.js';

@@ -71,12 +71,12 @@ export class Outbox {
   }
 
   /** Takes back all of the deliveries, or none if any may have reached the platform. */
-  withdraw(ids: bigint[], message: string): Promise<boolean> {
+  withdraw(ids: bigint[], message: string): Promise<void> {
     return this.store.write(async (transaction) => {
       const untouched = [];
       for (const id of ids) {
         const delivery = await transaction.deliveries.waiting(id);
-        if (!delivery || delivery.progress || delivery.inDoubtSince !== undefined) return false;
+        if (!delivery || delivery.progress || delivery.inDoubtSince !== undefined) return;
         untouched.push(delivery);
       }
       for (const { id, messageId } of untouched) {
@@ -86,7 +86,6 @@ export class Outbox {
         await transaction.requests.forget(id);
         await this.outcomes.settle(transaction, id, { code: 'unavailable', message });
       }
-      return true;
     });
   }
 
