@@ -5,4 +5,5 @@ export const ADAPTERS: ReadonlyMap<string, () => Promise<Adapter>> = new Map([
   ['discord', async () => (await import('./discord/index.js')).discord],
   ['local', async () => (await import('./local/index.js')).local],
   ['matrix', async () => (await import('./matrix/index.js')).matrix],
+  ['satori', async () => (await import('./satori/index.js')).satori],
 ]);

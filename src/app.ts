@@ -1,24 +1,36 @@
 import { Accounts, type RootLogger } from './accounts/accounts.js';
 import { type Config, localAddress } from './config/load.js';
+import { Journal } from './events/journal.js';
+import { WEBHOOKS, Webhooks } from './events/webhooks.js';
 import { Media } from './media/media.js';
-import { Outbox } from './outbox/outbox.js';
+import { Signer } from './media/signer.js';
+import { Uploads } from './media/uploads.js';
+import { type Destinations, Outbox } from './outbox/outbox.js';
 import { messageOf } from './protocol/errors.js';
+import { Announcer } from './relay/announcer.js';
+import { Atlas } from './relay/atlas.js';
 import { Calls } from './relay/calls.js';
 import { Commands } from './relay/commands.js';
 import { courier } from './relay/courier.js';
 import { Intake } from './relay/intake.js';
+import { Origins } from './relay/origins.js';
 import { Routes } from './relay/routes.js';
 import { Submissions } from './relay/submissions.js';
+import { Access } from './server/access.js';
+import { EventStream } from './server/event-stream.js';
 import { type Listener, listen } from './server/listener.js';
 import { createRoutes } from './server/routes.js';
+import { DEADLINES, type Deadlines } from './server/subscriber.js';
 import { Store } from './store/store.js';
 
-const SWEEP_EVERY_MS = 60 * 60 * 1000;
+const SWEEP_EVERY_MS = 10 * 60 * 1000;
 
 export interface AppOptions {
   log: RootLogger;
+  version: string;
   /** How long an API write waits for its room. */
   deadlineMs?: number;
+  streamDeadlines?: Partial<Deadlines>;
 }
 
 export interface App {
@@ -27,26 +39,53 @@ export interface App {
   stop(): Promise<void>;
 }
 
+/** The accounts, and beside them the webhooks, which are never paced and never known to be away. */
+function destinationsOf(accounts: Accounts): Destinations {
+  const webhooks = { config: { rate: {} }, obstacleTo: () => undefined };
+  return {
+    get: (name) => (name === WEBHOOKS ? webhooks : accounts.get(name)),
+    onUsable: (listener) => accounts.onUsable(listener),
+  };
+}
+
 async function run(config: Config, listener: Listener, store: Store, options: AppOptions): Promise<App> {
-  const { log, deadlineMs = 30_000 } = options;
+  const { log, version, deadlineMs = 30_000 } = options;
   const accounts = new Accounts(config, store, log);
-  const media = await Media.open(store.state('core'), {
+  const signer = await Signer.open(store.state('core'));
+  const media = new Media(signer, new Uploads(store, signer), {
     publicUrl: config.server.publicUrl,
     trusted: config.accounts.flatMap(({ configured }) => configured.trustedMedia ?? []),
-    openInternal: (url) => accounts.openInternal(url),
+    holders: accounts.all,
   });
-  const outbox = new Outbox(store, accounts, log);
+  const outbox = new Outbox(store, destinationsOf(accounts), log);
+  const journal = await Journal.open(store, accounts, config.keepEventsMs, log);
+  const webhooks = new Webhooks(store, outbox, journal, log);
+  const origins = new Origins(signer);
   const routes = new Routes(config.bridges, accounts, outbox);
-  const intake = new Intake(store, routes, outbox);
+  const relaying = { store, routes, media, origins, announcer: new Announcer(journal, origins) };
+  const intake = new Intake(relaying, outbox, journal);
   const submissions = new Submissions(store, outbox, deadlineMs);
-  const calls = new Calls(store, new Commands(store, outbox, submissions));
+  const atlas = new Atlas(config.bridges, accounts, store.read);
+  const calls = new Calls(store, new Commands(relaying, outbox, submissions), intake, atlas);
+  const { relay } = origins;
+  const access = new Access(config.server);
+  const serving = { relay, version, access, store, accounts, media, calls, atlas, journal, webhooks, log };
+  const stream = new EventStream(serving, { ...DEADLINES, ...options.streamDeadlines });
 
-  await accounts.open(media, (account) => (event, alongside) => intake.receive(account, event, alongside));
-  await store.dropExpired();
-  await outbox.start(courier(accounts, { store, routes, media }));
+  await accounts.open({
+    relay,
+    media,
+    receive: (account, event, alongside) => intake.receive(account, event, alongside),
+    isHeard: (account) => journal.isHeard(account),
+  });
+  await store.dropExpired(config.keepEventsMs);
+  await webhooks.load(config.server);
+  const carry = courier(accounts, relaying);
+  await outbox.start((attempt) => (attempt.delivery.account === WEBHOOKS ? webhooks.carry(attempt) : carry(attempt)));
   await accounts.start();
-  listener.serve(createRoutes({ token: config.server.token, store, accounts, media, calls, log }));
-  const sweep = setInterval(() => store.dropExpired().catch((error) => log.warn(messageOf(error))), SWEEP_EVERY_MS);
+  listener.serve({ request: createRoutes(serving), upgrade: (...upgrade) => stream.upgrade(...upgrade) });
+  const dropExpired = () => store.dropExpired(config.keepEventsMs).catch((error) => log.warn(messageOf(error)));
+  const sweep = setInterval(dropExpired, SWEEP_EVERY_MS);
 
   let stopped: Promise<void> | undefined;
   const stop = async () => {
@@ -55,6 +94,7 @@ async function run(config: Config, listener: Listener, store: Store, options: Ap
     await outbox.stop();
     submissions.close();
     await accounts.stop();
+    await stream.close();
     await listener.close();
     await store.close();
   };

@@ -5,10 +5,14 @@ import {
   type Client,
   type Context,
   type Draft,
-  Inbox,
+  fingerprint,
+  type HttpResponse,
   isRefusal,
+  type List,
+  type NativeRequest,
   type PageSource,
-  type PlatformEvent,
+  type Params,
+  type Place,
   type Posted,
   Refused,
   type TreeMessage,
@@ -17,17 +21,25 @@ import {
   unlessRefused,
   type Voice,
 } from '../../src/adapter/index.js';
+import { Channels } from './channels.js';
 import { Gateway } from './gateway.js';
+import { Guilds } from './guilds.js';
 import { idAt, readHistory } from './history.js';
-import { type Directory, DiscordId, DiscordMessage, DiscordUser, isWritten, toTreeMessage, toUser } from './inbound.js';
-import { fingerprint, toDiscordText } from './outbound.js';
+import { DiscordId, DiscordMessage, DiscordUser, toTreeMessage, toUser } from './inbound.js';
+import { Marks } from './marks.js';
+import { toDiscordText } from './outbound.js';
+import { Places } from './places.js';
+import { Receiver } from './receiver.js';
 import { DiscordRest } from './rest.js';
 import { messageRoute, Sender } from './sender.js';
 import type { Settings } from './settings.js';
 import { type Identity, Webhooks } from './webhooks.js';
 
-const Ready = z.object({ user: DiscordUser, application: z.object({ id: DiscordId }).optional() });
-const Deletion = z.object({ channel_id: DiscordId, id: DiscordId.optional(), ids: z.array(DiscordId).default([]) });
+const WithId = z.object({ id: DiscordId });
+const Ready = z.object({ user: DiscordUser, application: WithId.optional(), guilds: z.array(WithId).default([]) });
+const Application = z.object({ flags: z.number() });
+/** The Server Members intent is on: for a verified bot, and for any other. */
+const MEMBERS_INTENT = (1 << 14) | (1 << 15);
 
 /** Allows for Discord's clock being behind ours. */
 const CLOCK_MARGIN_MS = 60_000;
@@ -36,12 +48,17 @@ const MOST_SEARCHED = 500;
 
 export class DiscordClient implements Client {
   readonly sender: Sender;
+  readonly channels: Channels;
+  readonly guilds: Guilds;
+  readonly marks: Marks;
   private readonly rest: DiscordRest;
   private readonly webhooks: Webhooks;
-  private readonly inbox: Inbox;
-  private readonly directory: Directory;
+  private readonly places: Places;
+  private readonly receiver: Receiver;
   private gateway: Gateway | undefined;
   private login: Identity | undefined;
+  private seesMembers = false;
+  private sessions = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -50,23 +67,46 @@ export class DiscordClient implements Client {
     this.rest = new DiscordRest(settings, context.lost);
     this.webhooks = new Webhooks(this.rest, context);
     this.sender = new Sender(this.rest, this.webhooks, context);
-    this.inbox = new Inbox(context);
-    this.directory = {
-      cdn: settings.cdn_url,
-      channelName: (id) => this.gateway?.channel(id)?.name,
-      roleName: (id) => this.gateway?.roleName(id),
-    };
+    this.places = new Places(settings.cdn_url, this.rest);
+    this.channels = new Channels(this.rest, this.places, context);
+    this.guilds = new Guilds(this.rest, this.places);
+    this.marks = new Marks(this.rest, settings.cdn_url);
+    const own = { userId: () => this.self.user.id, wrote: (message: DiscordMessage) => this.isOwn(message) };
+    this.receiver = new Receiver(context, this.rest, this.places, own);
   }
 
   async connect(): Promise<User> {
-    this.gateway = new Gateway(this.settings, this.context, (type, data) => this.dispatched(type, data));
+    const session = this.sessions;
+    // Asking for an intent that is off would end the login, and bridging does without this one.
+    const application = await this.rest.call('GET', '/applications/@me', Application).catch(() => undefined);
+    if (session !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    if (application) this.seesMembers = (application.flags & MEMBERS_INTENT) !== 0;
+    this.gateway = new Gateway(this.settings, this.context, this.seesMembers, (type, data) =>
+      this.dispatched(type, data),
+    );
+    this.places.gateway = this.gateway;
     await this.gateway.open();
+    this.channels.mutes.start();
     return this.self.user;
   }
 
   async disconnect(): Promise<void> {
+    this.sessions++;
+    this.channels.mutes.stop();
     await this.gateway?.close();
-    await this.inbox.drained();
+    await this.receiver.drained();
+  }
+
+  lacks(feature: string): boolean {
+    return feature === 'guild.member.list' && !this.seesMembers;
+  }
+
+  locate(channel: string): Promise<Place> {
+    return this.places.locate(channel);
+  }
+
+  native(request: NativeRequest): Promise<HttpResponse> {
+    return this.rest.native(request);
   }
 
   async join(channel: string): Promise<void> {
@@ -101,15 +141,22 @@ export class DiscordClient implements Client {
   }
 
   history(channel: string): PageSource<TreeMessage> {
-    const present = async (message: DiscordMessage) => {
-      const tree = toTreeMessage(message, this.directory);
-      return message.webhook_id && (await this.isOwn(message)) ? asCopy(tree, this.self.user) : tree;
-    };
+    const present = (message: DiscordMessage) => this.present(message);
     return {
       get: async (id) => present(await this.rest.call('GET', messageRoute(channel, id), DiscordMessage)),
       read: async (direction, anchor, count) =>
         Promise.all((await readHistory(this.rest, channel, direction, anchor, count)).map(present)),
     };
+  }
+
+  async pinned(params: Params<'pin.list'>): Promise<List<TreeMessage>> {
+    const { data, next } = await this.marks.pins(params);
+    return { data: await Promise.all(data.map((message) => this.present(message))), next };
+  }
+
+  private async present(message: DiscordMessage): Promise<TreeMessage> {
+    const tree = toTreeMessage(message, this.places);
+    return message.webhook_id && (await this.isOwn(message)) ? asCopy(tree, this.self.user) : tree;
   }
 
   private get self(): Identity {
@@ -130,29 +177,10 @@ export class DiscordClient implements Client {
       const ready = Ready.safeParse(data).data;
       const user = ready && toUser(ready.user, this.settings.cdn_url);
       if (user) this.login = { user, applicationId: ready?.application?.id };
-    } else if (type === 'GUILD_CREATE' || type === 'CHANNEL_CREATE' || type === 'CHANNEL_UPDATE') {
-      this.context.retryRooms();
-    } else if (type === 'MESSAGE_CREATE' || type === 'MESSAGE_UPDATE') {
-      const message = DiscordMessage.safeParse(data).data;
-      if (message) this.inbox.add(message.channel_id, () => this.eventOf(type, message));
-      else if (type === 'MESSAGE_CREATE') this.context.log.warn('a message of an unexpected shape was not bridged');
-    } else if (type === 'MESSAGE_DELETE' || type === 'MESSAGE_DELETE_BULK') {
-      const deletion = Deletion.safeParse(data).data;
-      if (!deletion) return;
-      const channel = deletion.channel_id;
-      for (const messageId of deletion.id ? [deletion.id] : deletion.ids) {
-        this.inbox.add(channel, async () => ({ type: 'message-deleted', channel, messageId }));
-      }
+      this.receiver.notices.reset(ready?.guilds.map(({ id }) => id) ?? []);
+    } else if (type !== 'RESUMED') {
+      if (type === 'GUILD_CREATE' || type === 'CHANNEL_CREATE' || type === 'CHANNEL_UPDATE') this.context.retryRooms();
+      this.receiver.receive(type, data);
     }
-  }
-
-  private async eventOf(type: string, native: DiscordMessage): Promise<PlatformEvent | undefined> {
-    if (!isWritten(native) || (await this.isOwn(native))) return undefined;
-    const event = { channel: native.channel_id, message: toTreeMessage(native, this.directory) };
-    if (type === 'MESSAGE_CREATE') {
-      return { ...event, type: 'message-created', persona: native.webhook_id ? native.author.username : undefined };
-    }
-    // Link previews and pins raise updates too.
-    return native.edited_timestamp ? { ...event, type: 'message-updated' } : undefined;
   }
 }

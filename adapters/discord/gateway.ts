@@ -1,11 +1,30 @@
 import { Client, Events, GatewayIntentBits, Options, SimpleShardingStrategy } from 'discord.js';
 import { z } from 'zod';
-import { Backoff, type Context, codeOf, messageOf, pause, Refused, Unavailable } from '../../src/adapter/index.js';
+import {
+  Backoff,
+  type Context,
+  codeOf,
+  type Emoji,
+  messageOf,
+  pause,
+  Refused,
+  Unavailable,
+} from '../../src/adapter/index.js';
 import { BAD_TOKEN, restOptions, toFailure } from './rest.js';
 import type { Settings } from './settings.js';
 
 const Dispatch = z.object({ t: z.string(), d: z.unknown() });
 const LONGEST_RECONNECT_MS = 30_000;
+
+const INTENTS = [
+  GatewayIntentBits.Guilds,
+  GatewayIntentBits.GuildExpressions,
+  GatewayIntentBits.GuildMessages,
+  GatewayIntentBits.GuildMessageReactions,
+  GatewayIntentBits.DirectMessages,
+  GatewayIntentBits.DirectMessageReactions,
+  GatewayIntentBits.MessageContent,
+];
 
 const CLOSE_CAUSES: Record<number, string> = {
   4004: BAD_TOKEN,
@@ -23,10 +42,11 @@ export class Gateway {
   constructor(
     private readonly settings: Settings,
     private readonly context: Context,
+    seesMembers: boolean,
     onDispatch: (type: string, data: unknown) => void,
   ) {
     this.client = new Client({
-      intents: [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages, GatewayIntentBits.MessageContent],
+      intents: [...INTENTS, ...(seesMembers ? [GatewayIntentBits.GuildMembers] : [])],
       rest: restOptions(settings),
       makeCache: Options.cacheWithLimits({ MessageManager: 0, UserManager: 100, GuildMemberManager: 100 }),
       ws: {
@@ -74,9 +94,19 @@ export class Gateway {
     await this.client.destroy();
   }
 
-  channel(id: string): { name: string; guildId: string } | undefined {
+  channel(id: string): { name: string; guildId: string; type: number; parentId: string | null } | undefined {
     const channel = this.client.channels.cache.get(id);
     return channel && !channel.isDMBased() ? channel : undefined;
+  }
+
+  guild(id: string): { name?: string; icon?: string | null } | undefined {
+    return this.client.guilds.cache.get(id);
+  }
+
+  emojisOf(guildId: string): Emoji[] {
+    return (
+      this.client.guilds.cache.get(guildId)?.emojis.cache.map(({ id, name }) => ({ id, name: name ?? undefined })) ?? []
+    );
   }
 
   roleName(id: string): string | undefined {

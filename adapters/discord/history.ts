@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { Refused } from '../../src/adapter/index.js';
-import { DiscordId, DiscordMessage, isDiscordId, isWritten } from './inbound.js';
-import type { DiscordRest } from './rest.js';
+import { DiscordId, DiscordMessage, isWritten } from './inbound.js';
+import { afterToken, type DiscordRest } from './rest.js';
 
 const PAGE = 100;
 const DISCORD_EPOCH_MS = 1_420_070_400_000;
@@ -20,9 +19,8 @@ export async function readHistory(
   anchor: string | undefined,
   count: number,
 ): Promise<DiscordMessage[]> {
-  if (anchor !== undefined && !isDiscordId(anchor)) throw new Refused('bad_request', 'next: not a token of this list');
   const found: DiscordMessage[] = [];
-  for (let from = anchor; found.length < count; ) {
+  for (let from = afterToken(anchor); found.length < count; ) {
     const query = { limit: String(PAGE), ...(from && { [direction]: from }) };
     const page = await rest.call('GET', `/channels/${channel}/messages`, Page, { query });
     // Discord lists the newest first, whichever way it was asked.

@@ -5,6 +5,7 @@ import {
   displayName,
   element,
   fromMarkdown,
+  type GuildMember,
   isBlank,
   type Node,
   type TokenReader,
@@ -16,9 +17,16 @@ const DISCORD_ID = /^\d{1,20}$/;
 export const isDiscordId = (text: string) => DISCORD_ID.test(text);
 export const DiscordId = z.string().regex(DISCORD_ID);
 
-const maybeText = z.string().nullish();
-const Member = z.object({ nick: maybeText, avatar: maybeText }).nullish();
+export const maybeText = z.string().nullish();
 const time = z.string().transform(Date.parse).pipe(z.number());
+
+export const DiscordMember = z.object({
+  nick: maybeText,
+  avatar: maybeText,
+  joined_at: time.nullish().catch(undefined),
+  roles: z.array(DiscordId).optional(),
+});
+const Member = DiscordMember.nullish();
 
 export const DiscordUser = z.object({
   id: DiscordId,
@@ -82,6 +90,22 @@ export function toUser(user: z.infer<typeof DiscordUser>, cdn: string, member?: 
   };
 }
 
+export function toMember(
+  member: z.infer<typeof DiscordMember>,
+  guildId: string,
+  userId: string,
+  directory: Directory,
+): GuildMember {
+  return {
+    nick: member.nick ?? undefined,
+    avatar: member.avatar
+      ? `${directory.cdn}/guilds/${guildId}/users/${userId}/avatars/${member.avatar}.png`
+      : undefined,
+    joined_at: member.joined_at ?? undefined,
+    roles: member.roles?.map((id) => ({ id, name: directory.roleName(id) })),
+  };
+}
+
 function tokenReader({ mentions }: z.infer<typeof Body>, directory: Directory): TokenReader {
   return (token) => {
     const [, kind, id = ''] = /^(@&|@!?|#|t:)(-?\d{1,20})(?::[a-zA-Z])?$/.exec(token) ?? [];
@@ -141,12 +165,11 @@ export function toTreeMessage(message: DiscordMessage, directory: Directory): Tr
     : [];
   const body = [...bodyContent(message, directory), ...forwards, ...polled];
   const user = toUser(author, directory.cdn, member);
-  if (member?.avatar && guild_id) {
-    user.avatar = `${directory.cdn}/guilds/${guild_id}/users/${author.id}/avatars/${member.avatar}.png`;
-  }
+  const inGuild = member && guild_id ? toMember(member, guild_id, author.id, directory) : undefined;
   return {
     id: message.id,
-    user,
+    user: { ...user, avatar: inGuild?.avatar ?? user.avatar },
+    member: inGuild,
     content: [...quoteOf(message, directory), ...(isBlank(body) ? ['[a message that only Discord can show]'] : body)],
     createdAt: message.timestamp,
     updatedAt: message.edited_timestamp ?? undefined,

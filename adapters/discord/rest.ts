@@ -1,19 +1,34 @@
-import { DiscordAPIError, HTTPError, RateLimitError, REST, type RESTOptions, RequestMethod } from 'discord.js';
-import type { z } from 'zod';
 import {
+  DefaultUserAgent,
+  DiscordAPIError,
+  HTTPError,
+  makeURLSearchParams,
+  RateLimitError,
+  REST,
+  type RESTOptions,
+  RequestMethod,
+} from 'discord.js';
+import { z } from 'zod';
+import {
+  badPageToken,
   failureOfNetwork,
   failureOfStatus,
+  type HttpResponse,
+  httpRequest,
+  type NativeRequest,
   PlatformFailure,
   RateLimited,
   Refused,
   readAnswer,
   Unavailable,
 } from '../../src/adapter/index.js';
+import { isDiscordId } from './inbound.js';
 import type { Settings } from './settings.js';
 
 const METHODS = {
   GET: RequestMethod.Get,
   POST: RequestMethod.Post,
+  PUT: RequestMethod.Put,
   PATCH: RequestMethod.Patch,
   DELETE: RequestMethod.Delete,
 };
@@ -37,6 +52,18 @@ export class DiscordRefusal extends Refused {
   ) {
     super(refusal.reason, refusal.message);
   }
+}
+
+/** A path with ids in it. Anything else is stopped here, since it could name another route. */
+export function route(literals: TemplateStringsArray, ...ids: string[]): `/${string}` {
+  if (!ids.every(isDiscordId)) throw new Refused('not_found', 'a Discord id is all digits');
+  return `/${String.raw(literals, ...ids).slice(1)}`;
+}
+
+/** The `after` of a list that pages by id. */
+export function afterToken(next: string | undefined): string | undefined {
+  if (next && !isDiscordId(next)) throw badPageToken();
+  return next || undefined;
 }
 
 /** By default the library repeats a failed POST three times, and sits out rate limits in a queue of its own. */
@@ -75,14 +102,14 @@ export class DiscordRest {
     method: keyof typeof METHODS,
     fullRoute: `/${string}`,
     answer: z.ZodType<T>,
-    { body, query }: { body?: object; query?: Record<string, string> } = {},
+    { body, query }: { body?: object; query?: Record<string, string | undefined> } = {},
   ): Promise<T> {
-    // A webhook's address is its credential.
-    const auth = !fullRoute.startsWith('/webhooks/');
+    // The address of a webhook or an interaction is its credential.
+    const auth = !/^\/(webhooks|interactions)\//.test(fullRoute);
     // The library forgets the token after one 401.
     this.rest.setToken(this.settings.token);
     try {
-      const request = { method: METHODS[method], fullRoute, auth, body, query: query && new URLSearchParams(query) };
+      const request = { method: METHODS[method], fullRoute, auth, body, query: makeURLSearchParams(query) };
       return readAnswer('Discord', answer, await this.rest.request(request));
     } catch (error) {
       if (auth && error instanceof DiscordAPIError && error.status === 401) {
@@ -90,5 +117,21 @@ export class DiscordRest {
       }
       throw toFailure(error);
     }
+  }
+
+  /** A call whose answer says nothing beyond its status. */
+  async act(method: keyof typeof METHODS, fullRoute: `/${string}`, body?: object): Promise<void> {
+    await this.call(method, fullRoute, z.unknown(), { body });
+  }
+
+  native({ path, headers, ...request }: NativeRequest): Promise<HttpResponse> {
+    const { api_url, token } = this.settings;
+    const identity = { authorization: `Bot ${token}`, 'user-agent': DefaultUserAgent };
+    return httpRequest({
+      ...request,
+      peer: 'Discord',
+      url: `${api_url}/v10/${path}`,
+      headers: { ...headers, ...identity },
+    });
   }
 }

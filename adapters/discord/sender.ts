@@ -11,9 +11,9 @@ import {
   Unavailable,
   type Voice,
 } from '../../src/adapter/index.js';
-import { DiscordMessage, isDiscordId } from './inbound.js';
+import { DiscordMessage } from './inbound.js';
 import { toMessageBody, toWebhookName } from './outbound.js';
-import { DiscordRefusal, type DiscordRest, WebhookGone } from './rest.js';
+import { DiscordRefusal, type DiscordRest, route, WebhookGone } from './rest.js';
 import type { Identity, Webhooks } from './webhooks.js';
 
 const BOT: Voice = { id: 'bot', showsAuthor: false, replies: true };
@@ -28,11 +28,7 @@ const Created = DiscordMessage.pick({ id: true, timestamp: true }).transform(
 /** A webhook can show a name and avatar, but cannot reply. */
 const webhookVoice = (id: string): Voice => ({ id, showsAuthor: !id.endsWith(NAMELESS), replies: false });
 
-/** An id becomes part of a path, so anything else is stopped here. */
-export function messageRoute(channel: string, messageId: string): `/${string}` {
-  if (!isDiscordId(messageId)) throw new Refused('not_found', 'a Discord message id is all digits');
-  return `/channels/${channel}/messages/${messageId}`;
-}
+export const messageRoute = (channel: string, messageId: string) => route`/channels/${channel}/messages/${messageId}`;
 
 /** Posts, edits and deletes: through the channel's webhook for people, and as the bot for all else. */
 export class Sender {
@@ -52,8 +48,8 @@ export class Sender {
     return webhookVoice(this.refusedNames.has(author.name) ? webhook.id + NAMELESS : webhook.id);
   }
 
-  async post({ channel, voice, author, content, replyTo, key }: Draft): Promise<Posted> {
-    const message = toMessageBody(content);
+  async post({ channel, voice, author, content, buttons, replyTo, key }: Draft): Promise<Posted> {
+    const message = toMessageBody(content, buttons?.length ? buttons : undefined);
     if (voice.id === BOT.id) {
       const message_reference = replyTo ? { message_id: replyTo, fail_if_not_exists: false } : undefined;
       const body = { ...message, message_reference, nonce: key, enforce_nonce: true };
@@ -67,8 +63,8 @@ export class Sender {
         avatar && avatar.length <= LONGEST_AVATAR_URL && URL.canParse(avatar) ? new URL(avatar).href : undefined,
     };
     try {
-      return await this.viaWebhook(channel, voice.id, (route) =>
-        this.rest.call('POST', route, Created, { body, query: { wait: 'true' } }),
+      return await this.viaWebhook(channel, voice.id, (address) =>
+        this.rest.call('POST', address, Created, { body, query: { wait: 'true' } }),
       );
     } catch (error) {
       if (!(error instanceof DiscordRefusal && error.concernsName && author && voice.showsAuthor)) throw error;
@@ -77,11 +73,11 @@ export class Sender {
     }
   }
 
-  async edit({ channel, voice, messageId, content }: Input<'message.update'>): Promise<unknown> {
-    const patch = (route: `/${string}`) =>
-      this.rest.call('PATCH', route, z.unknown(), { body: toMessageBody(content) });
+  async edit({ channel, voice, messageId, content, buttons }: Input<'message.update'>): Promise<unknown> {
+    const patch = (address: `/${string}`) =>
+      this.rest.call('PATCH', address, z.unknown(), { body: toMessageBody(content, buttons) });
     if (voice.id === BOT.id) return patch(messageRoute(channel, messageId));
-    return this.viaWebhook(channel, voice.id, (route) => patch(`${route}/messages/${messageId}`)).catch((error) => {
+    return this.viaWebhook(channel, voice.id, (address) => patch(`${address}/messages/${messageId}`)).catch((error) => {
       if (!(error instanceof WebhookGone)) throw error;
       throw new Refused(
         'forbidden',
@@ -91,16 +87,20 @@ export class Sender {
   }
 
   async remove({ channel, messageId, voiceId = BOT.id }: Removal): Promise<unknown> {
-    const remove = (route: `/${string}`) => this.rest.call('DELETE', route, z.unknown());
+    const remove = (address: `/${string}`) => this.rest.call('DELETE', address, z.unknown());
     if (voiceId === BOT.id) return remove(messageRoute(channel, messageId));
-    return this.viaWebhook(channel, voiceId, (route) => remove(`${route}/messages/${messageId}`)).catch((error) => {
+    return this.viaWebhook(channel, voiceId, (address) => remove(`${address}/messages/${messageId}`)).catch((error) => {
       if (!(error instanceof WebhookGone)) throw error;
       // This needs Manage Messages.
       return remove(messageRoute(channel, messageId));
     });
   }
 
-  private async viaWebhook<T>(channel: string, voiceId: string, use: (route: `/${string}`) => Promise<T>): Promise<T> {
+  private async viaWebhook<T>(
+    channel: string,
+    voiceId: string,
+    use: (address: `/${string}`) => Promise<T>,
+  ): Promise<T> {
     const webhook = await this.webhooks.withId(voiceId.replace(NAMELESS, ''));
     if (!webhook) throw new WebhookGone();
     try {

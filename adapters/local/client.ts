@@ -1,10 +1,14 @@
 import type { RequestHandler } from 'express';
 import {
+  type Channel,
+  ChannelType,
   type Client,
   type Content,
   type Context,
   type Draft,
   type Input,
+  type List,
+  type Place,
   type Posted,
   type Removal,
   sealEnvelope,
@@ -12,8 +16,10 @@ import {
   type Voice,
 } from '../../src/adapter/index.js';
 import { Feed } from './feed.js';
+import { Marks } from './marks.js';
+import { Members } from './members.js';
 import { Presenter } from './outbound.js';
-import { fromEntry, LocalRooms, noSuchMessage, toEntry } from './rooms.js';
+import { amend, LocalRooms, noSuchMessage, toEntry } from './rooms.js';
 import { pageRoutes } from './routes.js';
 import type { Settings } from './settings.js';
 import { Visitors } from './visitors.js';
@@ -22,22 +28,28 @@ function contentOf({ author, replyTo, content }: Draft): Content {
   return sealEnvelope({ author, quote: replyTo ? { id: replyTo } : undefined, body: content });
 }
 
+const toChannel = (room: string): Channel => ({ id: room, type: ChannelType.text, name: room });
+
 /** Rooms that Roomspan hosts itself. */
 export class LocalClient implements Client {
   readonly rooms: LocalRooms;
   readonly routes: RequestHandler;
-  private readonly feed: Feed;
-  private readonly self: User;
+  readonly members: Members;
+  readonly marks: Marks;
+  readonly feed: Feed;
+  readonly self: User;
 
   constructor(
-    settings: Settings,
+    private readonly settings: Settings,
     private readonly context: Context,
   ) {
     this.self = { id: context.account, name: context.account, is_bot: true };
     this.rooms = new LocalRooms(context);
     const presenter = new Presenter(this.rooms, context);
     this.feed = new Feed(presenter, context.log);
-    const visitors = new Visitors(this.rooms, this.feed, context);
+    this.members = new Members(context, this.self);
+    this.marks = new Marks(this.rooms, this.feed, context);
+    const visitors = new Visitors(this.rooms, this.members, this.marks, this.feed, context);
     this.routes = pageRoutes({ account: context.account, settings, presenter, feed: this.feed, visitors });
   }
 
@@ -47,6 +59,15 @@ export class LocalClient implements Client {
 
   async disconnect(): Promise<void> {
     this.feed.close();
+  }
+
+  async locate(room: string): Promise<Place> {
+    return { channel: toChannel(room), guild: this.members.guild };
+  }
+
+  channels(guildId: string): List<Channel> {
+    this.members.of(guildId);
+    return { data: this.settings.rooms.map(toChannel) };
   }
 
   async voice(): Promise<Voice> {
@@ -69,14 +90,8 @@ export class LocalClient implements Client {
 
   async edit(draft: Input<'message.update'>): Promise<void> {
     const { channel, messageId } = draft;
-    await this.context.changeHistory(async (history) => {
-      const entry = await history.get(channel, messageId);
-      if (!entry) throw noSuchMessage();
-      await history.replace(
-        channel,
-        toEntry({ ...fromEntry(entry), content: contentOf(draft), updatedAt: Date.now() }),
-      );
-    });
+    const changes = { content: contentOf(draft), updatedAt: Date.now() };
+    await this.context.changeHistory(amend(channel, messageId, (message) => ({ ...message, ...changes })));
     this.feed.announce(channel, messageId);
   }
 

@@ -1,6 +1,7 @@
 import type { Response } from 'express';
 import { ApiError, type Context, messageOf, Serial } from '../../src/adapter/index.js';
 import type { Presenter } from './outbound.js';
+import type { Change, Typing } from './page/views.js';
 
 const MOST_READERS = 2000;
 /** A reader this far behind is dropped. Its page connects again and reloads. */
@@ -32,10 +33,18 @@ export class Feed {
 
   /** Sends the message as it is stored now, or word that it is gone. */
   announce(room: string, id: string): void {
+    this.broadcast(room, () => this.presenter.change(room, id));
+  }
+
+  showTyping(room: string, name: string): void {
+    this.broadcast(room, async () => ({ typing: name }));
+  }
+
+  private broadcast(room: string, news: () => Promise<Change | Typing>): void {
     const readers = this.readers.get(room);
     if (!readers?.size) return;
     const send = async () => {
-      const frame = `data: ${JSON.stringify(await this.presenter.change(room, id))}\n\n`;
+      const frame = `data: ${JSON.stringify(await news())}\n\n`;
       for (const reader of readers) {
         if (reader.writableLength > LARGEST_BACKLOG) reader.destroy();
         else reader.write(frame);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ApiError, sha256, singleLine } from '../../src/adapter/index.js';
+import { ApiError, isUnicodeEmoji, sha256, singleLine } from '../../src/adapter/index.js';
 import { LONGEST_NAME, LONGEST_TEXT } from './page/views.js';
 
 const text = z
@@ -18,6 +18,12 @@ export const NewMessage = z.object({
   nonce: z.string().min(1).max(64),
 });
 export type NewMessage = z.infer<typeof NewMessage>;
+
+export const NewReaction = NewMessage.pick({ name: true }).extend({
+  emoji: z.string().refine(isUnicodeEmoji, 'must be an emoji'),
+  active: z.boolean(),
+});
+export type NewReaction = z.infer<typeof NewReaction>;
 
 export const Revision = z.object({ text });
 

@@ -73,6 +73,8 @@ export class Presenter {
       platform: message.platform === 'local' ? undefined : message.platform,
       createdAt: message.createdAt,
       isEdited: message.updatedAt !== undefined,
+      isPinned: message.isPinned ?? false,
+      reactions: (message.reactions ?? []).map(({ emoji, users }) => ({ emoji, userIds: users.map(({ id }) => id) })),
       excerpt: excerptOf(body),
       reply: quote && { id: quote.id, name: parent?.name, excerpt: parent && excerptOf(parent.body) },
       content: toViewNodes(simplify(rewrite(body, (node) => (hasFile(node) ? [] : undefined)))),

@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url';
 import express, { type Request, type Response, Router } from 'express';
 import { ApiError, answerIfUnclaimed, readBody } from '../../src/adapter/index.js';
 import type { Feed } from './feed.js';
-import { NewMessage, Revision, visitorId } from './inbound.js';
+import { NewMessage, NewReaction, Revision, visitorId } from './inbound.js';
 import type { Presenter } from './outbound.js';
 import type { RoomView } from './page/views.js';
 import { pagePath, type Settings } from './settings.js';
@@ -60,6 +60,10 @@ export function pageRoutes({ account, settings, presenter, feed, visitors }: Par
     })
     .put('/messages/:id', readJson, async (request, response) => {
       await visitors.edit(writer(request), nameOf(request), request.params.id, readBody(Revision, request.body).text);
+      response.json({});
+    })
+    .put('/messages/:id/reaction', readJson, async (request, response) => {
+      await visitors.react(writer(request), nameOf(request), request.params.id, readBody(NewReaction, request.body));
       response.json({});
     })
     .delete('/messages/:id', async (request, response) => {

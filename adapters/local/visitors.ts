@@ -8,8 +8,10 @@ import {
   sealEnvelope,
 } from '../../src/adapter/index.js';
 import type { Feed } from './feed.js';
-import type { NewMessage } from './inbound.js';
-import { type LocalMessage, type LocalRooms, toEntry } from './rooms.js';
+import type { NewMessage, NewReaction } from './inbound.js';
+import type { Marks } from './marks.js';
+import type { Members } from './members.js';
+import { amend, type LocalMessage, type LocalRooms, toEntry } from './rooms.js';
 
 const FLOOD_WINDOW_MS = 10_000;
 const MOST_PER_VISITOR = 20;
@@ -23,6 +25,8 @@ export class Visitors {
 
   constructor(
     private readonly rooms: LocalRooms,
+    private readonly members: Members,
+    private readonly marks: Marks,
     private readonly feed: Feed,
     private readonly context: Context,
   ) {}
@@ -32,7 +36,7 @@ export class Visitors {
       const key = `${visitor}/${nonce}`;
       const earlier = await this.context.history.idOf(channel, key);
       if (earlier) return earlier;
-      this.admit(visitor, channel);
+      await this.admit(visitor, channel, name);
       const content = reply_to ? [element('quote', { id: reply_to }), text] : [text];
       const message = { id: this.context.nextId(), user: { id: visitor, name }, content, createdAt: Date.now() };
       await this.context.emit({ type: 'message-created', channel, message }, (history) =>
@@ -44,13 +48,15 @@ export class Visitors {
   }
 
   edit(visitor: string, channel: string, id: string, text: string): Promise<void> {
-    return this.change(visitor, channel, id, (own) => {
+    return this.change(visitor, channel, id, async (own) => {
       const content = sealEnvelope({ ...openEnvelope(own.content), body: [text] });
       // The core drops an edit that is older than the last, and a clock can step back.
-      const message = { ...own, content, updatedAt: Math.max(Date.now(), own.updatedAt ?? 0) };
-      this.admit(visitor, channel);
-      return this.context.emit({ type: 'message-updated', channel, message }, (history) =>
-        history.replace(channel, toEntry(message)),
+      const changes = { content, updatedAt: Math.max(Date.now(), own.updatedAt ?? 0) };
+      await this.admit(visitor, channel);
+      const event = { type: 'message-updated', channel, message: { ...own, ...changes } } as const;
+      await this.context.emit(
+        event,
+        amend(channel, id, (message) => ({ ...message, ...changes })),
       );
     });
   }
@@ -59,6 +65,14 @@ export class Visitors {
     return this.change(visitor, channel, id, () =>
       this.context.emit({ type: 'message-deleted', channel, messageId: id }, (history) => history.erase(channel, id)),
     );
+  }
+
+  react(visitor: string, channel: string, id: string, { name, emoji, active }: NewReaction): Promise<void> {
+    return this.inTurn.run(visitor, async () => {
+      await this.admit(visitor, channel, name);
+      const params = { channel_id: channel, message_id: id, emoji_id: emoji };
+      await (active ? this.marks.react(params, { id: visitor, name }, true) : this.marks.unreact(params, visitor));
+    });
   }
 
   private change(visitor: string, channel: string, id: string, act: (own: LocalMessage) => Promise<void>) {
@@ -70,7 +84,8 @@ export class Visitors {
     });
   }
 
-  private admit(visitor: string, channel: string): void {
+  private async admit(visitor: string, channel: string, name?: string): Promise<void> {
+    if (await this.rooms.isMuted(channel)) throw new ApiError('forbidden', 'a moderator has muted this room for now');
     const now = performance.now();
     const recent = (key: string) => (this.recentActs.get(key) ?? []).filter((time) => now - time < FLOOD_WINDOW_MS);
     const [own, inRoom] = [recent(visitor), recent(`/${channel}`)];
@@ -78,5 +93,6 @@ export class Visitors {
       throw new ApiError('rate_limited', 'too many messages at once; wait a few seconds');
     }
     this.recentActs.set(visitor, [...own, now]).set(`/${channel}`, [...inRoom, now]);
+    await this.members.admit(visitor, name);
   }
 }

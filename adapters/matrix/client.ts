@@ -6,9 +6,12 @@ import {
   type Client,
   type Context,
   type Download,
+  type HttpResponse,
   isRefusal,
   messageOf,
+  type NativeRequest,
   type PageSource,
+  type Place,
   RateLimited,
   Refused,
   type Removal,
@@ -17,14 +20,21 @@ import {
   unlessRefused,
   type Voice,
 } from '../../src/adapter/index.js';
+import { Contacts } from './contacts.js';
+import { Directory } from './directory.js';
 import { Ghosts } from './ghosts.js';
 import { roomHistory } from './history.js';
 import { Homeserver, path } from './homeserver.js';
 import { type MediaAddress, toCurrentMessage } from './inbound.js';
+import { Marks } from './marks.js';
 import { Members } from './members.js';
+import { Moderation } from './moderation.js';
+import { Notices } from './notices.js';
+import { Power } from './power.js';
 import { Receiver } from './receiver.js';
 import { Sender } from './sender.js';
 import { isGhost, registrationId, type Settings } from './settings.js';
+import { Spaces } from './spaces.js';
 import { transactionRoutes } from './transactions.js';
 
 /** An application service holds no connection, so only asking shows that the homeserver is gone. */
@@ -32,12 +42,18 @@ const PROBE_EVERY_MS = 30_000;
 
 export class MatrixClient implements Client {
   readonly sender: Sender;
+  readonly spaces: Spaces;
+  readonly moderation: Moderation;
+  readonly contacts: Contacts;
+  readonly marks: Marks;
+  readonly power: Power;
   readonly routes: RequestHandler;
+  readonly self: User;
+  private readonly directory: Directory;
   private readonly homeserver: Homeserver;
   private readonly members: Members;
-  private readonly self: User;
   private readonly mediaAddress: MediaAddress;
-  /** The servers that know a room, as its alias named them. Joining over federation needs one. */
+  /** The servers that know a room, as its alias named them. */
   private readonly servers = new Map<string, string | undefined>();
   private probe: NodeJS.Timeout | undefined;
 
@@ -50,7 +66,16 @@ export class MatrixClient implements Client {
     this.mediaAddress = (serverAndId) => context.media.internal(`media/${serverAndId}`);
     this.members = new Members(this.homeserver, this.mediaAddress);
     this.sender = new Sender(this.homeserver, new Ghosts(this.homeserver, this.members, settings, context));
-    const receiver = new Receiver(settings, context, this.members, this.mediaAddress);
+    const { homeserver, members, mediaAddress } = this;
+    const directory = new Directory(homeserver, context, mediaAddress);
+    this.directory = directory;
+    this.power = new Power(homeserver, context);
+    this.spaces = new Spaces(homeserver, directory, settings);
+    this.moderation = new Moderation(homeserver, directory, members, this.power, mediaAddress);
+    this.contacts = new Contacts(homeserver, directory, members, context, mediaAddress);
+    this.marks = new Marks(homeserver, members, context, (room) => this.history(room));
+    const notices = new Notices(directory, members, this.contacts, mediaAddress);
+    const receiver = new Receiver({ settings, context, homeserver, directory, members, notices, mediaAddress });
     this.routes = transactionRoutes(settings.hs_token, (events) => receiver.receive(events));
   }
 
@@ -69,11 +94,21 @@ export class MatrixClient implements Client {
       );
     }
     void this.askForPing();
+    this.power.mutes.start();
     return this.self;
   }
 
   async disconnect(): Promise<void> {
     clearInterval(this.probe);
+    this.power.mutes.stop();
+  }
+
+  locate(room: string): Promise<Place> {
+    return this.directory.locate(room);
+  }
+
+  native(request: NativeRequest): Promise<HttpResponse> {
+    return this.homeserver.native(request);
   }
 
   async resolve(name: string): Promise<string> {
@@ -85,15 +120,10 @@ export class MatrixClient implements Client {
   }
 
   async join(room: string): Promise<void> {
-    const server = this.servers.get(room) ?? room.split(/:(.*)/)[1];
-    // `via` is the newer name of `server_name`.
-    const query = server ? { via: server, server_name: server } : undefined;
-    await this.homeserver
-      .call('POST', path`/v3/join/${room}`, z.unknown(), { body: {}, query })
-      .catch((error: unknown) => {
-        if (!isRefusal(error, 'forbidden')) throw error;
-        throw new Refused('forbidden', `the bot may not join; invite ${this.self.id} (${error.message})`);
-      });
+    await this.homeserver.join(room, this.servers.get(room)).catch((error: unknown) => {
+      if (!isRefusal(error, 'forbidden')) throw error;
+      throw new Refused('forbidden', `the bot may not join; invite ${this.self.id} (${error.message})`);
+    });
   }
 
   voice(room: string, author: Author | undefined, earlier?: string): Promise<Voice> {

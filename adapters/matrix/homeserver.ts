@@ -5,18 +5,20 @@ import {
   failureOfStatus,
   type HttpResponse,
   httpRequest,
+  type NativeRequest,
   type PlatformFailure,
   Refused,
   readAnswer,
-  readBytes,
+  readJson,
+  retryAfterMs,
   Unavailable,
+  unlessRefused,
 } from '../../src/adapter/index.js';
 import { bridge, sdk } from './library.js';
 import { ghostNamespace } from './registration.js';
 import { botId, type Settings } from './settings.js';
 
 const PEER = 'the homeserver';
-const LARGEST_ANSWER = 32 * 1024 * 1024;
 
 const MatrixError = z.object({
   errcode: z.string(),
@@ -24,7 +26,7 @@ const MatrixError = z.object({
   retry_after_ms: z.number().optional(),
 });
 
-class MatrixRefusal extends Refused {
+export class MatrixRefusal extends Refused {
   constructor(
     refusal: Refused,
     readonly errcode: string,
@@ -33,19 +35,10 @@ class MatrixRefusal extends Refused {
   }
 }
 
-async function readJson(response: HttpResponse): Promise<unknown> {
-  const text = (await readBytes(PEER, response.stream, LARGEST_ANSWER)).toString();
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 async function failureOf(response: HttpResponse): Promise<PlatformFailure> {
   const { status } = response;
-  const body = MatrixError.safeParse(await readJson(response)).data;
-  const waitMs = body?.retry_after_ms ?? (Number(response.header('retry-after')) * 1000 || undefined);
+  const body = MatrixError.safeParse(await readJson(PEER, response)).data;
+  const waitMs = body?.retry_after_ms ?? retryAfterMs(response);
   const detail = body ? ` ${body.errcode}: ${body.error?.slice(0, 300) ?? ''}` : '';
   const cure = status === 401 ? '; is the registration file installed, with this as_token?' : '';
   const failure = failureOfStatus(status, `${PEER} answered ${status}${detail}${cure}`, waitMs);
@@ -68,7 +61,7 @@ async function performForSdk(given: unknown): Promise<{ statusCode: number; head
   const query = String(new URLSearchParams(qs ?? {}));
   const response = await httpRequest({ ...request, peer: PEER, url: query ? `${uri}?${query}` : uri });
   if (response.status >= 300) throw await failureOf(response);
-  const body = readAnswer(PEER, z.looseObject({}), await readJson(response));
+  const body = readAnswer(PEER, z.union([z.array(z.unknown()), z.looseObject({})]), await readJson(PEER, response));
   return { statusCode: response.status, headers: {}, body };
 }
 
@@ -131,12 +124,48 @@ export class Homeserver {
     });
   }
 
+  /** The content of a state event with an empty key, if the room has one. */
+  state<T>(room: string, type: string, content: z.ZodType<T>): Promise<T | undefined> {
+    return unlessRefused(this.call('GET', path`/v3/rooms/${room}/state/${type}/`, content), 'not_found');
+  }
+
+  async setState(room: string, type: string, body: object, key?: string): Promise<void> {
+    const endpoint = key ? path`/v3/rooms/${room}/state/${type}/${key}` : path`/v3/rooms/${room}/state/${type}/`;
+    await this.call('PUT', endpoint, z.unknown(), { body });
+  }
+
+  async createRoom(body: object): Promise<string> {
+    return (await this.call('POST', path`/v3/createRoom`, z.object({ room_id: z.string() }), { body })).room_id;
+  }
+
+  /** Joining over federation needs a server that knows the room. */
+  async join(room: string, server = room.split(/:(.*)/)[1]): Promise<void> {
+    // `via` is the newer name of `server_name`.
+    const query = server ? { via: server, server_name: server } : undefined;
+    await this.call('POST', path`/v3/join/${room}`, z.unknown(), { body: {}, query });
+  }
+
+  async leave(room: string, reason?: string): Promise<void> {
+    await this.call('POST', path`/v3/rooms/${room}/leave`, z.unknown(), { body: { reason } });
+  }
+
+  async moderate(room: string, act: 'invite' | 'kick' | 'ban', user_id: string, reason?: string): Promise<void> {
+    await this.call('POST', path`/v3/rooms/${room}/${act}`, z.unknown(), { body: { user_id, reason } });
+  }
+
+  /** The path starts below `/_matrix`, with or without that word. */
+  native({ path: below, headers, ...request }: NativeRequest): Promise<HttpResponse> {
+    const { homeserver, as_token } = this.settings;
+    const url = `${homeserver}/_matrix/${below.replace(/^\/?_matrix\//, '')}`;
+    return httpRequest({ ...request, peer: PEER, url, headers: { ...headers, authorization: `Bearer ${as_token}` } });
+  }
+
   /** Media needs the token, which is why other platforms get a link to Roomspan instead. */
   async download(server: string, mediaId: string): Promise<Download> {
-    const response = await httpRequest({
-      peer: PEER,
-      url: this.settings.homeserver + path`/v1/media/download/${server}/${mediaId}`,
-      headers: { authorization: `Bearer ${this.settings.as_token}` },
+    const response = await this.native({
+      method: 'GET',
+      path: path`/v1/media/download/${server}/${mediaId}`,
+      headers: {},
     });
     if (response.status !== 200) throw await failureOf(response);
     return { contentType: response.header('content-type') ?? '', stream: response.stream };

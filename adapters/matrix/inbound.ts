@@ -3,6 +3,7 @@ import {
   type Content,
   element,
   fromHtml,
+  type GuildMember,
   isBlank,
   rawText,
   type TagReader,
@@ -11,7 +12,7 @@ import {
 } from '../../src/adapter/index.js';
 
 // Anyone on any server can put anything in an event's content, so a faulty field counts as absent.
-const looseText = z.string().optional().catch(undefined);
+export const looseText = z.string().optional().catch(undefined);
 
 export const MatrixEvent = z.object({
   type: z.string(),
@@ -23,7 +24,11 @@ export const MatrixEvent = z.object({
   state_key: z.string().optional(),
   redacts: looseText,
   unsigned: z
-    .object({ 'm.relations': z.object({ 'm.replace': z.unknown() }) })
+    .object({
+      'm.relations': z.object({ 'm.replace': z.unknown().optional() }).optional().catch(undefined),
+      prev_content: z.unknown().optional(),
+      invite_room_state: z.unknown().optional(),
+    })
     .optional()
     .catch(undefined),
 });
@@ -47,6 +52,7 @@ const Relation = z
   .object({
     rel_type: looseText,
     event_id: looseText,
+    key: looseText,
     'm.in_reply_to': z.object({ event_id: z.string() }).optional().catch(undefined),
   })
   .catch({});
@@ -58,7 +64,7 @@ const MEDIA_TYPES = new Map(
   Object.entries({ 'm.image': 'img', 'm.video': 'video', 'm.audio': 'audio', 'm.file': 'file' }),
 );
 
-function addressOf(mxc: string | undefined, media: MediaAddress): string | undefined {
+export function addressOf(mxc: string | undefined, media: MediaAddress): string | undefined {
   const serverAndId = /^mxc:\/\/([\w.:[\]-]+\/[\w-]+)$/.exec(mxc ?? '')?.[1];
   return serverAndId && media(serverAndId);
 }
@@ -66,6 +72,11 @@ function addressOf(mxc: string | undefined, media: MediaAddress): string | undef
 export function toUser(id: string, member: Member | undefined, media: MediaAddress): User {
   const name = member?.displayname || id.slice(1).split(':')[0];
   return { id, name, avatar: addressOf(member?.avatar_url, media) };
+}
+
+export function toMember(id: string, member: Member, media: MediaAddress): GuildMember {
+  const user = toUser(id, member, media);
+  return { user, nick: member.displayname || undefined, avatar: user.avatar };
 }
 
 const readMatrixTag: TagReader = ({ name, attrs }, children) => {
@@ -107,6 +118,13 @@ export function editTarget(event: MatrixEvent): string | undefined {
   return relation.rel_type === 'm.replace' ? relation.event_id : undefined;
 }
 
+export function annotationOf(event: MatrixEvent): { messageId: string; key: string } | undefined {
+  const { rel_type, event_id: messageId, key } = Relation.parse(event.content['m.relates_to']);
+  return event.type === 'm.reaction' && rel_type === 'm.annotation' && messageId && key
+    ? { messageId, key }
+    : undefined;
+}
+
 /** The message that an event makes, or leaves if it is an edit. Undefined if it has been redacted or is malformed. */
 export function toTreeMessage(event: MatrixEvent, user: User, media: MediaAddress): TreeMessage | undefined {
   const edited = editTarget(event);
@@ -126,7 +144,7 @@ export function toTreeMessage(event: MatrixEvent, user: User, media: MediaAddres
 /** A stored message as it reads now: the homeserver hands out the original with its latest edit attached. */
 export function toCurrentMessage(event: MatrixEvent, user: User, media: MediaAddress): TreeMessage | undefined {
   const original = isMessageEvent(event) && !editTarget(event) ? toTreeMessage(event, user, media) : undefined;
-  const edit = MatrixEvent.safeParse(event.unsigned?.['m.relations']['m.replace']).data;
+  const edit = MatrixEvent.safeParse(event.unsigned?.['m.relations']?.['m.replace']).data;
   const revised = edit?.sender === event.sender ? toTreeMessage(edit, user, media) : undefined;
   if (!original || !revised) return original;
   const quote = original.content.filter((node) => typeof node !== 'string' && node.type === 'quote');

@@ -1,11 +1,11 @@
 import { setMaxListeners } from 'node:events';
 import { Backoff, pause, within } from '../adapter/backoff.js';
-import type { Context, Logger, State } from '../adapter/contract.js';
+import { CORE_METHODS, type Context, type Download, type Logger, type State } from '../adapter/contract.js';
 import type { Connection } from '../adapter/define.js';
-import { isRefusal, Unavailable } from '../adapter/failures.js';
+import { isRefusal, Refused, Unavailable } from '../adapter/failures.js';
 import type { AccountConfig } from '../config/accounts.js';
 import { messageOf } from '../protocol/errors.js';
-import { type Login, LoginStatus, User } from '../protocol/resources.js';
+import { ChannelType, type Login, LoginStatus, type Place, User } from '../protocol/resources.js';
 import type { Store } from '../store/store.js';
 import { Rooms } from './rooms.js';
 
@@ -17,8 +17,9 @@ const LONGEST_RETRY_MS = 30_000;
 /** A refused login needs the operator, and Discord resets a token after 1,000 logins in a day. */
 const LONGEST_RETRY_WHEN_REFUSED_MS = 300_000;
 const STABLE_AFTER_MS = 60_000;
+const LOCATE_MS = 3000;
 
-type OwnContext = 'account' | 'log' | 'linkChanged' | 'lost' | 'roomLost' | 'retryRooms';
+type OwnContext = 'account' | 'platform' | 'log' | 'linkChanged' | 'lost' | 'roomLost' | 'retryRooms';
 
 interface Surroundings {
   sn: number;
@@ -27,6 +28,8 @@ interface Surroundings {
   roomNames: string[];
   /** The account, or one of its rooms, can take deliveries now. */
   onUsable(channel?: string): void;
+  /** The login's status or user has changed. */
+  onLogin(before: Login): void;
 }
 
 /** One configured connection, kept up until it is stopped. */
@@ -66,7 +69,33 @@ export class Account {
   get login(): Login {
     const { adapter, platform } = this.config;
     const { sn } = this.surroundings;
-    return { sn, status: this.status, adapter: adapter.name, platform, user: this.user, features: adapter.features };
+    return { sn, status: this.status, adapter: adapter.name, platform, user: this.user, features: this.features };
+  }
+
+  get features(): string[] {
+    return this.config.adapter.features.filter((feature) => this.can(feature));
+  }
+
+  get internalPrefix(): string {
+    return `internal:${this.config.platform}/${this.user?.id}/`;
+  }
+
+  can(feature: string): boolean {
+    if (CORE_METHODS.some((method) => method === feature)) return true;
+    return this.config.adapter.features.includes(feature) && !this.opened?.client.lacks?.(feature);
+  }
+
+  /** Never fails: no message is held up for want of its channel's name. */
+  async locate(channel: string): Promise<Place> {
+    const lookup = this.connection.client.locate?.(channel);
+    const place = lookup && (await within(LOCATE_MS, lookup).catch(() => undefined));
+    return place ?? { channel: { id: channel, type: ChannelType.text } };
+  }
+
+  async download(path: string): Promise<Download> {
+    const opened = this.connection.client.download?.(path);
+    if (!opened) throw new Refused('not_found', 'there is no such file');
+    return opened;
   }
 
   /** Why nothing can be sent to the channel now, if that is so. */
@@ -84,6 +113,7 @@ export class Account {
     this.opened = await configured.open({
       ...services,
       account: this.name,
+      platform: this.config.platform,
       log: this.surroundings.log,
       linkChanged: (up) => this.linkChanged(up),
       lost: (cause) => this.endSession?.(cause),
@@ -105,16 +135,22 @@ export class Account {
     await this.supervision;
   }
 
+  private change(status: Login['status'], user = this.user): void {
+    const before = this.login;
+    [this.status, this.user] = [status, user];
+    if (status !== before.status || user?.id !== before.user?.id) this.surroundings.onLogin(before);
+  }
+
   private linkChanged(up: boolean): void {
     if (up && this.status === LoginStatus.reconnecting) this.goOnline();
     if (up || !this.isOnline) return;
-    this.status = LoginStatus.reconnecting;
+    this.change(LoginStatus.reconnecting);
     this.trouble = 'the connection broke';
     this.surroundings.log.warn('the connection broke; reconnecting');
   }
 
   private goOnline(): void {
-    this.status = LoginStatus.online;
+    this.change(LoginStatus.online);
     this.surroundings.log.info(`online as ${this.user?.name ?? this.user?.id}`);
     this.surroundings.onUsable();
     this.onOnline?.();
@@ -124,7 +160,7 @@ export class Account {
     const { client } = this.connection;
     const user = await within(CONNECT_TIMEOUT_MS, client.connect(), signal);
     if (!user) throw new Unavailable('connecting took too long');
-    this.user = user;
+    this.change(this.status, user);
     await this.state.set('user', user);
     await within(FIRST_JOINS_MS, this.rooms.prepare(client, signal), signal);
     if (!signal.aborted) this.goOnline();
@@ -140,7 +176,7 @@ export class Account {
     });
     const cause = await within(Number.POSITIVE_INFINITY, ended, this.stopping.signal);
     session.abort();
-    this.status = LoginStatus.offline;
+    this.change(LoginStatus.offline);
     this.trouble = this.stopping.signal.aborted ? 'Roomspan is stopping' : messageOf(cause);
     await within(DISCONNECT_TIMEOUT_MS, this.connection.client.disconnect()).catch((error: unknown) =>
       this.surroundings.log.warn(`disconnecting failed: ${messageOf(error)}`),
@@ -152,12 +188,13 @@ export class Account {
     const { signal } = this.stopping;
     const backoff = new Backoff();
     while (!signal.aborted) {
-      this.status = LoginStatus.connecting;
+      this.change(LoginStatus.connecting);
       const startedAt = Date.now();
       const cause = await this.runSession();
       if (signal.aborted) return;
       if (Date.now() - startedAt > STABLE_AFTER_MS) backoff.reset();
-      const waitMs = backoff.next(isRefusal(cause) ? LONGEST_RETRY_WHEN_REFUSED_MS : LONGEST_RETRY_MS, cause);
+      const longestMs = this.config.adapter.capabilities.longestReconnectMs ?? LONGEST_RETRY_MS;
+      const waitMs = backoff.next(isRefusal(cause) ? LONGEST_RETRY_WHEN_REFUSED_MS : longestMs, cause);
       this.surroundings.log.warn(`not connected, next try in ${Math.ceil(waitMs / 1000)} s: ${this.trouble}`);
       await pause(waitMs, signal);
     }

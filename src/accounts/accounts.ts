@@ -1,9 +1,11 @@
 import { within } from '../adapter/backoff.js';
-import type { Context, Download, Logger } from '../adapter/contract.js';
-import { Refused } from '../adapter/failures.js';
+import type { Context, Logger } from '../adapter/contract.js';
+import { preferred } from '../config/accounts.js';
 import type { Config } from '../config/load.js';
+import { covers, type Scope } from '../config/server.js';
 import type { Media } from '../media/media.js';
 import { ApiError } from '../protocol/errors.js';
+import type { Login } from '../protocol/resources.js';
 import type { Store } from '../store/store.js';
 import { Account } from './account.js';
 
@@ -13,12 +15,19 @@ export interface RootLogger extends Logger {
 
 const HEAD_START_MS = 250;
 
-const internalPrefix = ({ config, user }: Account) => `internal:${config.platform}/${user?.id}/`;
+/** What the layers above give each account. */
+interface Services {
+  relay: string;
+  media: Media;
+  receive(account: Account, ...event: Parameters<Context['emit']>): Promise<void>;
+  isHeard(account: Account): boolean;
+}
 
 export class Accounts {
   readonly all: readonly Account[];
   private readonly byName: ReadonlyMap<string, Account>;
   private readonly listeners: ((account: string, channel?: string) => void)[] = [];
+  private loginListener: ((account: Account, before: Login) => void) | undefined;
 
   constructor(
     config: Config,
@@ -26,9 +35,9 @@ export class Accounts {
     log: RootLogger,
   ) {
     const bridged = config.bridges.flatMap((bridge) => bridge.rooms);
-    this.all = config.accounts.map((account, index) => {
-      const { name } = account;
-      return new Account(account, {
+    this.all = config.accounts.map((settings, index) => {
+      const { name } = settings;
+      const account: Account = new Account(settings, {
         sn: index + 1,
         store,
         log: log.child({ account: name }),
@@ -36,7 +45,9 @@ export class Accounts {
         onUsable: (channel) => {
           for (const listener of this.listeners) listener(name, channel);
         },
+        onLogin: (before) => this.loginListener?.(account, before),
       });
+      return account;
     });
     this.byName = new Map(this.all.map((account) => [account.name, account]));
   }
@@ -45,44 +56,56 @@ export class Accounts {
     return this.byName.get(name);
   }
 
+  /** The account that answers to a login. */
+  find(platform: string, userId: string | undefined): Account | undefined {
+    const matches = this.all.filter(({ config, user }) => config.platform === platform && user && user.id === userId);
+    return preferred(matches, (account) => account.config);
+  }
+
+  /** Whether the API shows the account: it has a user, and no other account answers to its login. */
+  isServed(account: Account): boolean {
+    return this.find(account.config.platform, account.user?.id) === account;
+  }
+
+  logins(scope: Scope): Login[] {
+    return this.all
+      .filter((account) => covers(scope, account.name) && this.isServed(account))
+      .map(({ login }) => login);
+  }
+
   /** The account that Satori's login headers name. */
-  withLogin(platform: string, userId: string): Account {
-    const onPlatform = this.all.filter((account) => account.config.platform === platform);
-    const found = onPlatform.find((account) => account.user?.id === userId);
-    if (found) return found;
-    const obstacle = onPlatform.find((account) => !account.user)?.obstacleTo();
+  withLogin(platform: string, userId: string, scope: Scope): Account {
+    const found = this.find(platform, userId);
+    if (found && covers(scope, found.name)) return found;
+    if (found) throw new ApiError('forbidden', 'this token is limited to other accounts');
+    const visible = this.all.filter((account) => covers(scope, account.name));
+    const obstacle = visible.find(({ config, user }) => config.platform === platform && !user)?.obstacleTo();
     if (obstacle) throw new ApiError('unavailable', obstacle);
-    const logins = this.all.map(({ config, user }) => `${config.platform} ${user?.id ?? '(not connected yet)'}`);
+    const logins = visible.map(({ config, user }) => `${config.platform} ${user?.id ?? '(not connected yet)'}`);
     throw new ApiError('unknown_login', `no login has this platform and user id; there are: ${logins.join(', ')}`);
+  }
+
+  onLogin(listener: (account: Account, before: Login) => void): void {
+    this.loginListener = listener;
   }
 
   onUsable(listener: (account: string, channel?: string) => void): void {
     this.listeners.push(listener);
   }
 
-  async openInternal(url: string): Promise<Download> {
-    const owner = this.all.find((account) => url.startsWith(internalPrefix(account)));
-    const opened = owner?.connection.client.download?.(url.slice(internalPrefix(owner).length));
-    if (!opened) throw new Refused('not_found', 'no account serves this file');
-    return opened;
-  }
-
   /** Loads every adapter's libraries, without connecting. */
-  async open(media: Media, emitFor: (account: Account) => Context['emit']): Promise<void> {
+  async open({ relay, media, receive, isHeard }: Services): Promise<void> {
     const { store } = this;
     for (const account of this.all) {
       await account.open({
         state: store.state(`adapter/${account.name}/${account.config.adapter.name}`),
-        media: {
-          internal: (path) => internalPrefix(account) + path,
-          open: (url) => media.open(url),
-          publicLink: (url) => media.publicLink(url),
-          servedPath: (url) => media.servedPath(url),
-        },
+        relay,
+        media: media.accessFor(account),
         nextId: () => String(store.ids.next()),
         history: store.read.history(account.name),
         changeHistory: (work) => store.write((transaction) => work(transaction.history(account.name))),
-        emit: emitFor(account),
+        emit: (event, alongside) => receive(account, event, alongside),
+        isHeard: () => isHeard(account),
       });
     }
   }

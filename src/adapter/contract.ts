@@ -2,10 +2,12 @@ import type { Readable } from 'node:stream';
 import type { RequestHandler } from 'express';
 import type { z } from 'zod';
 import type { Speaker } from '../markup/envelope.js';
-import type { Content } from '../protocol/elements.js';
+import type { Content, Element } from '../protocol/elements.js';
 import type { PlatformEvent, TreeMessage } from '../protocol/events.js';
 import type { MethodName, Params, Result } from '../protocol/methods.js';
-import type { TwoWayList, User } from '../protocol/resources.js';
+import type { Origin } from '../protocol/origin.js';
+import type { List, Place, TwoWayList, User } from '../protocol/resources.js';
+import type { HttpResponse } from './http.js';
 
 /** The person a message is posted for. */
 export interface Author extends Speaker {
@@ -31,6 +33,11 @@ export interface Draft {
   author?: Author;
   replyTo?: string;
   content: Content;
+  /** For an adapter that declares `buttons`, in the room that a program addressed. */
+  buttons?: Element[];
+  /** What the program handed back from the event that it answers. */
+  referrer?: unknown;
+  origin: Origin;
   /** The same on every attempt at this step, and at most 25 characters long. */
   key: string;
 }
@@ -38,6 +45,8 @@ export interface Draft {
 export interface Posted {
   id: string;
   createdAt: number;
+  /** The further messages, where a platform makes several of one. */
+  companions?: string[];
 }
 
 export interface Removal {
@@ -45,16 +54,33 @@ export interface Removal {
   messageId: string;
   /** The voice that posted it, if Roomspan did. */
   voiceId?: string;
+  /** Given if the original itself is being deleted. */
+  origin?: Origin;
   key: string;
 }
 
+/** A call to the platform's own API, passed on as it came. */
+export interface NativeRequest {
+  method: string;
+  /** Below the API's base, escaped, without dot segments and with its query. */
+  path: string;
+  headers: Record<string, string>;
+  body?: Buffer;
+}
+
+/** The methods that the core answers for every account. */
+export const CORE_METHODS = ['login.get', 'upload.create', 'bridge.list', 'message.copies'] as const;
+export type AdapterMethod = Exclude<MethodName, (typeof CORE_METHODS)[number]>;
+
 /** Methods whose adapter side works on trees and parts instead of the wire's text. */
 interface MessageOperations {
-  'message.create': { input: Draft; output: Posted };
+  /** Gives nothing if the platform names no message. */
+  'message.create': { input: Draft; output: Posted | undefined };
   'message.update': { input: Draft & { messageId: string }; output: unknown };
   'message.delete': { input: Removal; output: unknown };
   'message.get': { input: Params<'message.get'>; output: TreeMessage };
   'message.list': { input: Params<'message.list'>; output: TwoWayList<TreeMessage> };
+  'pin.list': { input: Params<'pin.list'>; output: List<TreeMessage> };
 }
 
 export type Input<M extends MethodName> = M extends keyof MessageOperations ? MessageOperations[M]['input'] : Params<M>;
@@ -65,6 +91,8 @@ export type Output<M extends MethodName> = M extends keyof MessageOperations
 export interface Download {
   contentType: string;
   stream: Readable;
+  name?: string;
+  size?: number;
 }
 
 /** One account's connection. Whatever fails throws a `PlatformFailure`, and nothing here retries a send. */
@@ -78,6 +106,15 @@ export interface Client {
   join?(channel: string): Promise<void>;
   /** Prepares the identity to post as. `earlier` names the one that posted the message being edited. */
   voice(channel: string, author: Author | undefined, earlier?: string): Promise<Voice>;
+  /** The channel with its type and guild, as far as the account knows them. Asked for every event. */
+  locate?(channel: string): Promise<Place | undefined>;
+  /** Whether this login cannot do what the adapter in general can. */
+  lacks?(feature: string): boolean;
+  /** Whether the other end is a Roomspan, which counts reactions by person itself. */
+  isPeer?(): boolean;
+  native?(request: NativeRequest): Promise<HttpResponse>;
+  /** Whether the platform takes the npm client's `_api` calls as they are. */
+  takesApiCalls?: boolean;
   /** An address that opens the message. */
   link?(channel: string, messageId: string): string | undefined;
   /** Own messages that may be this draft, oldest first. For platforms on which a repeated `key` posts twice. */
@@ -127,6 +164,8 @@ export interface History {
 export interface MediaAccess {
   /** An address for a file that only this account can fetch. */
   internal(path: string): string;
+  /** Stores the files that the content holds as `data:` addresses, and puts addresses of Roomspan's in their place. */
+  storeInline(content: Content): Promise<Content>;
   /** Opens an internal, trusted or public address, and refuses all others. */
   open(url: string): Promise<Download>;
   /** An address that people elsewhere can open. An internal one has none without `public_url`. */
@@ -138,6 +177,10 @@ export interface MediaAccess {
 /** What the core gives an account. */
 export interface Context {
   account: string;
+  /** The login's platform name. */
+  platform: string;
+  /** Names this installation among Roomspans. */
+  relay: string;
   log: Logger;
   state: State;
   media: MediaAccess;
@@ -151,6 +194,8 @@ export interface Context {
    * `alongside` runs in the same transaction.
    */
   emit(event: PlatformEvent, alongside?: (history: History) => Promise<void>): Promise<void>;
+  /** Whether a program receives this account's events now. */
+  isHeard(): boolean;
   /** Whether the connection works, for a client that heals it by itself. */
   linkChanged(up: boolean): void;
   /** The connection is over. The core disconnects, waits and connects again. */

@@ -1,8 +1,7 @@
 import type { z } from 'zod';
 import type { Content } from '../protocol/elements.js';
 import { ApiError } from '../protocol/errors.js';
-import type { MethodName } from '../protocol/methods.js';
-import type { Client, Context, Input, Output } from './contract.js';
+import { type AdapterMethod, type Client, CORE_METHODS, type Context, type Input, type Output } from './contract.js';
 
 export interface Rate {
   count: number;
@@ -14,9 +13,15 @@ export interface Capabilities {
   length?: { max: number; measure(content: Content): number };
   /** `elements`: the room keeps media elements. `links`: the core turns them into addresses. */
   media: 'elements' | 'links';
+  /** Whether `<button>` can be native. */
+  buttons?: boolean;
+  /** Whether a reaction must be a Unicode emoji, or else one of the platform's own. */
+  strictEmoji?: boolean;
   /** Whether a channel id names the same room on every account of this adapter. */
   globalRooms: boolean;
   rate: { room?: Rate; account?: Rate };
+  /** The longest wait between attempts to connect, where they may come more often than usual. */
+  longestReconnectMs?: number;
 }
 
 /** What is known of an account from its settings alone. */
@@ -39,12 +44,13 @@ export interface Profile {
 
 interface Description {
   name: string;
-  platform: string;
+  /** Without it, each account has to name its own. */
+  platform: string | undefined;
   verified: 'server' | 'stand-in' | 'document';
   capabilities: Capabilities;
 }
 
-type Methods<C> = { [M in MethodName]?: (client: C, input: Input<M>) => Promise<Output<M>> };
+type Methods<C> = { [M in AdapterMethod]?: (client: C, input: Input<M>) => Promise<Output<M>> };
 
 interface Definition<Settings, C extends Client> extends Description {
   settings: z.ZodType<Settings>;
@@ -56,7 +62,7 @@ interface Definition<Settings, C extends Client> extends Description {
 
 export interface Connection {
   client: Client;
-  call<M extends MethodName>(method: M, input: Input<M>): Promise<Output<M>>;
+  call<M extends AdapterMethod>(method: M, input: Input<M>): Promise<Output<M>>;
 }
 
 export interface ConfiguredAdapter extends Profile {
@@ -68,7 +74,7 @@ export interface Adapter extends Description {
   settings: z.ZodType<ConfiguredAdapter>;
 }
 
-export function unsupported(adapter: string, method: MethodName): ApiError {
+export function unsupported(adapter: string, method: string): ApiError {
   return new ApiError('unsupported_method', `${adapter} accounts do not support ${method}`);
 }
 
@@ -92,7 +98,11 @@ export function defineAdapter<Settings, C extends Client>(definition: Definition
     verified,
     capabilities,
     // The kit's pager takes message ids as tokens, which is what `message.list.from` says.
-    features: ['login.get', ...Object.keys(methods), ...(methods['message.list'] ? ['message.list.from'] : [])].sort(),
+    features: [
+      ...CORE_METHODS,
+      ...Object.keys(methods),
+      ...(methods['message.list'] ? ['message.list.from'] : []),
+    ].sort(),
     settings: definition.settings.transform((settings) => ({
       ...definition.profile(settings),
       open: (context: Context) => open(settings, context),

@@ -9,7 +9,7 @@ export interface HttpRequest {
   url: string;
   method?: string;
   headers?: Record<string, string>;
-  body?: string | Buffer;
+  body?: string | Buffer | Readable;
   dispatcher?: Dispatcher;
 }
 
@@ -17,9 +17,14 @@ export interface HttpResponse {
   status: number;
   header(name: string): string | undefined;
   stream: Readable;
+  /** Drops the body, and keeps the connection for the next request. */
+  discard(): void;
 }
 
+export const LARGEST_FILE = 100 * 1024 * 1024;
+
 const TIMEOUT_MS = 15_000;
+const LARGEST_ANSWER = 32 * 1024 * 1024;
 const shared = new Agent();
 
 /** One request: no retry and no redirect. The caller must read or discard the stream. */
@@ -33,7 +38,12 @@ export async function httpRequest({ peer, url, dispatcher = shared, ...options }
     });
     // Readers see an error anyway; without a listener, one on a discarded body would end the process.
     body.on('error', () => {});
-    return { status: statusCode, header: (name) => [headers[name]].flat()[0], stream: body };
+    return {
+      status: statusCode,
+      header: (name) => [headers[name]].flat()[0],
+      stream: body,
+      discard: () => void body.dump().catch(() => {}),
+    };
   } catch (error) {
     throw failureOfNetwork(peer, error);
   }
@@ -58,6 +68,24 @@ export async function readBytes(peer: string, stream: Readable, maxBytes: number
     throw error instanceof Refused ? error : failureOfNetwork(peer, error);
   }
   return Buffer.concat(chunks);
+}
+
+/** Undefined if the body is not JSON. `parse` is for peers that write ids as numbers. */
+export async function readJson(
+  peer: string,
+  response: HttpResponse,
+  parse: (text: string) => unknown = JSON.parse,
+): Promise<unknown> {
+  const text = (await readBytes(peer, response.stream, LARGEST_ANSWER)).toString();
+  try {
+    return parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+export function retryAfterMs(response: HttpResponse): number | undefined {
+  return Number(response.header('retry-after')) * 1000 || undefined;
 }
 
 /** A success that cannot be read, such as a proxy's page, leaves open what the platform did. */

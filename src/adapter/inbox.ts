@@ -13,8 +13,9 @@ export class Inbox {
 
   constructor(private readonly context: Context) {}
 
-  add(channel: string, convert: () => Promise<PlatformEvent | undefined>): void {
-    void this.rooms.run(channel, async () => {
+  /** Resolves, and never rejects, once the event is stored or given up. */
+  add(channel: string, convert: () => Promise<PlatformEvent | undefined>): Promise<void> {
+    return this.rooms.run(channel, async () => {
       const backoff = new Backoff();
       for (;;) {
         try {
@@ -22,7 +23,9 @@ export class Inbox {
           return event && (await this.context.emit(event));
         } catch (error) {
           const mayPass = error instanceof Unavailable;
-          this.context.log.error(`${channel}: an event ${mayPass ? 'waits' : 'was not bridged'}: ${messageOf(error)}`);
+          this.context.log.error(
+            `${channel && `${channel}: `}an event ${mayPass ? 'waits' : 'was not bridged'}: ${messageOf(error)}`,
+          );
           if (!mayPass) return;
           await pause(backoff.next(LONGEST_RETRY_MS));
         }

@@ -1,5 +1,6 @@
 // Everything that an adapter may use of the core.
 
+export { isUnicodeEmoji, portableEmoji } from '../markup/emoji.js';
 export { authorElement, openEnvelope, sealEnvelope } from '../markup/envelope.js';
 export { fromHtml, type TagReader } from '../markup/html-in.js';
 export { type HtmlDialect, toHtml } from '../markup/html-out.js';
@@ -7,7 +8,7 @@ export { fromMarkdown, type TokenReader } from '../markup/markdown-in.js';
 export { toMarkdown } from '../markup/markdown-out.js';
 export { excerptOf, isBlank, toPlainText } from '../markup/plain.js';
 export { labelOf, rawText, simplify } from '../markup/simplify.js';
-export { shorten, singleLine, splitAtUrls } from '../markup/text.js';
+export { fingerprint, shorten, singleLine, splitAtUrls } from '../markup/text.js';
 export {
   attribute,
   type Content,
@@ -17,15 +18,40 @@ export {
   isMedia,
   mentionedUsers,
   type Node,
+  replaceAddresses,
   rewrite,
 } from '../protocol/elements.js';
 export { ApiError, codeOf, messageOf } from '../protocol/errors.js';
-export type { PlatformEvent, TreeMessage } from '../protocol/events.js';
+export type { Notice, PlatformEvent, TreeMessage } from '../protocol/events.js';
 export { parseSnowflake } from '../protocol/ids.js';
-export { readBody } from '../protocol/methods.js';
-export { parseStored } from '../protocol/parse.js';
-export { displayName, User } from '../protocol/resources.js';
+export { fromSatori, parseJson } from '../protocol/json.js';
+export {
+  isStandard,
+  METHODS,
+  type MethodName,
+  type Params,
+  type Result,
+} from '../protocol/methods.js';
+export { Greeting, type Origin, UNSEEN } from '../protocol/origin.js';
+export { readBody } from '../protocol/params.js';
+export { parseContent, parseStored } from '../protocol/parse.js';
+export {
+  type Channel,
+  ChannelType,
+  displayName,
+  type Emoji,
+  type Guild,
+  type GuildMember,
+  type GuildRole,
+  Id,
+  type List,
+  LoginStatus,
+  type Message,
+  type Place,
+  User,
+} from '../protocol/resources.js';
 export { serializeContent } from '../protocol/serialize.js';
+export { CloseCode, EventBody, Frame, Opcode } from '../protocol/signals.js';
 export { Backoff, pause, within } from './backoff.js';
 export type {
   Author,
@@ -33,8 +59,10 @@ export type {
   Context,
   Download,
   Draft,
+  History,
   HistoryEntry,
   Input,
+  NativeRequest,
   Posted,
   Removal,
   Voice,
@@ -45,16 +73,29 @@ export {
   failureOfNetwork,
   failureOfStatus,
   isRefusal,
+  OutcomeUnknown,
   PlatformFailure,
   RateLimited,
   Refused,
   Unavailable,
   unlessRefused,
 } from './failures.js';
-export { type HttpResponse, httpRequest, readAnswer, readBytes } from './http.js';
+export {
+  capped,
+  type HttpRequest,
+  type HttpResponse,
+  httpRequest,
+  LARGEST_FILE,
+  readAnswer,
+  readBytes,
+  readJson,
+  retryAfterMs,
+} from './http.js';
 export { Inbox } from './inbox.js';
 export { isLoopback } from './loopback.js';
-export { listMessages, type PageSource } from './paging.js';
+export { Mutes, type MuteTarget } from './mutes.js';
+export { emojiChanges, notice } from './notices.js';
+export { badPageToken, listMessages, PAGE_SIZE, type PageSource, pageEndingAt, pageOf } from './paging.js';
 export { Recent } from './recent.js';
 export { answerIfUnclaimed, bearerToken, isSameSecret, sha256 } from './routes.js';
 export { Serial } from './serial.js';

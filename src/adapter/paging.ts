@@ -1,5 +1,5 @@
 import type { Params } from '../protocol/methods.js';
-import type { TwoWayList } from '../protocol/resources.js';
+import type { List, TwoWayList } from '../protocol/resources.js';
 import { Refused, unlessRefused } from './failures.js';
 
 export interface PageSource<T> {
@@ -34,4 +34,21 @@ export async function listMessages<T extends { id: string }>(
   }
   const { items, token } = await side(direction === 'after' ? 'after' : 'before', limit);
   return { data: ordered(items), prev: token, next: token };
+}
+
+export const badPageToken = () => new Refused('bad_request', 'next: not a token of this list');
+
+export const PAGE_SIZE = 100;
+
+/** A page of a platform that was asked for `PAGE_SIZE` items after the token. */
+export function pageEndingAt<T>(data: T[], tokenOf: (item: T) => string | undefined): List<T> {
+  const last = data.length >= PAGE_SIZE ? data.at(-1) : undefined;
+  return { data, next: last && tokenOf(last) };
+}
+
+/** A page of a list that is at hand whole. It is ordered by id, so that a token outlasts changes to the list. */
+export function pageOf<T>(all: readonly T[], idOf: (item: T) => string, next: string | undefined): List<T> {
+  const rest = all.filter((item) => !next || idOf(item) > next).sort((a, b) => (idOf(a) < idOf(b) ? -1 : 1));
+  const data = rest.slice(0, PAGE_SIZE);
+  return rest.length > PAGE_SIZE ? pageEndingAt(data, idOf) : { data };
 }

@@ -26,6 +26,10 @@ export const setting = {
       error: 'must be an http:// or https:// address, without a user name or a query',
     })
     .transform((value) => new URL(value).href.replace(/\/+$/, '')),
+  flag: text
+    .toLowerCase()
+    .refine((value) => /^(true|yes|on|false|no|off)$/.test(value), 'must be true or false')
+    .transform((value) => /^(true|yes|on)$/.test(value)),
   port: z
     .string()
     .trim()

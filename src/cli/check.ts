@@ -1,3 +1,4 @@
+import { type AccountConfig, preferred } from '../config/accounts.js';
 import { type Config, loadConfig } from '../config/load.js';
 import { DEFAULT_CONFIG } from './files.js';
 
@@ -8,8 +9,17 @@ export function warningsOf({ server, accounts, bridges }: Config): string[] {
   const warnings = accounts.flatMap(({ name, configured }) =>
     (configured.warnings?.(server) ?? []).map((warning) => `accounts.${name}: ${warning}`),
   );
-  if (server.publicUrl && !server.token) {
+  if (server.publicUrl && server.tokens.length === 0) {
     warnings.push('server.public_url is set without server.token, so requests through a proxy are refused');
+  }
+  const loginOf = ({ name, platform, configured }: AccountConfig) => `${platform} ${configured.selfId?.(name) ?? name}`;
+  for (const account of accounts) {
+    const sharing = accounts.filter((other) => loginOf(other) === loginOf(account));
+    const served = preferred(sharing, (config) => config);
+    if (served === account) continue;
+    warnings.push(
+      `accounts.${account.name}: "${served?.name}" has the same login (${loginOf(account)}), so the API does not serve this account; its bridges work`,
+    );
   }
   for (const { name, rooms } of bridges) {
     const flows = rooms.some(

@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { z } from 'zod';
 
 export const DEFAULT_CONFIG = 'roomspan.yaml';
 
@@ -6,3 +8,7 @@ export const DEFAULT_CONFIG = 'roomspan.yaml';
 export function packageFile(path: string): string {
   return fileURLToPath(new URL(`../../../${path}`, import.meta.url));
 }
+
+export const { version } = z
+  .object({ version: z.string() })
+  .parse(JSON.parse(readFileSync(packageFile('package.json'), 'utf8')));

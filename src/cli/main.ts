@@ -1,16 +1,11 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { z } from 'zod';
 import { SetupError } from '../protocol/errors.js';
 import { listAdapters } from './adapters.js';
 import { check } from './check.js';
-import { DEFAULT_CONFIG, packageFile } from './files.js';
+import { DEFAULT_CONFIG, version } from './files.js';
 import { writeRegistration } from './registration.js';
 
-const { version } = z
-  .object({ version: z.string() })
-  .parse(JSON.parse(readFileSync(packageFile('package.json'), 'utf8')));
 const configOption = ['-c, --config <file>', `the config file (default: ./${DEFAULT_CONFIG})`] as const;
 
 const program = new Command('roomspan').description('Joins chat rooms on different platforms into one conversation.');

@@ -4,7 +4,7 @@ import { startApp } from '../app.js';
 import { type Config, loadConfig } from '../config/load.js';
 import { codeOf, SetupError } from '../protocol/errors.js';
 import { warningsOf } from './check.js';
-import { DEFAULT_CONFIG, packageFile } from './files.js';
+import { DEFAULT_CONFIG, packageFile, version } from './files.js';
 import { createLog } from './log.js';
 
 /** Longer than any call to a platform may take. What is cut off is settled at the next start. */
@@ -53,10 +53,10 @@ export async function start({ config: file }: { config?: string }): Promise<void
   process.on('unhandledRejection', (error) =>
     log.error(`unhandled: ${error instanceof Error ? error.stack : 'unknown'}`),
   );
-  const app = await startApp(config, { log }).catch((error: unknown) => {
+  const app = await startApp(config, { log, version }).catch((error: unknown) => {
     // The demo has no file in which to change the port, so it takes any free one.
     if (!isDemo || codeOf(error) !== 'EADDRINUSE') throw error;
-    return startApp({ ...config, server: { ...config.server, port: 0 } }, { log });
+    return startApp({ ...config, server: { ...config.server, port: 0 } }, { log, version });
   });
   for (const warning of warningsOf(config)) log.warn(warning);
   console.log(greeting(config, app.url, isDemo));

@@ -18,6 +18,11 @@ function chooseRate(set: Rate | 'off' | undefined, platformDefault: Rate | undef
   return set === 'off' ? undefined : (set ?? platformDefault);
 }
 
+/** Which of the accounts that share a login the API serves: a platform's own before one borrowed from another server. */
+export function preferred<T>(sharing: readonly T[], configOf: (account: T) => AccountConfig): T | undefined {
+  return sharing.find((account) => configOf(account).adapter.platform !== undefined) ?? sharing[0];
+}
+
 export async function readAccount(checker: Checker, name: string, value: unknown): Promise<AccountConfig | undefined> {
   const path = ['accounts', name];
   // The name stands in room names, paths and headers.
@@ -41,11 +46,13 @@ export async function readAccount(checker: Checker, name: string, value: unknown
   }
   const own = Object.fromEntries(Object.entries(entries).filter(([key]) => !BASIC_KEYS.includes(key)));
   const configured = checker.parse(adapter.settings, own, path, BASIC_KEYS);
-  if (!configured) return undefined;
+  const platform = basics.platform ?? adapter.platform;
+  if (!platform) checker.report(path, `a ${adapter.name} account needs "platform", the platform name of its login`);
+  if (!configured || !platform) return undefined;
   const defaults = adapter.capabilities.rate;
   const rate = {
     room: chooseRate(basics.rate_limit.room, defaults.room),
     account: chooseRate(basics.rate_limit.account, defaults.account),
   };
-  return { name, platform: basics.platform ?? adapter.platform, adapter, configured, rate };
+  return { name, platform, adapter, configured, rate };
 }

@@ -3,6 +3,8 @@ import { nearest, suggest } from '../adapter/suggest.js';
 import { ConfigError, type Problem } from './problems.js';
 import type { Path, Source } from './source.js';
 
+export const NEEDS_VALUE = 'a value is needed here';
+
 const SHAPES: Record<string, string> = {
   string: 'a single value',
   array: 'a list',
@@ -57,7 +59,7 @@ export class Checker {
 }
 
 function causeOf(issue: z.core.$ZodIssue): string {
-  if (issue.input === undefined) return 'a value is needed here';
+  if (issue.input === undefined) return NEEDS_VALUE;
   if (issue.code === 'invalid_type') return `must be ${SHAPES[issue.expected] ?? issue.expected}`;
   if (issue.code !== 'invalid_value') return issue.message;
   const word = typeof issue.input === 'string' ? issue.input : '';

@@ -1,24 +1,18 @@
 import { dirname, join, resolve } from 'node:path';
-import { isLoopback } from '../adapter/loopback.js';
 import { type AccountConfig, readAccount } from './accounts.js';
 import { type BridgeConfig, readBridges } from './bridges.js';
 import { Checker } from './checker.js';
 import { readEnvFile } from './env-file.js';
 import { ConfigError } from './problems.js';
 import { readText } from './read-text.js';
-import { Named, Sections, Server, Storage } from './schema.js';
+import { Named, Sections, Storage } from './schema.js';
+import { readServer, type ServerConfig } from './server.js';
 import { parseSource } from './source.js';
-
-export interface ServerConfig {
-  host: string;
-  port: number;
-  token?: string;
-  publicUrl?: string;
-}
 
 export interface Config {
   server: ServerConfig;
   sqlitePath: string;
+  keepEventsMs: number;
   accounts: AccountConfig[];
   bridges: BridgeConfig[];
 }
@@ -46,20 +40,18 @@ export async function loadConfig(file: string, surroundings: Surroundings = {}):
 
   const checker: Checker = new Checker(file, source);
   const sections = checker.parse(Sections, source.data, []) ?? checker.fail();
-  const server = checker.parse(Server, sections.server, ['server']);
-  if (server && !server.token && !isLoopback(server.host)) {
-    checker.report(['server', 'host'], 'a host other than loopback needs server.token');
-  }
   const storage = checker.parse(Storage, sections.storage, ['storage']);
   const accounts = new Map<string, AccountConfig | undefined>();
   for (const [name, value] of Object.entries(checker.parse(Named, sections.accounts, ['accounts']) ?? checker.fail())) {
     accounts.set(name, await readAccount(checker, name, value));
   }
+  const server = readServer(checker, sections.server, [...accounts.keys()]);
   const bridges = readBridges(checker, checker.parse(Named, sections.bridges, ['bridges']) ?? {}, accounts);
   if (!server || !storage || checker.hasProblems) checker.fail();
 
   return {
-    server: { host: server.host, port: server.port, token: server.token, publicUrl: server.public_url },
+    server,
+    keepEventsMs: storage.keep_events,
     sqlitePath: resolve(folder, storage.url.replace(/^sqlite:(\/\/)?/, '')),
     accounts: [...accounts.values()].filter((account) => account !== undefined),
     bridges,

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { Rate } from '../adapter/define.js';
 import { section, setting, shorthand } from '../adapter/settings.js';
+import { Webhook } from '../protocol/signals.js';
 
-const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 };
+const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
 /** YAML 1.1 tools rewrite `off` as `false`. */
 const isOff = (value: unknown) => typeof value === 'string' && /^(off|false)$/i.test(value.trim());
 
@@ -26,6 +27,16 @@ const RateLimit = z.preprocess(
   section({ room: RateSetting.optional(), account: RateSetting.optional() }),
 );
 
+const Duration = z.string().transform((text, context) => {
+  const [, amount, unit] = /^\s*(\d{1,6}(?:\.\d+)?)\s*(s|min|m|h|d)\s*$/.exec(text) ?? [];
+  const ms = Math.round(Number(amount) * (UNIT_MS[unit ?? ''] ?? 0));
+  if (!(ms >= 1000))
+    context.addIssue({ code: 'custom', input: text, message: 'must be a time such as 90m, 24h or 7d' });
+  return ms;
+});
+
+const accountNames = z.array(setting.text).min(1, 'must list at least one account; leave it out for all').optional();
+
 const unchecked = z.unknown().optional();
 export const Sections = section({ server: unchecked, storage: unchecked, accounts: unchecked, bridges: unchecked });
 
@@ -35,6 +46,16 @@ export const Server = section({
   host: setting.text.transform((host) => host.replace(/^\[(.*)\]$/, '$1')).default('127.0.0.1'),
   port: setting.port.default(5140),
   token: setting.secret.optional(),
+  tokens: z
+    .record(
+      z.string(),
+      shorthand('token', { token: setting.secret, read_only: setting.flag.optional(), accounts: accountNames }),
+    )
+    .default({}),
+  webhooks: z
+    .array(shorthand('url', { url: Webhook.shape.url, token: setting.secret.optional(), accounts: accountNames }))
+    .default([]),
+  rate_limit: RateSetting.prefault('5000/1s'),
   public_url: setting.address.optional(),
 }).prefault({});
 
@@ -44,6 +65,7 @@ export const Storage = section({
     .refine((url) => /^sqlite:./.test(url), 'must be "sqlite:" and a path, such as sqlite:data/roomspan.db')
     .refine((url) => url !== 'sqlite::memory:', 'must name a file: what is accepted has to survive a restart')
     .default('sqlite:data/roomspan.db'),
+  keep_events: Duration.prefault('24h'),
 }).prefault({});
 
 /** The keys that every account has, beside its adapter's. */

@@ -12,6 +12,7 @@ import {
   type YAMLError,
 } from 'yaml';
 import { nearest } from '../adapter/suggest.js';
+import { withoutNulls } from '../protocol/json.js';
 import { ConfigError, type Problem } from './problems.js';
 
 export type Path = readonly PropertyKey[];
@@ -79,13 +80,6 @@ function variableFault(name: string, variables: ReadonlyMap<string, string>, tex
   return `the variable ${name} is not set, in the environment or in .env${guess ? `; did you mean "${guess}"?` : ''}`;
 }
 
-/** Leaves out keys without a value, so that they take their defaults. */
-function withoutNulls(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withoutNulls);
-  if (typeof value !== 'object' || value === null) return value ?? undefined;
-  return Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, withoutNulls(entry)]));
-}
-
 /** Parses YAML or JSON, then fills in variables. A variable's value is never read as YAML. */
 export function parseSource(file: string, text: string, variables: ReadonlyMap<string, string>): Source {
   const lineCounter = new LineCounter();
@@ -117,6 +111,7 @@ export function parseSource(file: string, text: string, variables: ReadonlyMap<s
   });
   if (problems.length > 0) throw new ConfigError(problems);
   try {
+    // A key without a value takes its default.
     return { data: withoutNulls(document.toJS()), lineOf: (path) => lineAt(offsetOf(document, path)) };
   } catch {
     throw new ConfigError([{ file, line: 1, cause: 'its anchors and aliases cannot be expanded' }]);

@@ -12,6 +12,7 @@ export interface Speaker {
 export interface Quote {
   id: string;
   /** What the sender's platform knew of the parent. */
+  authorId?: string;
   authorName?: string;
   excerpt?: string;
 }
@@ -37,6 +38,12 @@ function readAuthor(node: Element): Speaker | undefined {
   return { id: id ?? (name || 'unnamed'), name: name || 'unnamed', avatar: attribute(node, 'avatar') };
 }
 
+/** Koishi names a quoted message's sender with `<user>`. */
+function quotedUser(quote: Element): Speaker | undefined {
+  const user = quote.children.find((child) => typeof child === 'object' && child.type === 'user');
+  return typeof user === 'object' ? readAuthor(user) : undefined;
+}
+
 export function openEnvelope(content: Content): Envelope {
   let author: Speaker | undefined;
   let quote: Quote | undefined;
@@ -47,7 +54,8 @@ export function openEnvelope(content: Content): Envelope {
       author ??= readAuthor(node);
     } else if (typeof node === 'object' && quotedId) {
       const parent = openEnvelope(node.children);
-      quote ??= { id: quotedId, authorName: parent.author?.name, excerpt: excerptOf(parent.body) || undefined };
+      const by = parent.author ?? quotedUser(node);
+      quote ??= { id: quotedId, authorId: by?.id, authorName: by?.name, excerpt: excerptOf(parent.body) || undefined };
     } else {
       body.push(node);
     }

@@ -34,3 +34,8 @@ export function splitAtUrls(text: string): string[] {
 export function isLinkable(href: string): boolean {
   return /^(https?:\/\/|mailto:)[^\s\p{Cc}]+$/iu.test(href);
 }
+
+/** A platform may strip characters from a message, so one is recognised by its last letters and digits. */
+export function fingerprint(text: string): string {
+  return text.replace(/[^\p{L}\p{N}]/gu, '').slice(-40);
+}

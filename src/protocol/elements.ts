@@ -58,3 +58,31 @@ export function isMedia(node: Element): boolean {
 export function mentionedUsers(content: Content, idOf: (node: Element) => string | undefined): string[] {
   return [...new Set([...descendants(content)].flatMap((node) => (node.type === 'at' ? (idOf(node) ?? []) : [])))];
 }
+
+const ADDRESS_ATTRIBUTES = ['src', 'poster', 'avatar'];
+
+export function addressesOf(node: Element): string[] {
+  return ADDRESS_ATTRIBUTES.flatMap((name) => attribute(node, name) ?? []);
+}
+
+/** The addresses of the content's files and avatars, each once. */
+export function addressesIn(content: Content): string[] {
+  return [...new Set([...descendants(content)].flatMap(addressesOf))];
+}
+
+/** Replaces each address, one after another. Where `replace` gives nothing, the attribute goes. */
+export async function replaceAddresses(
+  content: Content,
+  replace: (address: string) => Promise<string | undefined>,
+): Promise<Content> {
+  const replacements = new Map<string, string | undefined>();
+  for (const address of addressesIn(content)) replacements.set(address, await replace(address));
+  if (replacements.size === 0) return content;
+  return rewrite(content, (node) => {
+    const changed = ADDRESS_ATTRIBUTES.flatMap((name) => {
+      const address = attribute(node, name);
+      return address ? [[name, replacements.get(address)] as const] : [];
+    });
+    return [{ ...node, attrs: { ...node.attrs, ...Object.fromEntries(changed) } }];
+  });
+}

@@ -1,33 +1,69 @@
 import type { Content } from './elements.js';
-import type { User } from './resources.js';
+import type { Origin } from './origin.js';
+import type { Emoji, GuildMember, User } from './resources.js';
+import type { EventBody } from './signals.js';
 
 /** A Satori message whose content is still a tree. A reply starts with `<quote>`. */
 export interface TreeMessage {
   id: string;
   user: User;
+  member?: GuildMember;
   content: Content;
   createdAt: number;
   updatedAt?: number;
 }
 
-export interface MessageCreated {
-  type: 'message-created';
+interface InChannel {
   channel: string;
+  /** Names an event that the platform may repeat, where nothing else would show the repeat. */
+  key?: string;
+  /** Given only by another Roomspan. */
+  origin?: Origin;
+  /** What the platform wants back with an answer. */
+  referrer?: unknown;
+}
+
+export interface MessageCreated extends InChannel {
+  type: 'message-created';
   message: TreeMessage;
   /** Tells apart speakers who share a user id, as those of one Discord webhook do. */
   persona?: string;
 }
 
-export interface MessageUpdated {
+export interface MessageUpdated extends InChannel {
   type: 'message-updated';
-  channel: string;
   message: TreeMessage;
 }
 
-export interface MessageDeleted {
+export interface MessageDeleted extends InChannel {
   type: 'message-deleted';
-  channel: string;
   messageId: string;
+  /** The author, where the platform names one. */
+  user?: User;
+  operator?: User;
 }
 
-export type PlatformEvent = MessageCreated | MessageUpdated | MessageDeleted;
+export interface ReactionChanged extends InChannel {
+  type: 'reaction-added' | 'reaction-removed';
+  messageId: string;
+  emoji: Emoji;
+  user: User;
+  member?: GuildMember;
+}
+
+export interface ReactionsCleared extends InChannel {
+  type: 'reactions-cleared';
+  messageId: string;
+  /** Without it, all of them. */
+  emojiId?: string;
+}
+
+/** An event that is not bridged, and goes to the API's clients as it is. */
+export interface Notice {
+  type: 'notice';
+  body: EventBody;
+  key?: string;
+}
+
+export type RoomEvent = MessageCreated | MessageUpdated | MessageDeleted | ReactionChanged | ReactionsCleared;
+export type PlatformEvent = RoomEvent | Notice;

@@ -3,12 +3,17 @@ import { ApiError } from './errors.js';
 import { type Tag, type Token, tokenize, unescapeText } from './tokenize.js';
 
 export interface ContentLimits {
-  /** In UTF-16 units of source. */
+  /** In UTF-16 units of source. Files written as `data:` addresses do not count. */
   length: number;
   depth: number;
 }
 
 export const CONTENT_LIMITS: ContentLimits = { length: 1_000_000, depth: 100 };
+
+export function checkLength(length: number, limits = CONTENT_LIMITS): void {
+  if (length <= limits.length) return;
+  throw new ApiError('too_large', `the content has ${length} characters; the limit is ${limits.length}`);
+}
 
 /** The start and end tags that have a partner. The protocol reads all others as text. */
 function pairedTags(tokens: Token[]): Set<Tag> {
@@ -50,9 +55,7 @@ function appendTag(nodes: Node[], tag: Tag, children: Content): void {
 
 /** Reads Satori's message markup in linear time, without recursion. */
 export function parseContent(source: string, limits = CONTENT_LIMITS): Content {
-  if (source.length > limits.length) {
-    throw new ApiError('too_large', `the content has ${source.length} characters; the limit is ${limits.length}`);
-  }
+  if (source.length > limits.length) checkLength(lengthWithoutFiles(source), limits);
   const tokens = tokenize(source);
   const paired = pairedTags(tokens);
   const parents: { tag: Tag; siblings: Node[] }[] = [];
@@ -83,6 +86,19 @@ export function parseContent(source: string, limits = CONTENT_LIMITS): Content {
   }
   flushText();
   return nodes;
+}
+
+/** The length of the source without the base64 of its inline files. */
+function lengthWithoutFiles(source: string): number {
+  const [start, end] = [/["']data:[^"'<>,]{0,200};base64,/g, /[^A-Za-z0-9+/=]|$/g];
+  let length = source.length;
+  while (start.test(source)) {
+    end.lastIndex = start.lastIndex;
+    const after = end.exec(source)?.index ?? source.length;
+    length -= after - start.lastIndex;
+    start.lastIndex = after;
+  }
+  return length;
 }
 
 /** Reads what Roomspan itself serialized, which escaping and added elements may have taken past the limits. */

@@ -23,6 +23,11 @@ export function isOriginalIn(room: Room, message: StoredMessage): boolean {
   return roomName(room) === roomName(message);
 }
 
+/** What another Roomspan had posted is a copy even in the room through which it came. */
+export function beganIn(room: Room, message: StoredMessage): boolean {
+  return isOriginalIn(room, message) && (message.origin === undefined || message.source === 'platform');
+}
+
 /** In its own room, what the login said without `<author>` is simply the login's. */
 export function authorShownIn(room: Room, message: StoredMessage): Author | undefined {
   return message.source === 'api' && isOriginalIn(room, message) ? undefined : message.author;

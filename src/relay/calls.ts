@@ -1,11 +1,28 @@
 import type { Account } from '../accounts/account.js';
+import { pause } from '../adapter/backoff.js';
+import type { AdapterMethod, Input, Output } from '../adapter/contract.js';
 import { unsupported } from '../adapter/define.js';
+import { OutcomeUnknown, RateLimited } from '../adapter/failures.js';
+import type { Caller } from '../config/server.js';
 import { ApiError } from '../protocol/errors.js';
-import { type MethodName, readParams } from '../protocol/methods.js';
+import { METHODS, type MethodName, type Params } from '../protocol/methods.js';
+import { readParams } from '../protocol/params.js';
 import type { Store } from '../store/store.js';
-import type { Commands } from './commands.js';
+import { sceneOf } from './announcer.js';
+import type { Atlas } from './atlas.js';
+import type { Commands, Request } from './commands.js';
+import type { Intake } from './intake.js';
 import { present } from './reading.js';
-import type { Preferences, Submitted } from './submissions.js';
+import type { Submitted } from './submissions.js';
+
+/** How long a direct call sits out a platform's rate limit, which few bots would do themselves. */
+const LONGEST_WAIT_MS = 5000;
+
+const QUEUED = ['message.create', 'message.update', 'message.delete', 'reaction.create', 'reaction.delete'] as const;
+type Queued = (typeof QUEUED)[number];
+
+/** Whether a method goes through the outbox. */
+export const isQueued = (method: MethodName): method is Queued => QUEUED.some((name) => name === method);
 
 export interface Answer {
   body: unknown;
@@ -14,15 +31,18 @@ export interface Answer {
   isRepeat?: boolean;
 }
 
-type Write = 'message.create' | 'message.update' | 'message.delete';
+export function requireWriter(caller: Caller): void {
+  if (caller.readOnly) throw new ApiError('forbidden', 'this token is read-only');
+}
 
-function requireOnline(account: Account): void {
+export function requireOnline(account: Account): void {
   const obstacle = account.obstacleTo();
   if (obstacle) throw new ApiError('unavailable', obstacle);
 }
 
 /** Callers may name a room in any way that the config may. */
-async function withChannel<P extends { channel_id: string }>(account: Account, params: P): Promise<P> {
+async function withChannel<P extends object>(account: Account, params: P): Promise<P> {
+  if (!('channel_id' in params) || typeof params.channel_id !== 'string') return params;
   const name = params.channel_id;
   const fault = account.config.configured.checkRoom(name);
   if (fault) throw new ApiError('not_found', `channel_id: ${fault}`);
@@ -30,63 +50,110 @@ async function withChannel<P extends { channel_id: string }>(account: Account, p
   return { ...params, channel_id: known ?? (await account.connection.client.resolve?.(name)) ?? name };
 }
 
-/** Routes a Satori method: writes go through the outbox, and all else straight to the adapter. */
+async function callDirectly<M extends AdapterMethod>(account: Account, method: M, input: Input<M>): Promise<Output<M>> {
+  const until = performance.now() + LONGEST_WAIT_MS;
+  for (;;) {
+    requireOnline(account);
+    try {
+      return await account.connection.call(method, input);
+    } catch (error) {
+      if (error instanceof OutcomeUnknown && METHODS[method].writes) {
+        throw new ApiError('outcome_unknown', `the platform may have acted: ${error.message}`);
+      }
+      if (!(error instanceof RateLimited) || performance.now() + error.waitMs > until) throw error;
+      await pause(error.waitMs);
+    }
+  }
+}
+
+/** Routes a Satori method: what is bridged goes through the outbox, and all else straight to the adapter. */
 export class Calls {
   constructor(
     private readonly store: Store,
     private readonly commands: Commands,
+    private readonly intake: Intake,
+    private readonly atlas: Atlas,
   ) {}
 
-  async call(account: Account, method: MethodName, body: unknown, preferences: Preferences): Promise<Answer> {
-    const { adapter } = account.config;
-    if (!adapter.features.includes(method)) throw unsupported(adapter.name, method);
+  async call(request: Request, method: MethodName, body: unknown): Promise<Answer> {
+    const { account, caller } = request;
+    if (METHODS[method].writes) requireWriter(caller);
+    if (!account.can(method)) throw unsupported(account.config.adapter.name, method);
+    if (!isQueued(method)) return { body: (await this.answer(request, method, body)) ?? {} };
+    const submitted = await this.submit(request, method, body);
+    const { isRepeat } = submitted;
+    if ('deliveryIds' in submitted) return { body: { deliveries: submitted.deliveryIds }, isAsync: true, isRepeat };
+    return { body: method === 'message.create' ? submitted.messages : {}, isRepeat };
+  }
+
+  private async answer({ account, caller }: Request, method: Exclude<MethodName, Queued>, body: unknown) {
+    const paramsOf = <M extends MethodName>(name: M) => withChannel(account, readParams(name, body));
     switch (method) {
       case 'login.get':
-        readParams(method, body);
-        return { body: account.login };
-      case 'message.create':
-      case 'message.update':
-      case 'message.delete': {
-        const submitted = await this.write(account, method, body, preferences);
-        const { isRepeat } = submitted;
-        if ('deliveryIds' in submitted) return { body: { deliveries: submitted.deliveryIds }, isAsync: true, isRepeat };
-        return { body: method === 'message.create' ? submitted.messages : {}, isRepeat };
+        await paramsOf(method);
+        return account.login;
+      case 'upload.create':
+        throw new ApiError('bad_request', 'upload.create takes a multipart/form-data body');
+      case 'bridge.list':
+        return this.atlas.listBridges(caller);
+      case 'message.copies': {
+        const { channel_id, message_id } = await paramsOf(method);
+        return this.atlas.listCopies({ account: account.name, channel: channel_id }, message_id, caller);
       }
       case 'message.get': {
-        const params = await withChannel(account, readParams(method, body));
-        requireOnline(account);
-        const message = await account.connection.call(method, params);
-        return { body: await present(this.store.read, account, params.channel_id, message) };
+        const params = await paramsOf(method);
+        const message = await callDirectly(account, method, params);
+        return present(this.store.read, await sceneOf(account, params.channel_id), message);
       }
-      case 'message.list': {
-        const params = await withChannel(account, readParams(method, body));
-        requireOnline(account);
-        const page = await account.connection.call(method, params);
-        const data = page.data.map((message) => present(this.store.read, account, params.channel_id, message));
-        return { body: { ...page, data: await Promise.all(data) } };
+      case 'message.list':
+      case 'pin.list': {
+        const params = await paramsOf(method);
+        const page = await callDirectly(account, method, params);
+        const scene = await sceneOf(account, params.channel_id);
+        return {
+          ...page,
+          data: await Promise.all(page.data.map((message) => present(this.store.read, scene, message))),
+        };
       }
-      default: {
-        const params = readParams(method, body);
-        requireOnline(account);
-        return { body: (await account.connection.call(method, params)) ?? {} };
+      case 'reaction.clear': {
+        const params = await paramsOf(method);
+        await callDirectly(account, method, params);
+        const { channel_id: channel, message_id: messageId, emoji_id: emojiId } = params;
+        return this.intake.receive(account, { type: 'reactions-cleared', channel, messageId, emojiId });
       }
+      default:
+        return callDirectly(account, method, await paramsOf(method));
     }
   }
 
-  private async write(account: Account, method: Write, body: unknown, given: Preferences): Promise<Submitted> {
-    const scoped = ({ channel_id }: { channel_id: string }): Preferences => ({
-      ...given,
-      idempotencyKey: given.idempotencyKey && JSON.stringify([account.name, method, channel_id, given.idempotencyKey]),
-    });
-    if (method === 'message.create') {
-      const params = readParams(method, body);
-      return this.commands.create(account, await withChannel(account, params), scoped(params));
+  private async submit({ account, caller, preferences }: Request, method: Queued, body: unknown): Promise<Submitted> {
+    const prepare = async <M extends Queued>(name: M): Promise<[Request, Params<M>]> => {
+      const params = readParams(name, body);
+      const { idempotencyKey: key } = preferences;
+      const scoped =
+        key && JSON.stringify([account.name, name, params.channel_id, key, ...(caller.name ? [caller.name] : [])]);
+      return [
+        { account, caller, preferences: { ...preferences, idempotencyKey: scoped } },
+        await withChannel(account, params),
+      ];
+    };
+    switch (method) {
+      case 'message.create':
+        return this.commands.create(...(await prepare(method)));
+      case 'message.update':
+        return this.commands.update(...(await prepare(method)));
+      case 'message.delete':
+        return this.commands.delete(...(await prepare(method)));
+      case 'reaction.create':
+        return this.commands.react(...(await prepare(method)), true);
+      case 'reaction.delete': {
+        const [request, params] = await prepare(method);
+        if ((params.user_id ?? account.user?.id) === account.user?.id)
+          return this.commands.react(request, params, false);
+        // The platform reports it as that person's own change, which is then bridged.
+        await callDirectly(account, method, { ...params, _roomspan: undefined });
+        return { isRepeat: false, messages: [] };
+      }
     }
-    if (method === 'message.update') {
-      const params = readParams(method, body);
-      return this.commands.update(account, await withChannel(account, params), scoped(params));
-    }
-    const params = readParams(method, body);
-    return this.commands.delete(account, await withChannel(account, params), scoped(params));
   }
 }

@@ -1,99 +1,182 @@
 import type { Account } from '../accounts/account.js';
-import { type Envelope, separateMessages } from '../markup/envelope.js';
+import type { Caller } from '../config/server.js';
+import { portableEmoji } from '../markup/emoji.js';
+import type { Envelope } from '../markup/envelope.js';
 import type { Outbox } from '../outbox/outbox.js';
-import { attribute, descendants, element, isMedia } from '../protocol/elements.js';
+import { element } from '../protocol/elements.js';
 import { ApiError } from '../protocol/errors.js';
 import { type Room, roomName } from '../protocol/ids.js';
 import type { Params } from '../protocol/methods.js';
-import { parseContent } from '../protocol/parse.js';
+import type { Origin } from '../protocol/origin.js';
 import { serializeContent } from '../protocol/serialize.js';
-import type { Store } from '../store/store.js';
-import { authorOfElement, authorOfUser, isOriginalIn } from './authors.js';
+import type { StoredMessage } from '../store/messages.js';
+import type { Transaction } from '../store/store.js';
+import { authorOfElement, authorOfUser, beganIn, isOriginalIn } from './authors.js';
+import type { Services } from './job.js';
 import type { Preferences, Submissions, Submitted } from './submissions.js';
-import { writeTask } from './tasks.js';
+import { readContent } from './submitted-content.js';
+import { type Task, writeTask } from './tasks.js';
 
-const MOST_MESSAGES = 100;
-
-function readMessages(source: string): Envelope[] {
-  const content = parseContent(source);
-  for (const node of descendants(content)) {
-    if (isMedia(node) && !/^(https?:\/\/|internal:)/i.test(attribute(node, 'src') ?? '')) {
-      throw new ApiError('bad_request', `content: <${node.type}> needs an http or https src; files cross as links`);
-    }
-    if (node.type === 'message' && node.attrs.id !== undefined && node.children.length === 0) {
-      throw new ApiError('bad_request', 'content: forwarding a message by its id is not supported');
-    }
-  }
-  const messages = separateMessages(content);
-  if (messages.length === 0) throw new ApiError('bad_request', 'content: there is nothing to send');
-  if (messages.length > MOST_MESSAGES) throw new ApiError('too_large', `content: more than ${MOST_MESSAGES} messages`);
-  return messages;
+/** Who asks, of which login, and how they want to be answered. */
+export interface Request {
+  account: Account;
+  caller: Caller;
+  preferences: Preferences;
 }
 
-/** The room as it is known now. Until an alias is resolved, its lane goes by the alias. */
-function roomOf(account: Account, channel: string): () => Room {
-  return () => ({ account: account.name, channel: account.rooms.channelOf(channel) });
+/** The room that a request addresses, inside the transaction that accepts it. */
+interface Desk {
+  transaction: Transaction;
+  room: Room;
+  enqueue(messageId: bigint | undefined, task: Task): Promise<bigint>;
+  messageAt(platformId: string): Promise<StoredMessage | undefined>;
+}
+
+function joined(messages: Envelope[]): string {
+  return serializeContent(messages.flatMap(({ body }, index) => (index > 0 ? [element('br'), ...body] : body)));
 }
 
 /** The API's writes. Each becomes deliveries in the addressed room's lane, behind what already waits there. */
 export class Commands {
   constructor(
-    private readonly store: Store,
+    private readonly services: Services,
     private readonly outbox: Outbox,
     private readonly submissions: Submissions,
   ) {}
 
-  create(account: Account, params: Params<'message.create'>, preferences: Preferences): Promise<Submitted> {
-    const messages = readMessages(params.content);
-    const room = roomOf(account, params.channel_id);
-    return this.submissions.submit(room, preferences, async (transaction) => {
+  async create(request: Request, params: Params<'message.create'>): Promise<Submitted> {
+    const { account, caller } = request;
+    const { store, origins, media } = this.services;
+    const { referrer, _roomspan: origin } = params;
+    const { messages, keepFiles } = await readContent(params.content, account, caller, media);
+    if (origin && messages.length > 1) throw new ApiError('bad_request', '_roomspan: names one message, not several');
+    return this.submit(request, params.channel_id, async (desk) => {
+      await keepFiles(desk.transaction);
+      const known = await origins.find(desk.transaction, origin);
+      if (known && origin) return [await this.createAgain(desk, known, origin, joined(messages))];
       const ids: bigint[] = [];
       for (const { author, quote, body } of messages) {
-        const id = this.store.ids.next();
-        const content = serializeContent(body);
-        await transaction.messages.add({
-          ...room(),
+        const [id, content] = [store.ids.next(), serializeContent(body)];
+        const speaker = author
+          ? authorOfElement(account, author)
+          : authorOfUser(account, account.user ?? { id: account.name });
+        const revision = origin?.revision;
+        await desk.transaction.messages.add({
+          ...desk.room,
           id,
           source: author ? 'api-author' : 'api',
-          author: author
-            ? authorOfElement(account, author)
-            : authorOfUser(account, account.user ?? { id: account.name }),
+          author: origins.authorOf(speaker, origin),
           quote,
           content,
           revisedAt: 0,
+          origin: origin?.id,
+          revision: revision ?? 0,
         });
-        ids.push(await this.outbox.add(transaction, room(), id, writeTask({ action: 'create', content, lead: true })));
+        ids.push(
+          await desk.enqueue(id, { action: 'create', content, referrer, lead: true, revision, via: origin?.via }),
+        );
       }
       return ids;
     });
   }
 
-  update(account: Account, params: Params<'message.update'>, preferences: Preferences): Promise<Submitted> {
-    const bodies = readMessages(params.content).map(({ body }) => body);
-    const content = serializeContent(bodies.flatMap((body, index) => (index > 0 ? [element('br'), ...body] : body)));
-    const room = roomOf(account, params.channel_id);
-    return this.submissions.submit(room, preferences, async (transaction) => {
-      const part = await transaction.parts.find(room(), params.message_id);
-      const message = part && (await transaction.messages.get(part.messageId));
+  async update(request: Request, params: Params<'message.update'>): Promise<Submitted> {
+    const { messages, keepFiles } = await readContent(
+      params.content,
+      request.account,
+      request.caller,
+      this.services.media,
+    );
+    const task = { action: 'update', content: joined(messages), lead: true } as const;
+    const origin = params._roomspan;
+    return this.submit(request, params.channel_id, async ({ transaction, room, enqueue, messageAt }) => {
+      await keepFiles(transaction);
+      const message = await messageAt(params.message_id);
+      if (message && origin?.id === this.services.origins.idOf(message)) {
+        // What began here is changed only here.
+        return message.origin
+          ? [await enqueue(message.id, { ...task, revision: origin.revision, via: origin.via })]
+          : [];
+      }
       if (!message || message.deleted) {
         throw new ApiError('not_found', 'this room has no message with that id that was posted through the API');
       }
-      if (!isOriginalIn(room(), message)) {
-        throw new ApiError('forbidden', `this is a copy; only its original in ${roomName(message)} can be edited`);
+      if (!beganIn(room, message)) {
+        const home = message.origin ? 'on another Roomspan' : `in ${roomName(message)}`;
+        throw new ApiError('forbidden', `this is a copy; only its original ${home} can be edited`);
       }
       if (message.source === 'platform') throw new ApiError('forbidden', 'only its author can edit this message');
+      return [await enqueue(message.id, task)];
+    });
+  }
+
+  delete(
+    request: Request,
+    { channel_id, message_id, _roomspan: origin }: Params<'message.delete'>,
+  ): Promise<Submitted> {
+    return this.submit(request, channel_id, async ({ enqueue, messageAt }) => {
+      const message = await messageAt(message_id);
+      const isRetraction = message && origin?.retracted && origin.id === this.services.origins.idOf(message);
+      if (isRetraction && !message.origin) return [];
+      const via = isRetraction ? (origin.via ?? '') : undefined;
       return [
-        await this.outbox.add(transaction, room(), message.id, writeTask({ action: 'update', content, lead: true })),
+        await enqueue(message?.id, { action: 'delete', platformId: message ? undefined : message_id, lead: true, via }),
       ];
     });
   }
 
-  delete(account: Account, params: Params<'message.delete'>, preferences: Preferences): Promise<Submitted> {
-    const room = roomOf(account, params.channel_id);
-    return this.submissions.submit(room, preferences, async (transaction) => {
-      const part = await transaction.parts.find(room(), params.message_id);
-      const task = writeTask({ action: 'delete', platformId: part ? undefined : params.message_id, lead: true });
-      return [await this.outbox.add(transaction, room(), part?.messageId, task)];
+  react(request: Request, params: Params<'reaction.create'>, active: boolean): Promise<Submitted> {
+    const { channel_id, message_id: platformId, emoji_id: emojiId, _roomspan: origin } = params;
+    return this.submit(request, channel_id, async ({ room, enqueue, messageAt }) => [
+      await enqueue((await messageAt(platformId))?.id, {
+        action: 'react',
+        emoji: portableEmoji({ id: emojiId }),
+        reactor: origin?.id ?? this.services.origins.reactor(room, request.account.user?.id ?? ''),
+        active,
+        addressed: { platformId, emojiId },
+        revision: origin?.revision,
+        via: origin?.via,
+      }),
+    ]);
+  }
+
+  /** Another Roomspan brings a message that is here already. The room gets it only if it has no copy yet. */
+  private async createAgain(
+    { transaction, room, enqueue }: Desk,
+    known: StoredMessage,
+    origin: Origin,
+    content: string,
+  ) {
+    const { revision, via } = origin;
+    if (known.origin) await this.services.routes.revise(transaction, undefined, known.id, { content, revision });
+    if (!isOriginalIn(room, known)) {
+      await transaction.entrances.add(known.id, room, true);
+      await transaction.messages.markBridged(known.id);
+    }
+    const current = (await transaction.messages.get(known.id)) ?? known;
+    return enqueue(known.id, {
+      action: 'create',
+      content: current.content,
+      lead: true,
+      revision: current.revision,
+      via,
+    });
+  }
+
+  private submit({ account, preferences }: Request, channel: string, accept: (desk: Desk) => Promise<bigint[]>) {
+    // Asked each time: until an alias is resolved, its lane goes by the alias.
+    const roomNow = () => ({ account: account.name, channel: account.rooms.channelOf(channel) });
+    return this.submissions.submit(roomNow, preferences, (transaction) => {
+      const room = roomNow();
+      return accept({
+        transaction,
+        room,
+        enqueue: (messageId, task) => this.outbox.add(transaction, room, messageId, writeTask(task)),
+        messageAt: async (platformId) => {
+          const part = await transaction.parts.find(room, platformId);
+          return part && transaction.messages.get(part.messageId);
+        },
+      });
     });
   }
 }

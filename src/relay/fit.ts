@@ -2,26 +2,42 @@ import type { Capabilities } from '../adapter/define.js';
 import { isBlank } from '../markup/plain.js';
 import { labelOf, simplify } from '../markup/simplify.js';
 import { endOfPart, lengthOf, sliceContent } from '../markup/split.js';
-import { attribute, type Content, element, isMedia, rewrite } from '../protocol/elements.js';
+import { attribute, type Content, type Element, element, isMedia, rewrite } from '../protocol/elements.js';
 
-interface Destination {
-  capabilities: Capabilities;
-  /** Mentions name people of the original's room, and mean nothing elsewhere. */
-  keepsMentions: boolean;
-  publicLink(url: string): string | undefined;
+const MOST_BUTTONS = 25;
+
+/** Mentions name people of the original's room, and mean nothing elsewhere. Groups are pinged nowhere. */
+export function withSafeMentions(body: Content, isOriginal: boolean): Content {
+  return rewrite(body, (node) => {
+    if (node.type !== 'at' && node.type !== 'sharp') return undefined;
+    const isMassPing = node.attrs.type !== undefined || node.attrs.role !== undefined;
+    return isOriginal && !isMassPing ? undefined : [labelOf(node)];
+  });
 }
 
 /** Reshapes a body into what the destination can show. The result depends on nothing that changes between attempts. */
-export function reshape(body: Content, { capabilities, keepsMentions, publicLink }: Destination): Content {
+export function reshape(
+  body: Content,
+  capabilities: Capabilities,
+  publicLink: (url: string) => string | undefined,
+): Content {
   const reshaped = rewrite(body, (node) => {
-    if (node.type === 'at' || node.type === 'sharp') {
-      const isMassPing = node.attrs.type !== undefined || node.attrs.role !== undefined;
-      return keepsMentions && !isMassPing ? undefined : [labelOf(node)];
-    }
     if (!isMedia(node) || capabilities.media === 'elements') return undefined;
     return [element(node.type, { ...node.attrs, src: publicLink(attribute(node, 'src') ?? '') })];
   });
   return capabilities.length ? simplify(reshaped) : reshaped;
+}
+
+/** Takes out the buttons that can be pressed. They also stay as text if the message has nothing else. */
+export function liftButtons(content: Content): { body: Content; buttons: Element[] } {
+  const buttons: Element[] = [];
+  const body = rewrite(content, (node) => {
+    const canBePressed = node.attrs.type !== 'input' && (attribute(node, 'id') ?? attribute(node, 'href'));
+    if (node.type !== 'button' || !canBePressed || buttons.length >= MOST_BUTTONS) return undefined;
+    buttons.push(node);
+    return [];
+  });
+  return { body: isBlank(body) ? content : body, buttons };
 }
 
 export function namePrefix(name: string): Content {

@@ -1,16 +1,20 @@
-import type { Account } from '../accounts/account.js';
 import type { Media } from '../media/media.js';
 import type { Attempt } from '../outbox/attempt.js';
-import type { Room } from '../protocol/ids.js';
 import type { Store } from '../store/store.js';
+import type { Announcer, Scene } from './announcer.js';
+import type { Origins } from './origins.js';
 import type { Routes } from './routes.js';
 
-/** What carrying out one delivery has at hand. */
-export interface Job {
-  attempt: Attempt;
-  account: Account;
-  room: Room;
+/** The parts that the relay's work draws on. */
+export interface Services {
   store: Store;
   routes: Routes;
   media: Media;
+  origins: Origins;
+  announcer: Announcer;
+}
+
+/** What carrying out one delivery has at hand. */
+export interface Job extends Services, Scene {
+  attempt: Attempt;
 }

@@ -1,22 +1,31 @@
+import type { Removal } from '../adapter/contract.js';
 import { unlessRefused } from '../adapter/failures.js';
 import type { StoredMessage } from '../store/messages.js';
 import type { Part } from '../store/parts.js';
-import { isOriginalIn } from './authors.js';
+import { beganIn } from './authors.js';
 import type { Job } from './job.js';
 import type { DeleteTask } from './tasks.js';
 
-function callDelete({ attempt, account, room }: Job, messageId: string, voiceId?: string): Promise<unknown> {
-  const key = `${attempt.delivery.id}-x`;
-  return account.connection.call('message.delete', { channel: room.channel, messageId, voiceId, key });
+function callDelete({ attempt, account, room }: Job, removal: Omit<Removal, 'channel' | 'key'>): Promise<unknown> {
+  return account.connection.call('message.delete', {
+    ...removal,
+    channel: room.channel,
+    key: `${attempt.delivery.id}-x`,
+  });
 }
 
 /** Removes those of the parts that are still there. One that is already gone counts as removed. */
-export async function removeParts(job: Job, parts: Part[], progress: string): Promise<void> {
+export async function removeParts(
+  job: Job,
+  parts: Part[],
+  progress: string,
+  origin?: Removal['origin'],
+): Promise<void> {
   const { attempt, room } = job;
   for (const { platformId: messageId, voice: voiceId, removed } of parts) {
     if (removed) continue;
     await attempt.step({
-      send: () => unlessRefused(callDelete(job, messageId, voiceId), 'not_found'),
+      send: () => unlessRefused(callDelete(job, { messageId, voiceId, origin }), 'not_found'),
       record: async (transaction) => {
         await transaction.parts.markRemoved(room, messageId);
         return { progress };
@@ -25,21 +34,29 @@ export async function removeParts(job: Job, parts: Part[], progress: string): Pr
   }
 }
 
-export async function removeMessage(job: Job, message: StoredMessage, { lead }: DeleteTask): Promise<void> {
-  const { attempt, room, store, routes } = job;
-  await removeParts(job, await store.read.parts.of(message.id, room), '[]');
+export async function removeMessage(job: Job, message: StoredMessage, { lead, via }: DeleteTask): Promise<void> {
+  const { attempt, room, store, routes, origins, announcer } = job;
+  // Only the Roomspan where a message began can say that it is gone everywhere.
+  const retracts = lead && (via !== undefined || (beganIn(room, message) && message.origin === undefined));
+  const isRetracted = retracts || message.deleted;
+  const parts = (await store.read.parts.of(message.id, room)).filter((part) => lead || part.voice !== undefined);
+  await removeParts(job, parts, '[]', isRetracted ? { ...origins.of(message), retracted: true } : undefined);
   await attempt.record(async (transaction) => {
-    if (lead && isOriginalIn(room, message)) await routes.retract(transaction, message);
+    if (retracts) await routes.retract(transaction, room, message);
+    if (parts[0]) await announcer.removal(transaction, job, parts[0], { ...message, deleted: isRetracted });
     return { done: [] };
   });
 }
 
-/** Removes a message that was never bridged. If it does not exist, the caller is told. */
+/** Removes a message that the id map does not know. If it does not exist, the caller is told. */
 export function removeUnmapped(job: Job, messageId: string): Promise<void> {
-  const remove = () => callDelete(job, messageId);
+  const remove = () => callDelete(job, { messageId });
   return job.attempt.step({
     // An attempt in doubt may be what removed it.
     send: job.attempt.delivery.inDoubtSince === undefined ? remove : () => unlessRefused(remove(), 'not_found'),
-    record: async () => ({ done: [] }),
+    record: async (transaction) => {
+      await job.announcer.deleted(transaction, job, { messageId });
+      return { done: [] };
+    },
   });
 }

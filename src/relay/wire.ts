@@ -1,19 +1,22 @@
+import { forClients } from '../markup/clients.js';
 import { type Envelope, sealEnvelope } from '../markup/envelope.js';
-import { ChannelType, type Message, type User } from '../protocol/resources.js';
+import type { GuildMember, Message, Place, User } from '../protocol/resources.js';
 import { serializeContent } from '../protocol/serialize.js';
 
-interface Shown extends Envelope {
+export interface Shown extends Envelope {
   id: string;
   user: User | undefined;
+  member?: GuildMember;
   createdAt: number | undefined;
   updatedAt?: number;
 }
 
-export function wireMessage(channel: string, message: Shown): Message {
+export function wireMessage(place: Place, message: Shown): Message {
   return {
     id: message.id,
-    content: serializeContent(sealEnvelope(message)),
-    channel: { id: channel, type: ChannelType.text },
+    content: serializeContent(forClients(sealEnvelope(message))),
+    ...place,
+    member: message.member,
     user: message.user,
     created_at: message.createdAt,
     updated_at: message.updatedAt,

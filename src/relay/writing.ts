@@ -1,25 +1,20 @@
 import type { Draft, Posted } from '../adapter/contract.js';
 import { isRefusal } from '../adapter/failures.js';
-import { sliceContent } from '../markup/split.js';
 import type { Headway } from '../outbox/attempt.js';
-import type { Content } from '../protocol/elements.js';
-import { parseStored } from '../protocol/parse.js';
-import type { Message } from '../protocol/resources.js';
 import type { StoredMessage } from '../store/messages.js';
-import type { Part } from '../store/parts.js';
+import { isCompanion, type Part } from '../store/parts.js';
 import type { Transaction } from '../store/store.js';
-import { authorShownIn, isOriginalIn } from './authors.js';
-import { type FittedPart, namePrefix, nextPart, reshape } from './fit.js';
+import { type FittedPart, namePrefix, nextPart } from './fit.js';
 import type { Job } from './job.js';
 import { removeParts } from './removing.js';
+import { Rendition } from './rendition.js';
 import { parentIn, quoteLine } from './replies.js';
 import { readWritten, type WriteTask, type Written } from './tasks.js';
-import { wireMessage } from './wire.js';
 
 /** Makes a room show a message's content: posts the parts it lacks, edits those it has and removes spare ones. */
 export class Writing {
   private written: Written;
-  private readonly body: Content;
+  private readonly rendition: Rendition;
 
   constructor(
     private readonly job: Job,
@@ -27,20 +22,16 @@ export class Writing {
     private readonly task: WriteTask,
   ) {
     this.written = readWritten(job.attempt.delivery.progress);
-    this.body = reshape(parseStored(task.content), {
-      capabilities: job.account.config.adapter.capabilities,
-      keepsMentions: isOriginalIn(job.room, message),
-      publicLink: (url) => job.media.publicLink(url),
-    });
+    this.rendition = new Rendition(job, message, task);
   }
 
   async run(): Promise<void> {
     const { attempt, account, room, store } = this.job;
-    const parts = await store.read.parts.of(this.message.id, room);
-    if (this.hasNothingToDo(parts)) return attempt.record(async () => ({ done: [] }));
+    const parts = (await store.read.parts.of(this.message.id, room)).filter((part) => !isCompanion(part));
+    if (this.hasNothingToDo(parts)) return attempt.record((transaction) => this.passOn(transaction, parts));
 
     const { client } = account.connection;
-    const author = authorShownIn(room, this.message);
+    const { author, body, buttons, origin } = this.rendition;
     const voice = await client.voice(room.channel, author, this.task.action === 'update' ? parts[0]?.voice : undefined);
     const parent = await parentIn(room, this.message, store.read);
     const replyTo = voice.replies ? parent?.id : undefined;
@@ -50,7 +41,7 @@ export class Writing {
     for (let position = this.written.length; ; position++) {
       const heading = position === 0 ? [...quoted, ...prefix] : prefix;
       const start = this.written.at(-1)?.end ?? 0;
-      const part = nextPart(this.body, start, heading, account.config.adapter.capabilities.length);
+      const part = nextPart(body, start, heading, account.config.adapter.capabilities.length);
       if (!part) break;
       const draft: Draft = {
         channel: room.channel,
@@ -58,6 +49,9 @@ export class Writing {
         author,
         replyTo: position === 0 ? replyTo : undefined,
         content: part.content,
+        buttons: buttons && (part.isLast ? buttons : []),
+        referrer: this.task.referrer,
+        origin,
         key: `${attempt.delivery.id}-${position}`,
       };
       const existing = parts.find((candidate) => candidate.position === position);
@@ -65,34 +59,53 @@ export class Writing {
       const completes = part.isLast && !hasSpare;
       if (existing) await this.edit(existing, draft, part, completes);
       else await this.post(draft, part, completes);
-      if (completes) return;
+      if (completes || this.written.length === position) return;
     }
     await this.removeSpareParts();
   }
 
   private hasNothingToDo(parts: Part[]): boolean {
-    const { inDoubtSince } = this.job.attempt.delivery;
+    const { action, lead, revision } = this.task;
+    const isInDoubt = this.job.attempt.delivery.inDoubtSince !== undefined;
+    // A room can be listed under two names, and a federated message can come by several ways.
+    if (action === 'create' && parts.length > 0 && this.written.length === 0) return true;
     // What was deleted while it waited is not posted, but a send in doubt is settled so that it can be removed.
-    if (this.message.deleted) return inDoubtSince === undefined;
-    // A room can be listed under two names, which is known only once both are resolved.
-    if (this.task.action === 'create') return parts.length > 0 && this.written.length === 0;
+    if (this.message.deleted) return !isInDoubt;
+    if (action === 'create') return false;
+    const oldestWanted = this.message.revision + (lead ? 1 : 0);
+    const isOvertaken = this.message.origin !== undefined && revision !== undefined && revision < oldestWanted;
+    if (isOvertaken && !isInDoubt && this.written.length === 0) return true;
     return !parts.some((part) => part.voice !== undefined && !part.removed);
+  }
+
+  /** The addressed room needs nothing, but those that it is bridged to may. */
+  private async passOn(transaction: Transaction, parts: Part[]): Promise<Headway> {
+    const { room, routes } = this.job;
+    if (!this.task.lead || this.message.deleted) return { done: [] };
+    if (this.task.action === 'update') return this.complete(transaction);
+    await routes.spread(transaction, room, this.message.id);
+    return {
+      done: this.rendition.answer(parts.slice(0, 1).map(({ platformId }) => ({ id: platformId, end: Infinity }))),
+    };
   }
 
   private post(draft: Draft, part: FittedPart, completes: boolean): Promise<void> {
     const { attempt, account, room, routes } = this.job;
-    return attempt.step<Posted>({
+    return attempt.step<Posted | undefined>({
       send: () => account.connection.call('message.create', draft),
       recover: (since) => this.findUnrecorded(draft, since),
-      record: async (transaction, { id, createdAt }) => {
+      record: async (transaction, posted) => {
         const position = this.written.length;
         const messageId = this.message.id;
-        await transaction.parts.add(room, { platformId: id, messageId, position, voice: draft.voice.id });
         // With its first part the message exists: replies to it must find it ahead of them in every lane.
-        if (position === 0 && this.task.lead) {
-          await routes.fanOut(transaction, this.message, { action: 'create', content: this.task.content });
-        }
-        return this.advance(transaction, { id, end: part.end, createdAt }, completes);
+        if (position === 0 && this.task.lead) await routes.spread(transaction, room, messageId);
+        if (!posted) return this.complete(transaction);
+        const own = { messageId, voice: draft.voice.id };
+        await transaction.parts.add(room, { ...own, platformId: posted.id, position });
+        for (const platformId of posted.companions ?? [])
+          await transaction.parts.addCompanion(room, { ...own, platformId });
+        if (position === 0) await this.rendition.announce(transaction, posted);
+        return this.advance(transaction, { ...posted, end: part.end }, completes);
       },
     });
   }
@@ -142,23 +155,13 @@ export class Writing {
   }
 
   private async complete(transaction: Transaction): Promise<Headway> {
-    if (!this.task.lead) return { done: [] };
-    if (this.task.action === 'create') return { done: this.postedMessages() };
-    await this.job.routes.revise(transaction, this.message, this.task.content, Date.now());
+    const { action, lead, content } = this.task;
+    if (action === 'create') return { done: lead ? this.rendition.answer(this.written) : [] };
+    const [first] = this.written;
+    const shown = first && (await transaction.parts.find(this.job.room, first.id));
+    if (first && !shown?.removed) await this.rendition.announce(transaction, first);
+    const { revision } = this.rendition.origin;
+    if (lead) await this.job.routes.revise(transaction, this.job.room, this.message.id, { content, revision });
     return { done: [] };
-  }
-
-  private postedMessages(): Message[] {
-    const { account, room } = this.job;
-    return this.written.map(({ id, end, createdAt }, position) =>
-      wireMessage(room.channel, {
-        id,
-        user: account.user,
-        createdAt,
-        author: authorShownIn(room, this.message),
-        quote: position === 0 ? this.message.quote : undefined,
-        body: sliceContent(this.body, this.written[position - 1]?.end ?? 0, end),
-      }),
-    );
   }
 }

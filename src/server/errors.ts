@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { Logger } from '../adapter/contract.js';
 import { PlatformFailure, RateLimited, Refused } from '../adapter/failures.js';
 import { ApiError, messageOf } from '../protocol/errors.js';
+import { TooManyRequests } from './access.js';
 
 /** What Express and its body reader throw at a faulty request. */
 const RequestFault = z.object({
@@ -34,7 +35,8 @@ export function answerErrors(log: Logger): ErrorRequestHandler {
       return;
     }
     const { status, code, message } = known ?? new ApiError('internal', 'an unexpected fault; see the log');
-    if (error instanceof RateLimited) response.set('retry-after', String(Math.ceil(error.waitMs / 1000)));
+    if (error instanceof RateLimited || error instanceof TooManyRequests)
+      response.set('retry-after', String(Math.ceil(error.waitMs / 1000)));
     if (status === 401) response.set('www-authenticate', 'Bearer');
     response.status(status).json({ code, message });
   };

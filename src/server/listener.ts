@@ -1,7 +1,8 @@
 import { once } from 'node:events';
-import { createServer, type RequestListener } from 'node:http';
+import { createServer, type IncomingMessage, type RequestListener } from 'node:http';
+import type { Duplex } from 'node:stream';
 import { within } from '../adapter/backoff.js';
-import type { ServerConfig } from '../config/load.js';
+import type { ServerConfig } from '../config/server.js';
 import { explain, SetupError } from '../protocol/errors.js';
 
 /** How long answers under way get to finish once everything behind them has stopped. */
@@ -15,21 +16,41 @@ const CAUSES: Record<string, string> = {
   EAI_AGAIN: 'the name cannot be looked up; change server.host',
 };
 
+interface Handlers {
+  request: RequestListener;
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void;
+}
+
+/** The request as it would have come without its wish for another protocol. */
+function withoutUpgrade({ method, url, httpVersion, headers }: IncomingMessage): Buffer {
+  const lines = Object.entries(headers).flatMap(([name, value]) => (name === 'upgrade' ? [] : `${name}: ${value}\r\n`));
+  return Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${lines.join('')}\r\n`, 'latin1');
+}
+
 export interface Listener {
   port: number;
   /** Until this is called, requests wait. */
-  serve(handler: RequestListener): void;
+  serve(handlers: Handlers): void;
   refuseNewConnections(): void;
   close(): Promise<void>;
 }
 
 export async function listen({ host, port }: ServerConfig): Promise<Listener> {
-  let handler: RequestListener | undefined;
-  const early: Parameters<RequestListener>[] = [];
+  let handlers: Handlers | undefined;
+  const early: ((handlers: Handlers) => void)[] = [];
+  const handle = (action: (handlers: Handlers) => void) => void (handlers ? action(handlers) : early.push(action));
   // Longer than the idle time of common clients and proxies, so that they never reuse a socket as it closes.
-  const server = createServer({ keepAliveTimeout: 75_000 }, (request, response) => {
-    if (handler) handler(request, response);
-    else early.push([request, response]);
+  const server = createServer({ keepAliveTimeout: 75_000 }, (request, response) =>
+    handle((routes) => routes.request(request, response)),
+  );
+  server.on('upgrade', (request, socket, head) => {
+    if (request.headers.upgrade?.toLowerCase() === 'websocket') {
+      socket.on('error', () => {});
+      return handle((routes) => routes.upgrade(request, socket, head));
+    }
+    // Java's client and `curl --http2` offer HTTP/2 with ordinary calls, and Node hands those over here too.
+    socket.unshift(Buffer.concat([withoutUpgrade(request), head]));
+    server.emit('connection', socket);
   });
   try {
     await once(server.listen(port, host), 'listening');
@@ -42,8 +63,8 @@ export async function listen({ host, port }: ServerConfig): Promise<Listener> {
   return {
     port: typeof address === 'object' && address ? address.port : port,
     serve(routes) {
-      handler = routes;
-      for (const [request, response] of early.splice(0)) routes(request, response);
+      handlers = routes;
+      for (const action of early.splice(0)) action(routes);
     },
     refuseNewConnections,
     async close() {

@@ -1,34 +1,31 @@
 import express, { type Express } from 'express';
-import type { Accounts } from '../accounts/accounts.js';
-import type { Logger } from '../adapter/contract.js';
 import { unclaimedAnswer } from '../adapter/routes.js';
-import type { Media } from '../media/media.js';
 import { ApiError } from '../protocol/errors.js';
-import type { Calls } from '../relay/calls.js';
-import type { Store } from '../store/store.js';
+import { describeApi } from '../protocol/openapi.js';
+import { isQueued } from '../relay/calls.js';
 import { answerErrors } from './errors.js';
 import { fileRoutes } from './files.js';
-import { onlyThisMachine, requireToken } from './guards.js';
+import { requireThisMachine } from './guards.js';
+import { internalRoutes } from './internal.js';
 import { satoriRoutes } from './satori.js';
+import type { Services } from './services.js';
 
-interface Services {
-  token: string | undefined;
-  store: Store;
-  accounts: Accounts;
-  media: Media;
-  calls: Calls;
-  log: Logger;
-}
-
-export function createRoutes({ token, store, accounts, media, calls, log }: Services): Express {
+export function createRoutes(services: Services): Express {
+  const { version, access, store, accounts, media, log } = services;
   const app = express().disable('x-powered-by').disable('etag');
-  app.use((_request, response, next) => {
+  app.use((request, response, next) => {
     response.setHeader('x-content-type-options', 'nosniff');
+    if (!access.hasTokens) requireThisMachine(request);
     next();
   });
-  if (token) app.use('/v1', requireToken(token));
-  else app.use(onlyThisMachine);
-  app.use('/v1', satoriRoutes(accounts, calls));
+  let description: object | undefined;
+  app.get(['/v1/openapi.json', '/openapi.json'], (_request, response) => {
+    description ??= describeApi(version, isQueued);
+    response.json(description);
+  });
+  app.use(fileRoutes(media, access));
+  app.use('/v1/internal', internalRoutes(services));
+  app.use('/v1', satoriRoutes(services));
 
   app.get('/health', async (_request, response) => {
     await store.check();
@@ -40,7 +37,6 @@ export function createRoutes({ token, store, accounts, media, calls, log }: Serv
     response.json({ status: 'ok' });
   });
 
-  app.use(fileRoutes(media));
   for (const { connection } of accounts.all) if (connection.client.routes) app.use(connection.client.routes);
   app.use((_request, response) => {
     const answer = unclaimedAnswer(response);

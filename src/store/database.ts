@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { Unavailable } from '../adapter/failures.js';
 
-export type SqlValue = string | number | bigint | null;
+export type SqlValue = string | number | bigint | Buffer | null;
 
 export interface Sql {
   /** Gives the number of rows changed. */

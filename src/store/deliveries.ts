@@ -54,6 +54,11 @@ export class Deliveries {
     await this.sql.run('DELETE FROM deliveries WHERE id = ?', id);
   }
 
+  /** Drops a lane with its dead letters. */
+  async removeLane({ account, channel }: Room): Promise<void> {
+    await this.sql.run('DELETE FROM deliveries WHERE account = ? AND channel = ?', account, channel);
+  }
+
   async bury(id: bigint, cause: string): Promise<void> {
     await this.sql.run('UPDATE deliveries SET dead_at = ?, cause = ? WHERE id = ?', Date.now(), cause, id);
   }

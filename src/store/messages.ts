@@ -14,26 +14,38 @@ const Row = z.object({
     z.object({ id: z.string(), name: z.string(), avatar: optionalText, key: z.string(), platform: z.string() }),
   ),
   /** The parent's id in the room of the original. */
-  quote: column.optional(column.json(z.object({ id: z.string(), authorName: optionalText, excerpt: optionalText }))),
+  quote: column.optional(
+    column.json(z.object({ id: z.string(), authorId: optionalText, authorName: optionalText, excerpt: optionalText })),
+  ),
   content: z.string(),
   /** By the clock of the original's platform. */
   revisedAt: column.number,
   deleted: column.flag,
+  /** Its name among Roomspans, if it began on another one. */
+  origin: column.optional(z.string()),
+  /** How often its content has changed. */
+  revision: column.number,
 });
 export type StoredMessage = z.infer<typeof Row>;
+
+const SELECT = 'SELECT *, revised_at AS "revisedAt" FROM messages';
 
 /** One row for each message of a conversation, however many copies it has. */
 export class Messages {
   constructor(private readonly sql: Sql) {}
 
   async get(id: bigint): Promise<StoredMessage | undefined> {
-    const [found] = await this.sql.all(Row, 'SELECT *, revised_at AS "revisedAt" FROM messages WHERE id = ?', id);
-    return found;
+    return (await this.sql.all(Row, `${SELECT} WHERE id = ?`, id))[0];
   }
 
-  async add(message: Omit<StoredMessage, 'deleted'>): Promise<void> {
+  async withOrigin(origin: string): Promise<StoredMessage | undefined> {
+    return (await this.sql.all(Row, `${SELECT} WHERE origin = ?`, origin))[0];
+  }
+
+  /** One that is not bridged is kept only as long as events are. */
+  async add(message: Omit<StoredMessage, 'deleted'>, isBridged = true): Promise<void> {
     await this.sql.run(
-      'INSERT INTO messages (id, account, channel, source, author, quote, content, revised_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?)',
+      'INSERT INTO messages (id, account, channel, source, author, quote, content, revised_at, origin, revision, unbridged_since) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
       message.id,
       message.account,
       message.channel,
@@ -42,13 +54,21 @@ export class Messages {
       message.quote ? JSON.stringify(message.quote) : null,
       message.content,
       Math.trunc(message.revisedAt),
+      message.origin ?? null,
+      message.revision,
+      isBridged ? null : Date.now(),
     );
   }
 
-  /** False if the message has been deleted. */
-  async revise(id: bigint, content: string, at: number): Promise<boolean> {
-    const statement = 'UPDATE messages SET content = ?, revised_at = ? WHERE id = ? AND deleted = 0';
-    return (await this.sql.run(statement, content, Math.trunc(at), id)) > 0;
+  async markBridged(id: bigint): Promise<void> {
+    await this.sql.run('UPDATE messages SET unbridged_since = NULL WHERE id = ? AND unbridged_since IS NOT NULL', id);
+  }
+
+  /** False if the message has been deleted, or has a later revision. */
+  async revise(id: bigint, content: string, revision: number, at: number): Promise<boolean> {
+    const statement =
+      'UPDATE messages SET content = ?, revision = ?, revised_at = ? WHERE id = ? AND deleted = 0 AND revision <= ?';
+    return (await this.sql.run(statement, content, revision, Math.trunc(at), id, revision)) > 0;
   }
 
   /** Erases the text. The row stays, so that a repeated event is still known. False if it was deleted already. */
@@ -58,7 +78,19 @@ export class Messages {
   }
 
   async forgetIfNeverPosted(id: bigint): Promise<void> {
-    const statement = 'DELETE FROM messages WHERE id = ? AND NOT EXISTS (SELECT 1 FROM parts WHERE message_id = ?)';
-    await this.sql.run(statement, id, id);
+    const unreferenced = (table: string) => `NOT EXISTS (SELECT 1 FROM ${table} WHERE message_id = messages.id)`;
+    await this.sql.run(
+      `DELETE FROM messages WHERE id = ? AND ${unreferenced('parts')} AND ${unreferenced('entrances')}`,
+      id,
+    );
+  }
+
+  /** Forgets up to `count` messages of rooms that are not bridged, and gives how many. */
+  async forgetUnbridgedBefore(time: number, count: number): Promise<number> {
+    const oldest = 'SELECT id FROM messages WHERE unbridged_since < ? ORDER BY unbridged_since, id LIMIT ?';
+    for (const table of ['parts', 'reactions', 'entrances']) {
+      await this.sql.run(`DELETE FROM ${table} WHERE message_id IN (${oldest})`, time, count);
+    }
+    return this.sql.run(`DELETE FROM messages WHERE id IN (${oldest})`, time, count);
   }
 }

@@ -70,4 +70,67 @@ export const MIGRATIONS: readonly string[] = [
   ) STRICT;
   CREATE INDEX history_of_room ON history (account, channel, id) WHERE data IS NOT NULL;
   `,
+  `
+  ALTER TABLE messages ADD COLUMN origin TEXT;
+  ALTER TABLE messages ADD COLUMN revision INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE messages ADD COLUMN unbridged_since INTEGER;
+  CREATE UNIQUE INDEX messages_by_origin ON messages (origin) WHERE origin IS NOT NULL;
+  CREATE INDEX unbridged_messages ON messages (unbridged_since) WHERE unbridged_since IS NOT NULL;
+
+  CREATE TABLE entrances (
+    message_id INTEGER NOT NULL,
+    account TEXT NOT NULL,
+    channel TEXT NOT NULL,
+    posted INTEGER NOT NULL,
+    PRIMARY KEY (message_id, account, channel, posted)
+  ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE reactions (
+    message_id INTEGER NOT NULL,
+    account TEXT NOT NULL,
+    channel TEXT NOT NULL,
+    emoji TEXT NOT NULL,
+    reactor TEXT NOT NULL,
+    heard INTEGER NOT NULL,
+    user_id TEXT NOT NULL,
+    emoji_id TEXT NOT NULL,
+    revision INTEGER NOT NULL,
+    active INTEGER NOT NULL,
+    PRIMARY KEY (message_id, account, channel, emoji, reactor, heard)
+  ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE events (
+    sn INTEGER PRIMARY KEY AUTOINCREMENT,
+    account TEXT NOT NULL,
+    key TEXT,
+    at INTEGER NOT NULL,
+    is_login INTEGER NOT NULL,
+    size INTEGER NOT NULL,
+    body TEXT NOT NULL
+  ) STRICT;
+  CREATE UNIQUE INDEX events_by_key ON events (account, key) WHERE key IS NOT NULL;
+
+  CREATE TABLE webhooks (
+    url TEXT PRIMARY KEY,
+    token TEXT,
+    owner TEXT NOT NULL
+  ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE files (
+    id INTEGER PRIMARY KEY,
+    key TEXT UNIQUE,
+    type TEXT NOT NULL,
+    name TEXT,
+    size INTEGER NOT NULL DEFAULT 0,
+    expires_at INTEGER
+  ) STRICT;
+  CREATE INDEX unused_files ON files (expires_at) WHERE expires_at IS NOT NULL;
+
+  CREATE TABLE file_chunks (
+    file_id INTEGER NOT NULL,
+    position INTEGER NOT NULL,
+    bytes BLOB NOT NULL,
+    PRIMARY KEY (file_id, position)
+  ) STRICT;
+  `,
 ];

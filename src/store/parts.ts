@@ -5,7 +5,10 @@ import { column, type Sql } from './database.js';
 const Row = z.object({
   platformId: z.string(),
   messageId: column.id,
-  /** Absent once an edit has made the part spare. */
+  /**
+   * Absent once an edit has made the part spare. Negative for a companion, which stands for the message but holds no
+   * share of it that Roomspan edits: what the platform added to a send, or another Roomspan's copy.
+   */
   position: column.optional(column.number),
   /** Absent if Roomspan did not post it. */
   voice: column.optional(z.string()),
@@ -13,7 +16,10 @@ const Row = z.object({
 });
 export type Part = z.infer<typeof Row>;
 
-const SELECT = 'SELECT platform_id AS "platformId", message_id AS "messageId", position, voice, removed FROM parts';
+export const isCompanion = ({ position }: Part) => position !== undefined && position < 0;
+
+const SELECT = 'SELECT *, platform_id AS "platformId", message_id AS "messageId" FROM parts';
+const IN_ORDER = 'position IS NULL, position < 0, abs(position)';
 
 /** The id map: every platform message that is, or is a part of, an original or a copy. */
 export class Parts {
@@ -24,15 +30,24 @@ export class Parts {
     return (await this.sql.all(Row, statement, account, channel, platformId))[0];
   }
 
-  /** In order, spare ones last. */
+  /** In order, then companions, then spare ones. */
   of(messageId: bigint, { account, channel }: Room): Promise<Part[]> {
-    const statement = `${SELECT} WHERE message_id = ? AND account = ? AND channel = ? ORDER BY position NULLS LAST`;
+    const statement = `${SELECT} WHERE message_id = ? AND account = ? AND channel = ? ORDER BY ${IN_ORDER}`;
     return this.sql.all(Row, statement, messageId, account, channel);
   }
 
+  everywhere(messageId: bigint): Promise<(Part & Room)[]> {
+    const statement = `${SELECT} WHERE message_id = ? ORDER BY account, channel, ${IN_ORDER}`;
+    return this.sql.all(Row.extend({ account: z.string(), channel: z.string() }), statement, messageId);
+  }
+
+  /** A companion that turns out to be the part that Roomspan sent becomes that part. */
   async add({ account, channel }: Room, part: Omit<Part, 'removed'>): Promise<void> {
     await this.sql.run(
-      'INSERT INTO parts (account, channel, platform_id, message_id, position, voice) VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING',
+      `INSERT INTO parts (account, channel, platform_id, message_id, position, voice) VALUES (?, ?, ?, ?, ?, ?)
+       ON CONFLICT (account, channel, platform_id) DO UPDATE SET position = excluded.position, voice = excluded.voice
+       WHERE parts.message_id = excluded.message_id AND parts.position < 0 AND excluded.position >= 0
+       ON CONFLICT DO NOTHING`,
       account,
       channel,
       part.platformId,
@@ -40,6 +55,11 @@ export class Parts {
       part.position ?? null,
       part.voice ?? null,
     );
+  }
+
+  async addCompanion(room: Room, part: Omit<Part, 'removed' | 'position'>): Promise<void> {
+    const positions = (await this.of(part.messageId, room)).map(({ position }) => position ?? 0);
+    await this.add(room, { ...part, position: Math.min(0, ...positions) - 1 });
   }
 
   async markRemoved({ account, channel }: Room, platformId: string): Promise<void> {

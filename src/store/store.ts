@@ -3,20 +3,31 @@ import type { History, State } from '../adapter/contract.js';
 import { Snowflakes } from '../protocol/ids.js';
 import { column, type Database, type Sql, StoreError } from './database.js';
 import { Deliveries } from './deliveries.js';
+import { Entrances } from './entrances.js';
+import { Events } from './events.js';
+import { Files } from './files.js';
 import { StoredHistory } from './history.js';
 import { Messages } from './messages.js';
 import { Parts } from './parts.js';
+import { Reactions } from './reactions.js';
 import { Requests } from './requests.js';
 import { RoomNames } from './room-names.js';
 import { SqliteDatabase } from './sqlite.js';
 import { openState } from './state.js';
+import { StoredWebhooks } from './webhooks.js';
 
 const KEEP_REQUESTS_MS = 24 * 60 * 60 * 1000;
+const SWEEP_STEP = 1000;
 
 function tablesOver(sql: Sql) {
   return {
     messages: new Messages(sql),
     parts: new Parts(sql),
+    entrances: new Entrances(sql),
+    reactions: new Reactions(sql),
+    events: new Events(sql),
+    webhooks: new StoredWebhooks(sql),
+    files: new Files(sql),
     deliveries: new Deliveries(sql),
     requests: new Requests(sql),
     roomNames: new RoomNames(sql),
@@ -49,6 +60,7 @@ export class Store {
       `SELECT max(id) AS id FROM (
          SELECT max(id) AS id FROM messages UNION ALL SELECT max(id) FROM deliveries
          UNION ALL SELECT max(id) FROM history UNION ALL SELECT max(delivery_id) FROM requests
+         UNION ALL SELECT max(id) FROM files
        ) AS newest`,
     );
     return new Store(database, new Snowflakes(newest?.id));
@@ -81,11 +93,17 @@ export class Store {
     this.lastWriteFailed = false;
   }
 
-  async dropExpired(now = Date.now()): Promise<void> {
+  /** Works in small transactions, so that messages keep moving meanwhile. */
+  async dropExpired(keepEventsMs: number, now = Date.now()): Promise<void> {
     await this.database.transaction(async (sql) => {
       await sql.run('DELETE FROM state WHERE expires_at < ?', now);
       await new Requests(sql).forgetSettledBefore(now - KEEP_REQUESTS_MS);
     });
+    const step = async ({ events, messages, files }: Tables) =>
+      (await events.forgetBefore(now - keepEventsMs, SWEEP_STEP)) +
+      (await messages.forgetUnbridgedBefore(now - keepEventsMs, SWEEP_STEP)) +
+      (await files.forgetOneExpired(now));
+    while ((await this.write(step)) > 0);
   }
 
   close(): Promise<void> {

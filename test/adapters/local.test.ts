@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { listen } from '../support/events.js';
 import { startRelay } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
 
@@ -76,4 +77,76 @@ test('a flooding visitor is slowed down, and others are not', async () => {
   );
   expect(answers.filter(({ status }) => status === 429)).toHaveLength(5);
   expect((await visitor(url, 'lobby').request('POST', 'messages', note)).status).toBe(200);
+});
+
+test('the account is one guild, whose members are the visitors who have written', async () => {
+  const { url, web } = await start();
+  const stream = await listen(url);
+  const guest = visitor(url, 'lobby');
+  await guest.say('hi');
+  await visitor(url, 'lobby', { secret: guest.secret, name: 'Renamed' }).say('again');
+  const { user } = await stream.next('guild-member-updated');
+  expect(stream.events.slice(0, 2).map(({ type }) => type)).toEqual(['guild-member-added', 'message-created']);
+  expect((await web.call('guild.list')).data).toEqual([{ id: 'web', name: 'web' }]);
+  expect((await web.call('channel.list', { guild_id: 'web' })).data.map(({ id }: any) => id)).toEqual([
+    'lobby',
+    'news',
+    'staff',
+    'café 1',
+  ]);
+  expect((await web.call('guild.member.list', { guild_id: 'web' })).data.map(({ user }: any) => user.name)).toEqual([
+    'web',
+    'Renamed',
+  ]);
+  expect(await web.call('user.get', { user_id: user.id })).toEqual(user);
+  for (const params of [
+    { guild_id: 'closed', user_id: user.id },
+    { guild_id: 'web', user_id: 'nobody' },
+  ]) {
+    expect((await web.request('guild.member.get', params)).status).toBe(404);
+  }
+});
+
+test('a moderator mutes a room or a visitor, kicks and bans', async () => {
+  const { url, web, restart } = await start();
+  const [guest, other] = [visitor(url, 'lobby'), visitor(url, 'lobby')];
+  const id = await guest.say('hi');
+  const onGuest = { guild_id: 'web', user_id: (await web.list('lobby'))[0].user.id };
+  const refusal = (who = guest) =>
+    who.say('x').then(
+      () => undefined,
+      ({ message }) => /moderator has ([^"]+)/.exec(message)?.[1],
+    );
+
+  await web.call('channel.mute', { channel_id: 'lobby', duration: 60_000 });
+  expect(await refusal(other)).toBe('muted this room for now');
+  await web.call('channel.mute', { channel_id: 'lobby', duration: 100 });
+  await expect.poll(() => refusal(other)).toBeUndefined();
+  await web.call('guild.member.mute', { ...onGuest, duration: 60_000 });
+  await restart();
+  expect([await refusal(), await refusal(other)]).toEqual(['muted you for now', undefined]);
+  await expect(guest.edit(id, 'x')).rejects.toThrow('muted');
+  await expect(guest.react(id, '👍')).rejects.toThrow('muted');
+  await web.call('guild.member.mute', { ...onGuest, duration: 0 });
+  await web.call('guild.member.kick', onGuest);
+  expect((await web.request('guild.member.get', onGuest)).status).toBe(404);
+  expect(await refusal()).toBeUndefined();
+  await web.call('guild.member.kick', { ...onGuest, permanent: true });
+  expect(await refusal()).toBe('banned you');
+});
+
+test("an edit keeps a message's reactions and pin, and a visitor reacts only with emoji", async () => {
+  const { url, web } = await start();
+  const guest = visitor(url, 'lobby');
+  const id = await guest.say('hi');
+  await Promise.all([
+    web.react('lobby', id, '👍'),
+    web.call('pin.create', { channel_id: 'lobby', message_id: id }),
+    guest.edit(id, 'ho'),
+  ]);
+  await guest.react(id, '👍\ufe0f');
+  expect(await guest.messages()).toMatchObject([
+    { content: ['ho'], isPinned: true, reactions: [{ emoji: '👍', userIds: { length: 2 } }] },
+  ]);
+  await expect(guest.react(id, 'buy coins')).rejects.toThrow('must be an emoji');
 });

@@ -141,8 +141,8 @@ export function matrixBehaviour(against: string, openHomeserver: () => Promise<H
       expect(message).toMatchObject({ content: ['my cat'], files: [{ title: 'cat.png', isImage: true }] });
       const { path } = message.files[0];
       expect(Buffer.from(await (await fetch(relay.url + path)).arrayBuffer())).toEqual(PIXEL);
-      expect(Buffer.from(path.split('/').at(-1), 'base64url').toString()).toBe(
-        `internal:matrix/${MATRIX.userId}/media/${url.slice(6)}`,
+      expect(Buffer.from(path.split('/').at(-1), 'base64url').toString()).toMatch(
+        new RegExp(`^internal:matrix/${MATRIX.userId}/signed/[\\w-]+/media/${url.slice(6)}$`),
       );
     });
 

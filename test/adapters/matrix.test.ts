@@ -99,3 +99,19 @@ test("each account answers to its own hs_token, and none to another's", async ()
   await expect.poll(relay.log).toContain('is the registration file installed');
   expect(relay.log()).not.toContain('secret');
 });
+
+test('repeated transactions raise no event twice, and bring back no reaction', async () => {
+  const homeserver = await standInHomeserver();
+  const { room, relay } = await bridgeMatrix(homeserver);
+  await room.redact(await room.react(await room.say('vote'), '👍'));
+  await room.setState('m.room.name', { name: 'Named' });
+  await eventually(() => homeserver.pusher.isIdle);
+  await relay.drained();
+  const events = () => relay.query("SELECT body ->> 'type' AS type FROM events").map(({ type }) => type);
+  const before = events();
+  expect(before).toEqual(expect.arrayContaining(['reaction-added', 'reaction-removed', 'guild-updated']));
+  for (const repeated of homeserver.pusher.acknowledged)
+    await homeserver.pusher.call('PUT', 'transactions/again', { events: repeated });
+  await relay.drained();
+  expect(events()).toEqual(before);
+});

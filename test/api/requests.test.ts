@@ -7,7 +7,11 @@ import { localAccount, startRelay } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
 
 const start = (server = {}) =>
-  startRelay({ server, accounts: { web: localAccount('a', 'b', '42') }, bridges: { main: ['web/a', 'web/b'] } });
+  startRelay({
+    server,
+    accounts: { web: localAccount('a', 'b', '42', '1122334455667788991') },
+    bridges: { main: ['web/a', 'web/b'] },
+  });
 const valid = { channel_id: 'a', content: 'x' };
 
 test('each kind of faulty request gets its status, a code and the cause', async () => {
@@ -27,7 +31,7 @@ test('each kind of faulty request gets its status, a code and the cause', async 
     ['message.create', { content: null }, {}, 400, 'bad_request', 'channel_id: is required; content: is required'],
     [
       'message.create',
-      '{"channel_id":1122334455667788991,"content":"x"}',
+      '{"channel_id":1.122334455667789e18,"content":"x"}',
       {},
       400,
       'bad_request',
@@ -38,7 +42,20 @@ test('each kind of faulty request gets its status, a code and the cause', async 
     ['message.create', content('<img src="file:///x"/>'), {}, 400, 'bad_request', 'http or https'],
     ['message.create', content(`${'<b>'.repeat(101)}x${'</b>'.repeat(101)}`), {}, 400, 'bad_request', '100 deep'],
     ['message.create', content('x'.repeat(1_000_001)), {}, 413, 'too_large', '1000000'],
-    ['message.create', content('x'.repeat(9_000_000)), {}, 413, 'too_large', 'bytes'],
+    ['message.create', content('<b>'.repeat(3_000_000)), {}, 413, 'too_large', '1000000'],
+    ['message.create', `{"referrer":${'['.repeat(64)}`, {}, 400, 'bad_request', 'more than 64 deep'],
+    ['message.create', `[${'1,'.repeat(1_000_000)}1]`, {}, 413, 'too_large', 'outside its strings'],
+    ['channel.mute', { channel_id: 'a' }, {}, 400, 'bad_request', 'duration: is required'],
+    ['channel.mute', { channel_id: 'a', duration: -1 }, {}, 400, 'bad_request', 'duration: '],
+    [
+      'reaction.create',
+      { channel_id: 'a', message_id: '1', emoji_id: '' },
+      {},
+      400,
+      'bad_request',
+      'emoji_id: must not be empty',
+    ],
+    ['events', {}, {}, 400, 'bad_request', 'WebSocket'],
     ['message.list', { channel_id: 'a', direction: 'after' }, {}, 400, 'bad_request', 'needs next'],
     ['message.list', { channel_id: 'a', next: 'x' }, {}, 400, 'bad_request', 'not a token'],
   ];
@@ -64,6 +81,31 @@ test("clients' habits are accepted: older headers, nulls, no body, extra keys, s
       (await web.call('message.list', { channel_id: '42', next: null, direction: null, limit })).data,
     ).toHaveLength(1);
   }
+});
+
+test('a numeric id too large for a JavaScript number is read exactly', async () => {
+  const { web } = await start();
+  const [{ id, channel }] = await web.call(
+    'message.create',
+    '{"channel_id":1122334455667788991,"content":"1122334455667788991"}',
+  );
+  expect(channel.id).toBe('1122334455667788991');
+  const fetched = await web.call(
+    'message.list',
+    `{"channel_id":${channel.id},"next":${id},"direction":"around","limit":${'9'.repeat(20)}}`,
+  );
+  expect(fetched.data).toMatchObject([{ id, content: '1122334455667788991' }]);
+});
+
+test('a call that offers to go on in HTTP/2 is answered as it is', async () => {
+  const { web, url } = await start();
+  const headers = { ...web.loginHeaders, connection: 'Upgrade, HTTP2-Settings', upgrade: 'h2c', 'http2-settings': '' };
+  const status = await new Promise((resolve) =>
+    httpRequest(`${url}/v1/message.create`, { method: 'POST', headers }, (response) =>
+      resolve(response.resume().statusCode),
+    ).end(JSON.stringify(valid)),
+  );
+  expect([status, await web.texts('a')]).toEqual([200, ['x']]);
 });
 
 test('a local room keeps content as it was written, and <message> makes several messages', async () => {

@@ -54,21 +54,14 @@ test('a port in use and an unwritable database each give one line', async () => 
 });
 
 test('adapters lists names, features and how each was verified', async () => {
-  const features = [
-    'login.get',
-    'message.create',
-    'message.delete',
-    'message.get',
-    'message.list',
-    'message.list.from',
-    'message.update',
-  ];
+  const features = expect.arrayContaining(['login.get', 'message.create', 'message.list.from', 'upload.create']);
   expect(JSON.parse((await roomspan(['adapters', '--json']).ended).stdout)).toEqual([
     { name: 'discord', features, verified: 'stand-in' },
     { name: 'local', features, verified: 'server' },
     { name: 'matrix', features, verified: 'server' },
+    { name: 'satori', features, verified: 'server' },
   ]);
-  expect((await roomspan(['adapters']).ended).stdout).toMatch(/^discord +stand-in +login.get/m);
+  expect((await roomspan(['adapters']).ended).stdout).toMatch(/^discord +stand-in +bridge.list channel/m);
 });
 
 test('registration writes the file, shows no token, and replaces another only when told to', async () => {

@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { ADAPTERS } from '../../adapters/index.js';
+import { METHOD_NAMES } from '../../src/protocol/methods.js';
 import { escapeText } from '../../src/protocol/serialize.js';
 import { startDiscord } from '../stand-ins/discord/index.js';
 import { eventually, PIXEL } from '../support/basics.js';
+import { listen } from '../support/events.js';
 import { localAccount, startRelay } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
 import { bytesAt, type Side, shownOn, textsOn } from './sides.js';
@@ -43,8 +45,140 @@ export async function adapterContract(name: string, against: string, openSide: (
         adapter: name,
         platform: side.login.platform,
         user: { id: side.login.userId },
-        features,
+        features: expect.arrayContaining(['login.get', 'message.create']),
       });
+    });
+
+    test('has exactly the methods that its features list', async () => {
+      const { api } = await bridged();
+      const listed = (await api.call('login.get')).features;
+      const served: string[] = [];
+      // Without their parameters, none of these calls can change anything.
+      for (const method of METHOD_NAMES) if ((await api.request(method, {})).status !== 404) served.push(method);
+      expect(served.sort()).toEqual(listed.filter((feature: string) => feature !== 'message.list.from'));
+      expect(features).toEqual(expect.arrayContaining(listed));
+    });
+
+    test("raises one event for each of a person's acts and of the relay's, each with what clients need", async () => {
+      const { side, relay, web, api, probed, shown, quiet } = await bridged();
+      const stream = await listen(relay.url);
+      const theirs = await side.say('one');
+      const ours = await web.post('probe', `${AUTHOR}<quote id="${(await probed('one')).id}"/>two`);
+      const copy = await shown('two');
+      await side.say('three', copy.id);
+      await side.edit(theirs, 'one!');
+      await probed('one!');
+      await web.edit('probe', ours, 'two!');
+      await web.remove('probe', ours);
+      await relay.drained();
+      await side.remove(theirs);
+      await quiet();
+      await stream.next('message-created', ({ message }) => message.content === 'end');
+
+      const events = stream.events.filter(
+        ({ type, login }) => type.startsWith('message-') && login.user.id === side.login.userId,
+      );
+      const by = ({ user }: any) => (user.id === side.login.userId ? 'login' : (user.nick ?? user.name));
+      const brief = ({ content }: any) => content.replace(/<quote.*<\/quote>/, '[re]').replace(AUTHOR, '[for]');
+      const { name } = side.person;
+      expect(events.map((event) => `${event.type} ${by(event)} ${brief(event.message)}`)).toEqual([
+        `message-created ${name} one`,
+        'message-created login [for][re]two',
+        `message-created ${name} [re]three`,
+        `message-updated ${name} one!`,
+        'message-updated login [for][re]two!',
+        'message-deleted login ',
+        `message-deleted ${name} `,
+        `message-created ${name} end`,
+      ]);
+      expect(events[2].message.content).toBe(
+        `<quote id="${copy.id}">${AUTHOR}<user id="7" name="Remote Person"/>two</quote>three`,
+      );
+      expect(events.map(({ message }) => message.id).slice(3, 7)).toEqual([theirs, copy.id, copy.id, theirs]);
+      const { channel, guild } = events[0];
+      expect(await api.call('channel.get', { channel_id: side.room })).toEqual(channel);
+      expect(await api.call('guild.get', { guild_id: guild.id })).toEqual(guild);
+    });
+
+    withMethods(
+      'reaction.create',
+      'reaction.delete',
+      'reaction.list',
+    )('carries reactions both ways, until the last person has taken theirs back', async () => {
+      const { side, relay, web, api, probed, quiet } = await bridged();
+      const stream = await listen(relay.url);
+      const id = await side.say('vote');
+      const copy = await probed('vote');
+      await side.react(id, '🎉');
+      await expect.poll(() => web.reactors('probe', copy.id, '🎉')).toEqual(['web']);
+      const { user } = await stream.next('reaction-added', ({ message }) => message.id === id);
+      expect(await api.reactors(side.room, id, '🎉')).toEqual([user.id]);
+
+      const [one, two] = [visitor(relay.url, 'probe'), visitor(relay.url, 'probe')];
+      for (const guest of [one, two]) await guest.react(copy.id, '👍');
+      await one.react(copy.id, '👍', false);
+      await quiet();
+      expect(await side.reactions(id)).toEqual(['👍']);
+      await two.react(copy.id, '👍', false);
+      await side.react(id, '🎉', false);
+      await expect.poll(() => side.reactions(id)).toEqual([]);
+      await expect.poll(() => web.reactors('probe', copy.id, '🎉')).toEqual([]);
+      const seen = () => stream.events.filter(({ type, message }) => type.startsWith('reaction-') && message.id === id);
+      await expect
+        .poll(() =>
+          seen()
+            .map(({ type, emoji }) => `${type} ${emoji.id}`)
+            .sort(),
+        )
+        .toEqual(['reaction-added 🎉', 'reaction-added 👍', 'reaction-removed 🎉', 'reaction-removed 👍']);
+    });
+
+    withMethods('reaction.create', 'reaction.clear')(
+      "relays a program's reaction, and what it clears as a moderator",
+      async () => {
+        const { side, relay, web, api, probed } = await bridged();
+        const id = await side.say('vote');
+        const copy = await probed('vote');
+        const inProbe = async () =>
+          (await visitor(relay.url, 'probe').messages())[0].reactions.map(({ emoji }: any) => emoji).sort();
+        await api.react(side.room, id, '👍');
+        await api.react(side.room, id, '👍');
+        expect(await side.reactions(id)).toEqual(['👍']);
+        for (const emoji of ['🎉', '😄']) await side.react(id, emoji);
+        await expect.poll(inProbe).toEqual(['🎉', '👍', '😄']);
+
+        const [user_id] = await api.reactors(side.room, id, '🎉');
+        await api.call('reaction.delete', { channel_id: side.room, message_id: id, emoji: '🎉', user_id });
+        await expect.poll(inProbe).toEqual(['👍', '😄']);
+        await api.call('reaction.clear', { channel_id: side.room, message_id: id });
+        await expect.poll(inProbe).toEqual([]);
+        await web.react('probe', copy.id, '👍');
+        await expect.poll(() => side.reactions(id)).toEqual(['👍']);
+        expect(
+          (
+            await api.request('reaction.create', {
+              channel_id: side.room,
+              message_id: '123456789012345678',
+              emoji_id: '👍',
+            })
+          ).status,
+        ).toBe(404);
+      },
+    );
+
+    withMethods(
+      'pin.create',
+      'pin.delete',
+      'pin.list',
+      'typing.create',
+    )('pins, unpins and types', async () => {
+      const { side, api } = await bridged();
+      const ids = [await side.say('a'), await side.say('b'), await side.say('c')];
+      const target = { channel_id: side.room };
+      for (const message_id of ids) await api.call('pin.create', { ...target, message_id });
+      await api.call('pin.delete', { ...target, message_id: ids[1] });
+      expect((await api.call('pin.list', target)).data.map(({ content }: any) => content)).toEqual(['c', 'a']);
+      expect(await api.call('typing.create', target)).toEqual({});
     });
 
     test("brings in a person's message, edit and delete, under their name and avatar", async () => {

@@ -2,12 +2,12 @@ import { textOf } from '../../adapters/local/page/views.js';
 import { fromMarkdown } from '../../src/markup/markdown-in.js';
 import { rawText } from '../../src/markup/simplify.js';
 import { CHANNEL, DISCORD, startDiscord } from '../stand-ins/discord/index.js';
-import type { LoginName } from '../support/api.js';
+import { type LoginName, satori } from '../support/api.js';
 import { eventually } from '../support/basics.js';
-import { type Homeserver, MATRIX, matrixUser } from '../support/matrix.js';
+import { type Homeserver, MATRIX, MODERATING_BOT, matrixUser } from '../support/matrix.js';
 import { matrixAccount } from '../support/matrix-account.js';
 import { freePort } from '../support/ports.js';
-import { localAccount } from '../support/relay.js';
+import { localAccount, satoriAccount, startRelay } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
 
 /** A message as a person in the room sees it. */
@@ -32,6 +32,9 @@ export interface Side {
   say(text: string, replyTo?: string): Promise<string>;
   edit(id: string, text: string): Promise<unknown>;
   remove(id: string): Promise<unknown>;
+  react(id: string, emoji: string, active?: boolean): Promise<unknown>;
+  /** The emoji with which anyone but the person reacts to a message. */
+  reactions(id: string): Promise<string[]>;
   seen(): Promise<Seen[]>;
   /** Whatever Roomspan posted that notified a group. */
   massPings(): Promise<unknown[]>;
@@ -66,6 +69,9 @@ export async function discordSide(): Promise<Side & { discord: Awaited<ReturnTyp
     say: async (content, replyTo) => world.post({ content, replyTo }).id,
     edit: async (id, text) => world.edit(id, text),
     remove: async (id) => world.remove(id),
+    react: async (id, emoji, active) => world.react(id, emoji, active),
+    reactions: async (id) =>
+      world.reactions.filter(({ message_id, user }) => message_id === id && user.bot).map(({ emoji }) => emoji.name),
     seen: async () => world.messages.map(see),
     massPings: async () => world.pings,
   };
@@ -73,7 +79,7 @@ export async function discordSide(): Promise<Side & { discord: Awaited<ReturnTyp
 
 export async function matrixSide({ url, relayPort }: Homeserver): Promise<Side> {
   const person = await matrixUser(url);
-  const room = await person.createRoom();
+  const room = await person.createRoom(MODERATING_BOT);
   const see = async ({ event_id, sender, content, current }: any): Promise<Seen> => {
     const { displayname, avatar_url } = await room.member(sender);
     return {
@@ -85,6 +91,10 @@ export async function matrixSide({ url, relayPort }: Homeserver): Promise<Side> 
       avatar: async () => (avatar_url ? person.download(avatar_url) : undefined),
     };
   };
+  const annotations = async (id: string) =>
+    (await room.events()).filter(
+      ({ type, content }) => type === 'm.reaction' && content['m.relates_to']?.event_id === id,
+    );
   const pingsRoom = (content: any) =>
     content['m.mentions'] ? content['m.mentions'].room : content.body?.includes('@room');
   return {
@@ -97,6 +107,17 @@ export async function matrixSide({ url, relayPort }: Homeserver): Promise<Side> 
     say: room.say,
     edit: room.edit,
     remove: room.redact,
+    react: async (id, key, active = true) => {
+      if (active) return room.react(id, key);
+      const own = (await annotations(id)).find(
+        ({ sender, content }) => sender === person.id && content['m.relates_to'].key === key,
+      );
+      return room.redact(own.event_id);
+    },
+    reactions: async (id) =>
+      (await annotations(id))
+        .filter(({ sender }) => sender !== person.id)
+        .map(({ content }) => content['m.relates_to'].key),
     seen: async () => Promise.all((await room.shown()).map(see)),
     massPings: async () =>
       (await room.events()).filter(
@@ -128,9 +149,32 @@ export async function localSide(port?: number): Promise<Side> {
     say: person.say,
     edit: person.edit,
     remove: person.remove,
+    react: person.react,
+    reactions: async (id) =>
+      (await person.messages())
+        .find((message) => message.id === id)
+        .reactions.flatMap(({ emoji, userIds }: any) => (userIds.includes('site') ? emoji : [])),
     seen: async () => (await person.messages()).map(see),
     // The page draws a mention element in bold.
     massPings: async () => (await person.messages()).map(see).filter(({ isFormatted }) => isFormatted),
+  };
+}
+
+/** A web room of another Roomspan. */
+export async function satoriSide(): Promise<Side> {
+  const side = await localSide();
+  const { url } = await startRelay({ server: { port: side.relayPort }, accounts: { site: side.account } });
+  // It would not fetch an avatar from a loopback host that is not its own, so the test does.
+  const avatarOf = async (id: string) => {
+    const { content } = await satori(url, side.login).call('message.get', { channel_id: side.room, message_id: id });
+    return bytesAt(/avatar="([^"]+)"/.exec(content)?.[1]);
+  };
+  return {
+    ...side,
+    accountName: 'upstream',
+    account: satoriAccount(url, 'site'),
+    relayPort: await freePort(),
+    seen: async () => (await side.seen()).map((seen) => ({ ...seen, avatar: () => avatarOf(seen.id) })),
   };
 }
 

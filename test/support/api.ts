@@ -8,18 +8,14 @@ export interface LoginName {
 const WEB: LoginName = { platform: 'local', userId: 'web' };
 
 /** A Satori client for one login. */
-export function satori(url: string, { platform, userId }: LoginName = WEB) {
+export function satori(url: string, { platform, userId }: LoginName = WEB, token = TOKEN) {
+  const loginHeaders = { authorization: `Bearer ${token}`, 'satori-platform': platform, 'satori-user-id': userId };
   const request = async (method: string, body?: unknown, headers: Record<string, string> = {}) => {
+    const isForm = body instanceof FormData;
     const response = await fetch(`${url}/v1/${method}`, {
       method: 'POST',
-      headers: {
-        authorization: `Bearer ${TOKEN}`,
-        'content-type': 'application/json',
-        'satori-platform': platform,
-        'satori-user-id': userId,
-        ...headers,
-      },
-      body: typeof body === 'string' ? body : JSON.stringify(body),
+      headers: { ...loginHeaders, ...(!isForm && { 'content-type': 'application/json' }), ...headers },
+      body: typeof body === 'string' || isForm ? body : JSON.stringify(body),
     });
     return { status: response.status, headers: response.headers, body: (await response.json()) as any };
   };
@@ -31,6 +27,7 @@ export function satori(url: string, { platform, userId }: LoginName = WEB) {
   const list = async (channel_id: string): Promise<any[]> =>
     (await call('message.list', { channel_id, limit: 100 })).data;
   return {
+    loginHeaders,
     request,
     call,
     list,
@@ -39,6 +36,15 @@ export function satori(url: string, { platform, userId }: LoginName = WEB) {
     edit: (channel_id: string, message_id: string, content: string) =>
       call('message.update', { channel_id, message_id, content }),
     remove: (channel_id: string, message_id: string) => call('message.delete', { channel_id, message_id }),
+    async upload(bytes: Buffer, type = 'image/png', name = 'a.png'): Promise<string> {
+      const form = new FormData();
+      form.append('file', new Blob([bytes], { type }), name);
+      return (await call('upload.create', form)).file;
+    },
+    react: (channel_id: string, message_id: string, emoji_id: string, active = true) =>
+      call(active ? 'reaction.create' : 'reaction.delete', { channel_id, message_id, emoji_id }),
+    reactors: async (channel_id: string, message_id: string, emoji_id: string): Promise<string[]> =>
+      (await call('reaction.list', { channel_id, message_id, emoji_id })).data.map(({ id }: any) => id),
     /** The room's contents, without authors and quotes. */
     texts: async (channel: string) =>
       (await list(channel)).map(({ content }) => content.replace(/<(author|quote) [^>]*>/g, '')),
@@ -48,3 +54,12 @@ export function satori(url: string, { platform, userId }: LoginName = WEB) {
 export async function isReady(url: string): Promise<boolean> {
   return (await fetch(`${url}/ready`)).ok;
 }
+
+/** A file as Satori's Python clients fetch it: through the proxy, without a token. */
+export async function download(url: string, address: string | undefined): Promise<Buffer> {
+  const response = await fetch(`${url}/v1/proxy/${address}`);
+  if (!response.ok) throw new Error(`${address}: ${response.status} ${await response.text()}`);
+  return Buffer.from(await response.arrayBuffer());
+}
+
+export const sourceIn = (content: string) => /src="([^"]+)"/.exec(content)?.[1];

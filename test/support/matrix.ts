@@ -25,6 +25,9 @@ export async function standInHomeserver() {
   };
 }
 
+/** Room options that give the bot the creator's rights. */
+export const MODERATING_BOT = { preset: 'trusted_private_chat' };
+
 const unique = () => randomBytes(6).toString('hex');
 
 /** A person with an ordinary Matrix client. */
@@ -93,12 +96,18 @@ export async function matrixUser(url: string, name = 'Matrix User') {
           'm.relates_to': { rel_type: 'm.replace', event_id },
         }),
       redact: (eventId: string) => call('PUT', `${at}/redact/${encodeURIComponent(eventId)}/${unique()}`, {}),
+      react: (event_id: string, key: string) =>
+        send({ 'm.relates_to': { rel_type: 'm.annotation', event_id, key } }, 'm.reaction'),
+      state: (type: string, key = '') => call('GET', `${at}/state/${type}/${encodeURIComponent(key)}`),
+      setState: (type: string, content: object, key = '') =>
+        call('PUT', `${at}/state/${type}/${encodeURIComponent(key)}`, content),
       moderate: (act: 'invite' | 'kick' | 'ban', user_id: string) => call('POST', `${at}/${act}`, { user_id }),
     };
   };
 
   return {
     id,
+    call,
     upload,
     download: async (mxc: string) =>
       Buffer.from(await (await raw('GET', `client/v1/media/download/${mxc.slice(6)}`)).arrayBuffer()),

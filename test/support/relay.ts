@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
-import { type App, startApp } from '../../src/app.js';
+import { type App, type AppOptions, startApp } from '../../src/app.js';
 import { loadConfig } from '../../src/config/load.js';
 import { isReady, type LoginName, satori, TOKEN } from './api.js';
 import { eventually, scratchFolder } from './basics.js';
@@ -11,13 +11,14 @@ import { freePort } from './ports.js';
 
 export interface Setup {
   server?: Record<string, unknown>;
+  storage?: Record<string, unknown>;
   accounts: Record<string, unknown>;
   /** Each bridge's rooms. */
   bridges?: Record<string, unknown[]>;
 }
 
 /** A folder with a config file, and a view of the database that Roomspan keeps there. */
-export async function install({ server, accounts, bridges = {} }: Setup) {
+export async function install({ server, storage, accounts, bridges = {} }: Setup) {
   const folder = scratchFolder();
   const file = join(folder, 'roomspan.yaml');
   const port = server?.port ?? (await freePort());
@@ -25,7 +26,7 @@ export async function install({ server, accounts, bridges = {} }: Setup) {
   const named = Object.fromEntries(Object.entries(bridges).map(([name, rooms]) => [name, { rooms }]));
   writeFileSync(
     file,
-    stringify({ server: { port, token: TOKEN, public_url: url, ...server }, accounts, bridges: named }),
+    stringify({ server: { port, token: TOKEN, public_url: url, ...server }, storage, accounts, bridges: named }),
   );
   const databaseFile = join(folder, 'data', 'roomspan.db');
   const query = (statement: string): any[] => {
@@ -63,13 +64,13 @@ export function memoryLog() {
 /** The whole application, inside the test's process. */
 export async function startRelay(
   setup: Setup,
-  { deadlineMs, ready = true }: { deadlineMs?: number; ready?: boolean } = {},
+  { ready = true, ...options }: Partial<AppOptions> & { ready?: boolean } = {},
 ) {
   const installed = await install(setup);
   const { log, text } = memoryLog();
   let app: App;
   const start = async () => {
-    app = await startApp(await loadConfig(installed.file), { log, deadlineMs });
+    app = await startApp(await loadConfig(installed.file), { log, version: '0.0.0', ...options });
     if (ready) await installed.ready();
   };
   const stop = () => app?.stop();
@@ -79,3 +80,12 @@ export async function startRelay(
 }
 
 export const localAccount = (...rooms: string[]) => ({ adapter: 'local', rooms, visitors: rooms });
+
+/** An account for the local account `user_id` of the Roomspan at `endpoint`. */
+export const satoriAccount = (endpoint: string, user_id: string) => ({
+  adapter: 'satori',
+  endpoint,
+  token: TOKEN,
+  platform: 'local',
+  user_id,
+});

@@ -25,6 +25,8 @@ export function visitor(
     say: async (text: string, reply_to?: string): Promise<string> =>
       (await call('POST', 'messages', { name, text, reply_to, nonce: randomBytes(8).toString('hex') })).id,
     edit: (id: string, text: string) => call('PUT', `messages/${id}`, { text }),
+    react: (id: string, emoji: string, active = true) =>
+      call('PUT', `messages/${id}/reaction`, { name, emoji, active }),
     remove: (id: string) => call('DELETE', `messages/${id}`),
     messages: async (): Promise<any[]> => (await call('GET', 'messages')).messages,
   };

@@ -47,7 +47,14 @@ async function load(content: string | Buffer, env?: string | Buffer, environment
 
 test('a clean file gives its values and the defaults', async () => {
   expect(await load(CLEAN)).toEqual({
-    server: { host: '127.0.0.1', port: 5141, token: 'hush' },
+    server: {
+      host: '127.0.0.1',
+      port: 5141,
+      tokens: [{ name: '', readOnly: false, token: 'hush' }],
+      webhooks: [],
+      rate: { count: 5000, perMs: 1000 },
+    },
+    keepEventsMs: 24 * 3_600_000,
     sqlitePath: join('data', 'roomspan.db'),
     accounts: [
       {
@@ -102,7 +109,7 @@ test('variables come from .env and the environment, which wins, and are never re
   const file = 'server:\n  port: ${PORT}\n  token: a${TOKEN}$${KEPT}\n  host: ${HOST}\n';
   const env = Buffer.from('\ufeff# note\r\nexport PORT = "80" # web\r\nTOKEN=x#y:[z]\r\nHOST=unused\r\n', 'utf16le');
   expect(await load(file, env, { HOST: '::' })).toMatchObject({
-    server: { port: 80, token: 'ax#y:[z]${KEPT}', host: '::' },
+    server: { port: 80, tokens: [{ token: 'ax#y:[z]${KEPT}' }], host: '::' },
   });
   expect(await load(file, 'PORT=1\nTOKEN hush\n')).toBe('.env:2: expected NAME=value');
 });
@@ -217,9 +224,72 @@ test('a damaged file loads or names a line, and never crashes', async () => {
 });
 
 test.each(readdirSync('config').filter((name) => name.endsWith('.yaml')))('the example %s is valid', async (name) => {
-  const names = ['ROOMSPAN_TOKEN', 'DISCORD_TOKEN', 'MATRIX_AS_TOKEN', 'MATRIX_HS_TOKEN'];
+  const names = ['ROOMSPAN_TOKEN', 'DISCORD_TOKEN', 'MATRIX_AS_TOKEN', 'MATRIX_HS_TOKEN', 'PEER_TOKEN', 'KOISHI_TOKEN'];
   const config = await loadConfig(join('config', name), {
     environment: Object.fromEntries(names.map((key) => [key, key])),
   });
   expect(config.bridges[0].rooms.length).toBeGreaterThan(1);
+});
+
+test('named tokens, webhooks and times are read in each of their forms', async () => {
+  const server = `server:
+  host: 0.0.0.0
+  rate_limit: off
+  tokens:
+    admin: one
+    board: { token: two, read_only: Yes, accounts: [web] }
+  webhooks:
+    - HTTP://Bots.example:80/hook?key=1
+    - { url: "https://bots.example/b", token: three, accounts: [web] }
+storage: { keep_events: 1.5d }
+`;
+  expect(await load(CLEAN.replace(/server:.*?\n(?=acc)/s, server))).toMatchObject({
+    keepEventsMs: 36 * 3_600_000,
+    server: {
+      rate: undefined,
+      tokens: [
+        { name: 'admin', token: 'one', readOnly: false },
+        { name: 'board', token: 'two', readOnly: true, accounts: ['web'] },
+      ],
+      webhooks: [{ url: 'http://bots.example/hook?key=1' }, { token: 'three', accounts: ['web'] }],
+    },
+  });
+});
+
+test.each([
+  [
+    'tokens: { a: { token: x, accounts: [wbe] } }',
+    'server.tokens.a.accounts: unknown account "wbe"; did you mean "web"?',
+  ],
+  [
+    'tokens: { a: { token: x, accounts: [] } }',
+    'server.tokens.a.accounts: must list at least one account; leave it out for all',
+  ],
+  ['tokens: { a: { token: x, readonly: true } }', 'server.tokens.a: unknown key "readonly"; did you mean "read_only"?'],
+  ['tokens: { a: { token: x, read_only: ture } }', 'server.tokens.a.read_only: must be true or false'],
+  ['tokens: { a: hush }', 'server.tokens.a: has the same value as server.token'],
+  [
+    'webhooks: [bots.example/secret]',
+    'server.webhooks.url: must be an http:// or https:// address, without a user name',
+  ],
+  ['webhooks: [http://a.example, http://a.example/]', 'server.webhooks: this address is listed twice'],
+])('%s is refused with its cause', async (line, cause) => {
+  expect(await load(CLEAN.replace('port: 5141', line))).toBe(`c.yaml:2: ${cause}`);
+});
+
+test('a limit that is left empty is refused, since it would grant everything', async () => {
+  for (const key of ['accounts', 'read_only']) {
+    const file = CLEAN.replace('port: 5141', `tokens:\n    a:\n      token: x\n      ${key}:`);
+    expect(await load(file)).toBe(`c.yaml:5: server.tokens.a.${key}: a value is needed here`);
+  }
+});
+
+test('a satori account must name its login', async () => {
+  const account = 'accounts:\n  up:\n    adapter: satori\n    endpoint: http://127.0.0.1:5141/v1\n';
+  expect(await load(account)).toBe(
+    'c.yaml:2: accounts.up.user_id: a value is needed here\nc.yaml:2: accounts.up: a satori account needs "platform", the platform name of its login',
+  );
+  expect(await load(`${account}    platform: qq\n    user_id: 10001\n`)).toMatchObject({
+    accounts: [{ platform: 'qq' }],
+  });
 });

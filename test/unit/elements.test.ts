@@ -1,7 +1,10 @@
 import h from '@satorijs/element';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type Content, element, rewrite } from '../../src/protocol/elements.js';
+import { forClients } from '../../src/markup/clients.js';
+import { toPlainText } from '../../src/markup/plain.js';
+import { rawText } from '../../src/markup/simplify.js';
+import { type Content, descendants, element, rewrite } from '../../src/protocol/elements.js';
 import { CONTENT_LIMITS, parseContent } from '../../src/protocol/parse.js';
 import { serializeContent } from '../../src/protocol/serialize.js';
 
@@ -106,6 +109,35 @@ test('any input parses, and parses the same once written back', () => {
     fc.property(fc.string({ unit: pieces, maxLength: 30 }), (source) => {
       const once = parseContent(source);
       expect(withBreaksAsText(parseContent(serializeContent(once)))).toEqual(withBreaksAsText(once));
+    }),
+  );
+});
+
+const blanks = fc
+  .array(fc.tuple(fc.constantFrom(' ', '\n', '\t', '\u3000', ' \n', 'x'), fc.nat(300)), { maxLength: 5 })
+  .map((runs) => runs.map(([unit, count]) => unit.repeat(count)).join(''));
+
+test('long white space is written in short runs, which the published parser needs, and reads back whole', () => {
+  fc.assert(
+    fc.property(blanks, (space) => {
+      const source = serializeContent([e('b', { name: space }, [space])]);
+      expect(source).not.toMatch(/\s{129}|(\n[^\S\n]*){17}/);
+      const [{ attrs, children }] = parseContent(source) as any;
+      expect([attrs.name, rawText(children)]).toEqual([space, space]);
+    }),
+  );
+});
+
+test('content for clients keeps its text, and every link holds text alone', () => {
+  const linked = tree.map((content) => [e('a', { href: 'https://example.org' }, content)]);
+  fc.assert(
+    fc.property(linked, (content) => {
+      const links = [...descendants(forClients(content))].filter(({ type }) => type === 'a');
+      expect(links.map(({ children }) => children.every((child) => typeof child === 'string'))).toEqual([true]);
+      const words = (text: string) => text.replace(/[^ab]/g, '');
+      expect(words(toPlainText(forClients(content))).length).toBeGreaterThanOrEqual(
+        words(toPlainText(content[0].children)).length,
+      );
     }),
   );
 });

@@ -2,7 +2,8 @@ import { call, load } from './api.js';
 import { Composer } from './composer.js';
 import { create, find, showError } from './dom.js';
 import { askForName, currentName } from './identity.js';
-import type { Action } from './render.js';
+import { Reactions } from './reactions.js';
+import { renderMessage } from './render.js';
 import { Timeline } from './timeline.js';
 import { isRoomView, type MessageView } from './views.js';
 
@@ -30,11 +31,21 @@ async function start(): Promise<void> {
   find('read-only', HTMLElement).hidden = canWrite;
 
   const composer = new Composer(() => timeline.scrollToEnd());
-  const timeline: Timeline = new Timeline((message): Action[] => {
-    const reply = { label: 'Reply', run: () => composer.switchTo({ kind: 'reply', message }) };
-    const edit = { label: 'Edit', run: () => composer.switchTo({ kind: 'edit', message }) };
-    if (!canWrite) return [];
-    return message.userId === visitorId ? [reply, edit, { label: 'Delete', run: () => remove(message) }] : [reply];
+  const timeline: Timeline = new Timeline((message) => {
+    const reactions = new Reactions(message, canWrite ? visitorId : undefined);
+    const anyones = [
+      { label: 'React', run: () => reactions.offer() },
+      { label: 'Reply', run: () => composer.switchTo({ kind: 'reply', message }) },
+    ];
+    const own = [
+      { label: 'Edit', run: () => composer.switchTo({ kind: 'edit', message }) },
+      { label: 'Delete', run: () => remove(message) },
+    ];
+    return renderMessage(
+      message,
+      canWrite ? [...anyones, ...(message.userId === visitorId ? own : [])] : [],
+      reactions.node,
+    );
   });
   timeline.connect();
   if (canWrite && !currentName()) askForName();

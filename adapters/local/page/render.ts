@@ -66,7 +66,7 @@ function renderReply({ id, name, excerpt }: NonNullable<MessageView['reply']>): 
   return create('a', { className: 'reply', href: `#m${id}` }, create('b', {}, name), ' ', excerpt);
 }
 
-export function renderMessage(message: MessageView, actions: Action[]): HTMLElement {
+export function renderMessage(message: MessageView, actions: Action[], reactions: HTMLElement): HTMLElement {
   const heading = create(
     'div',
     { className: 'heading' },
@@ -74,6 +74,7 @@ export function renderMessage(message: MessageView, actions: Action[]): HTMLElem
     message.platform && create('span', { className: 'platform' }, message.platform),
     renderTime(message.createdAt),
     message.isEdited && create('span', { className: 'edited' }, 'edited'),
+    message.isPinned && create('span', { className: 'pinned' }, 'pinned'),
   );
   const text = create('div', { className: 'text', dir: 'auto' });
   for (const node of message.content) text.append(renderNode(node));
@@ -90,6 +91,7 @@ export function renderMessage(message: MessageView, actions: Action[]): HTMLElem
       message.reply && renderReply(message.reply),
       text,
       ...message.files.map(renderFile),
+      reactions,
     ),
     buttons.length > 0 && create('div', { className: 'actions' }, ...buttons),
   );

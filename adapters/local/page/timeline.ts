@@ -1,10 +1,10 @@
 import { load, roomAddress } from './api.js';
 import { find, showError } from './dom.js';
-import { type Action, renderMessage } from './render.js';
-import { type Change, isChange, isPageView, type MessageView } from './views.js';
+import { type Change, isChange, isPageView, isTyping, type MessageView } from './views.js';
 
 const NEAR_END_PX = 80;
 const RECONNECT_MS = 1500;
+const TYPING_MS = 10_000;
 
 /** The room's messages on screen, kept current. */
 export class Timeline {
@@ -15,8 +15,9 @@ export class Timeline {
   /** Changes that arrive while a page loads are applied after it, or the page would undo them. */
   private updates: Promise<unknown> = Promise.resolve();
   private followsEnd = true;
+  private typingEnds: number | undefined;
 
-  constructor(private readonly actionsFor: (message: MessageView) => Action[]) {
+  constructor(private readonly render: (message: MessageView) => HTMLElement) {
     this.older.addEventListener('click', () => this.update(() => this.loadOlder()));
     const { scroller } = this;
     scroller.addEventListener('scroll', () => {
@@ -52,6 +53,7 @@ export class Timeline {
     );
     events.addEventListener('message', ({ data }) => {
       const change: unknown = JSON.parse(String(data));
+      this.showTyping(isTyping(change) ? change.typing : undefined);
       if (isChange(change)) this.update(async () => this.apply(change));
     });
   }
@@ -59,6 +61,13 @@ export class Timeline {
   scrollToEnd(): void {
     this.followsEnd = true;
     this.scroller.scrollTop = this.scroller.scrollHeight;
+  }
+
+  /** The sign goes after a while, or with the next change. */
+  private showTyping(name: string | undefined): void {
+    clearTimeout(this.typingEnds);
+    find('typing', HTMLElement).textContent = name === undefined ? '' : `${name} is typing…`;
+    if (name !== undefined) this.typingEnds = setTimeout(() => this.showTyping(undefined), TYPING_MS);
   }
 
   private update(work: () => Promise<void>): void {
@@ -98,7 +107,7 @@ export class Timeline {
   }
 
   private show(message: MessageView): void {
-    const node = renderMessage(message, this.actionsFor(message));
+    const node = this.render(message);
     const existing = this.shown.get(message.id)?.node;
     this.shown.set(message.id, { message, node });
     if (existing) {

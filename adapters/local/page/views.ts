@@ -20,6 +20,8 @@ export interface MessageView {
   platform?: string;
   createdAt: number;
   isEdited: boolean;
+  isPinned: boolean;
+  reactions: { emoji: string; userIds: string[] }[];
   excerpt: string;
   /** Without a name, the parent is gone. */
   reply?: { id: string; name?: string; excerpt?: string };
@@ -38,6 +40,11 @@ export interface Change {
   message: MessageView | null;
 }
 
+export interface Typing {
+  /** Who is typing. */
+  typing: string;
+}
+
 export interface RoomView {
   visitorId: string;
   rooms: { name: string; canWrite: boolean }[];
@@ -46,7 +53,7 @@ export interface RoomView {
 const isRecord = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
 
 function isMessageView(value: unknown): value is MessageView {
-  if (!isRecord(value) || !Array.isArray(value.content) || !Array.isArray(value.files)) return false;
+  if (!isRecord(value) || ![value.content, value.files, value.reactions].every(Array.isArray)) return false;
   return (
     typeof value.createdAt === 'number' &&
     [value.id, value.userId, value.name].every((text) => typeof text === 'string')
@@ -59,6 +66,10 @@ export function isPageView(value: unknown): value is PageView {
 
 export function isChange(value: unknown): value is Change {
   return isRecord(value) && typeof value.id === 'string' && (value.message === null || isMessageView(value.message));
+}
+
+export function isTyping(value: unknown): value is Typing {
+  return isRecord(value) && typeof value.typing === 'string';
 }
 
 export function isRoomView(value: unknown): value is RoomView {

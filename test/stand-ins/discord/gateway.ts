@@ -1,10 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import type { Server } from 'node:http';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { APPLICATION, BOT, BOT_TOKEN, GUILD, ROLE, type World } from './world.js';
+import { APPLICATION, BOT, GUILD, type World } from './world.js';
 
-const GUILD_MESSAGES = 1 << 9;
+const GUILD_MEMBERS = 1 << 1;
 const MESSAGE_CONTENT = 1 << 15;
+
+/** The intent that an event needs, or 0. */
+function intentOf(type: string, { guild_id }: any): number {
+  if (type.startsWith('MESSAGE_REACTION_')) return guild_id ? 1 << 10 : 1 << 13;
+  if (type.startsWith('MESSAGE_')) return guild_id ? 1 << 9 : 1 << 12;
+  if (type.startsWith('GUILD_MEMBER_')) return GUILD_MEMBERS;
+  return type === 'GUILD_EMOJIS_UPDATE' ? 1 << 3 : 0;
+}
 
 interface Session {
   intents: number;
@@ -32,7 +40,7 @@ export class Gateway {
     this.sockets = new WebSocketServer({ server, verifyClient }).on('connection', (socket) => this.greet(socket));
     world.on('dispatch', (type, data) => {
       for (const session of this.sessions.values()) {
-        if (type.startsWith('MESSAGE_') && !(session.intents & GUILD_MESSAGES)) continue;
+        if (intentOf(type, data) & ~session.intents) continue;
         const isBlanked = 'content' in data && !(session.intents & MESSAGE_CONTENT);
         this.dispatch(session, type, isBlanked ? { ...data, content: '', attachments: [], embeds: [] } : data);
       }
@@ -55,14 +63,16 @@ export class Gateway {
       const { op, d } = JSON.parse(String(frame));
       if (op === 1) socket.send(JSON.stringify({ op: 11 }));
       else if (op !== 2 && op !== 6) socket.close(4001);
-      else if (d.token !== BOT_TOKEN) socket.close(4004);
+      else if (d.token !== this.world.token) socket.close(4004);
       else if (op === 2) this.identify(socket, d.intents);
       else this.resume(socket, d);
     });
   }
 
   private identify(socket: WebSocket, intents: number): void {
-    if (intents & MESSAGE_CONTENT && !this.allowsMessageContent) {
+    const forbidden =
+      (this.allowsMessageContent ? 0 : MESSAGE_CONTENT) | (this.world.allowsMembers ? 0 : GUILD_MEMBERS);
+    if (intents & forbidden) {
       socket.close(4014);
       return;
     }
@@ -78,17 +88,7 @@ export class Gateway {
       resume_gateway_url: this.url,
       application: { id: APPLICATION, flags: 0 },
     });
-    const roles = [
-      { id: GUILD, name: '@everyone', permissions: '0', position: 0 },
-      { id: ROLE, name: 'moderators', permissions: '0', position: 1 },
-    ];
-    this.dispatch(session, 'GUILD_CREATE', {
-      id: GUILD,
-      name: 'Guild',
-      roles,
-      channels: this.world.channels,
-      members: [],
-    });
+    this.dispatch(session, 'GUILD_CREATE', { ...this.world.guild(), channels: this.world.channels, members: [] });
   }
 
   private resume(socket: WebSocket, { session_id, seq }: any): void {

@@ -8,7 +8,7 @@ import { restRoutes } from './rest.js';
 import { RateLimits } from './rules.js';
 import { BOT, BOT_TOKEN, World } from './world.js';
 
-export { BOT, BOT_TOKEN, CHANNEL, GUILD, OTHER_CHANNEL, PERSON, ROLE, user } from './world.js';
+export { BOT, BOT_TOKEN, CHANNEL, EMOJI, GUILD, member, OTHER_CHANNEL, PERSON, ROLE, user } from './world.js';
 
 export const DISCORD = { platform: 'discord', userId: BOT.id };
 export const EXECUTE_WEBHOOK = /^POST \/api\/v10\/webhooks\//;
@@ -34,7 +34,7 @@ export async function startDiscord() {
       return json(value);
     };
     response.on('finish', () => {
-      if (response.locals.isFaulted || !departuresOf) return;
+      if (response.locals.isFaulted || response.locals.followsReference || !departuresOf) return;
       departures.push(
         ...departuresOf({ method, path, query, request: body, status: response.statusCode, response: answer }),
       );

@@ -1,6 +1,8 @@
 import { type ErrorRequestHandler, Router } from 'express';
+import { channelSettingRoutes, markRoutes } from './channels.js';
+import { guildRoutes } from './guilds.js';
 import { acceptContent, checkAvatar, checkName, invalid, type RateLimits } from './rules.js';
-import { APPLICATION, BOT, BOT_TOKEN, DiscordError, GUILD, user, type World } from './world.js';
+import { APPLICATION, BOT, DiscordError, GUILD, user, type World } from './world.js';
 
 const EVERYTHING = ['users', 'roles', 'everyone'];
 
@@ -41,10 +43,10 @@ function channelRoutes(world: World, limits: RateLimits): Router {
   return Router({ mergeParams: true })
     .use((request: any, response, next) => {
       response.locals.channel = world.channel(request.params.channel);
-      const isWrite = request.method !== 'GET' && request.path.startsWith('/messages');
+      const isWrite = request.method !== 'GET' && /^\/messages(\/\d+)?$/.test(request.path);
       if (!isWrite || limits.admit(response, `messages-${request.method}`, request.params.channel, 5, 5000)) next();
     })
-    .get('/', (_request, response) => void response.json(response.locals.channel))
+    .use(channelSettingRoutes(world), markRoutes(world))
     .get('/webhooks', (_request, response) => {
       world.require('MANAGE_WEBHOOKS');
       response.json(world.webhooks.filter(({ channel_id }) => channel_id === response.locals.channel.id));
@@ -117,8 +119,9 @@ export function restRoutes(world: World, limits: RateLimits, gatewayUrl: () => s
   return Router()
     .use((_request, response, next) => limits.admit(response, 'global', '', 50, 1000, 'global') && next())
     .use('/webhooks/:id/:token', webhookRoutes(world, limits))
+    .post('/interactions/:id/:token/callback', (_request, response) => void response.status(204).end())
     .use((request, _response, next) => {
-      if (request.get('authorization') !== `Bot ${BOT_TOKEN}`) throw new DiscordError(401, 0, '401: Unauthorized');
+      if (request.get('authorization') !== `Bot ${world.token}`) throw new DiscordError(401, 0, '401: Unauthorized');
       next();
     })
     .get(
@@ -126,6 +129,7 @@ export function restRoutes(world: World, limits: RateLimits, gatewayUrl: () => s
       (_request, response) => void response.json({ url: gatewayUrl(), shards: 1, session_start_limit }),
     )
     .use('/channels/:channel', channelRoutes(world, limits))
+    .use(guildRoutes(world))
     .use(() => {
       throw new DiscordError(404, 0, '404: Not Found');
     })

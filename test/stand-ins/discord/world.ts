@@ -6,6 +6,7 @@ export const APPLICATION = '900000000000000002';
 export const CHANNEL = '1122334455667788991';
 export const OTHER_CHANNEL = '1122334455667788993';
 export const ROLE = '900000000000000005';
+export const EMOJI = '900000000000000006';
 
 export function user(id: string, username: string, more: object = {}) {
   const blank = { avatar: null, discriminator: '0', public_flags: 0, flags: 0, global_name: null, primary_guild: null };
@@ -14,6 +15,34 @@ export function user(id: string, username: string, more: object = {}) {
 
 export const BOT = user('900000000000000003', 'Bridge Bot', { bot: true });
 export const PERSON = user('900000000000000004', 'discord_user', { global_name: 'Discord User', avatar: 'abc123' });
+
+export function role(id: string, name: string, position = 1) {
+  const colors = { primary_color: 0, secondary_color: null, tertiary_color: null };
+  const blank = { color: 0, colors, hoist: false, managed: false, mentionable: false, icon: null, unicode_emoji: null };
+  return { ...blank, id, name, position, permissions: '0', flags: 0 };
+}
+
+export function member(of: ReturnType<typeof user>, roles: string[] = []) {
+  const unset = { avatar: null, banner: null, communication_disabled_until: null, nick: null, premium_since: null };
+  return {
+    ...unset,
+    flags: 0,
+    pending: false,
+    mute: false,
+    deaf: false,
+    joined_at: '2026-01-02T03:04:05Z',
+    roles,
+    user: of,
+  };
+}
+
+const NULLS = `description home_header splash discovery_splash banner application_id afk_channel_id system_channel_id
+  widget_channel_id max_presences vanity_url_code rules_channel_id safety_alerts_channel_id public_updates_channel_id
+  incidents_data`;
+const ZEROS = `system_channel_flags verification_level default_message_notifications mfa_level explicit_content_filter
+  max_members max_stage_video_channel_users max_video_channel_users premium_tier premium_subscription_count nsfw_level`;
+export const filled = (keys: string, value: unknown) =>
+  Object.fromEntries(keys.split(/\s+/).map((key) => [key, value]));
 
 export class DiscordError extends Error {
   constructor(
@@ -28,7 +57,7 @@ export class DiscordError extends Error {
 
 /** One guild's state. Emits `dispatch` for each gateway event. */
 export class World extends EventEmitter {
-  readonly channels = [CHANNEL, OTHER_CHANNEL].map((id, position) => ({
+  channels: any[] = [CHANNEL, OTHER_CHANNEL].map((id, position) => ({
     id,
     type: 0,
     flags: 0,
@@ -36,7 +65,21 @@ export class World extends EventEmitter {
     name: position === 0 ? 'general' : 'other',
     position,
   }));
-  readonly permissions = new Set(['MANAGE_WEBHOOKS', 'MANAGE_MESSAGES', 'SEND_MESSAGES', 'READ_MESSAGE_HISTORY']);
+  readonly directChannels: any[] = [];
+  roles = [role(GUILD, '@everyone', 0), role(ROLE, 'moderators')];
+  members: any[] = [member(BOT), member(PERSON, [ROLE])];
+  readonly bans: string[] = [];
+  readonly emojis = [
+    { id: EMOJI, name: 'party', roles: [], require_colons: true, managed: false, animated: false, available: true },
+  ];
+  reactions: { message_id: string; emoji: { id: string | null; name: string }; user: any }[] = [];
+  token = BOT_TOKEN;
+  /** Whether the Server Members intent is on. */
+  allowsMembers = true;
+  readonly permissions = new Set(
+    `MANAGE_WEBHOOKS MANAGE_MESSAGES SEND_MESSAGES READ_MESSAGE_HISTORY ADD_REACTIONS PIN_MESSAGES MANAGE_CHANNELS
+    MANAGE_ROLES KICK_MEMBERS BAN_MEMBERS MODERATE_MEMBERS`.split(/\s+/),
+  );
   /** Stands for the rules that Discord does not publish. */
   readonly bannedNames = new Set<string>();
   /** Everyone, roles and users that a message from the bot or a webhook has notified. */
@@ -51,8 +94,82 @@ export class World extends EventEmitter {
     return String(this.lastId);
   }
 
+  guild() {
+    const { roles, emojis } = this;
+    const flags = filled('widget_enabled premium_progress_bar_enabled nsfw', false);
+    const named = {
+      id: GUILD,
+      name: 'Guild',
+      icon: 'def456',
+      owner_id: PERSON.id,
+      region: 'deprecated',
+      preferred_locale: 'en-US',
+    };
+    return {
+      ...filled(NULLS, null),
+      ...filled(ZEROS, 0),
+      ...flags,
+      ...named,
+      afk_timeout: 300,
+      features: [],
+      stickers: [],
+      roles,
+      emojis,
+    };
+  }
+
+  /** An event of the guild, or of a direct channel. */
+  raise(type: string, data: any): void {
+    const isDirect = this.directChannels.some(({ id }) => id === data.channel_id);
+    this.emit('dispatch', type, {
+      ...structuredClone(data),
+      ...(isDirect ? { member: undefined } : { guild_id: GUILD }),
+    });
+  }
+
+  openDirect(recipient: any) {
+    const known = this.directChannels.find(({ recipients }) => recipients[0].id === recipient.id);
+    if (!known) this.directChannels.push({ id: this.nextId(), type: 1, flags: 0, recipients: [recipient] });
+    return known ?? this.directChannels.at(-1);
+  }
+
+  /** `name` is a Unicode emoji, or name:id for one of the guild's. */
+  emoji(name: string) {
+    const own = this.emojis.find(({ id }) => name.endsWith(`:${id}`));
+    if (own) return { id: own.id, name: own.name };
+    if (/^\p{RGI_Emoji}$/v.test(name)) return { id: null, name };
+    throw new DiscordError(400, 10014, 'Unknown Emoji');
+  }
+
+  react(message_id: string, name: string, active = true, by = PERSON): void {
+    const [{ channel_id }, emoji] = [this.message(message_id), this.emoji(name)];
+    const others = this.reactions.filter(
+      (reaction) =>
+        reaction.message_id !== message_id || reaction.emoji.name !== emoji.name || reaction.user.id !== by.id,
+    );
+    if (others.length < this.reactions.length === active) return;
+    this.reactions = active ? [...others, { message_id, emoji, user: by }] : others;
+    const event = { user_id: by.id, channel_id, message_id, emoji, burst: false, type: 0 };
+    this.raise(
+      active ? 'MESSAGE_REACTION_ADD' : 'MESSAGE_REACTION_REMOVE',
+      active ? { ...event, member: member(by) } : event,
+    );
+  }
+
+  clearReactions(message_id: string, name?: string): void {
+    const [{ channel_id }, emoji] = [this.message(message_id), name && this.emoji(name)];
+    this.reactions = this.reactions.filter(
+      (other) => other.message_id !== message_id || (emoji && other.emoji.name !== emoji.name),
+    );
+    this.raise(emoji ? 'MESSAGE_REACTION_REMOVE_EMOJI' : 'MESSAGE_REACTION_REMOVE_ALL', {
+      channel_id,
+      message_id,
+      emoji,
+    });
+  }
+
   channel(id: string) {
-    const channel = this.channels.find((candidate) => candidate.id === id);
+    const channel = [...this.channels, ...this.directChannels].find((candidate) => candidate.id === id);
     if (!channel) throw new DiscordError(404, 10003, 'Unknown Channel');
     return channel;
   }
@@ -108,12 +225,12 @@ export class World extends EventEmitter {
   remove(id: string): void {
     const { channel_id } = this.message(id);
     this.messages = this.messages.filter((message) => message.id !== id);
-    this.emit('dispatch', 'MESSAGE_DELETE', { id, channel_id, guild_id: GUILD });
+    this.raise('MESSAGE_DELETE', { id, channel_id });
   }
 
   announce(type: string, message: any): void {
     const member = message.webhook_id ? undefined : { roles: [], joined_at: message.timestamp, flags: 0, nick: null };
-    this.emit('dispatch', type, { member, ...structuredClone(message), guild_id: GUILD });
+    this.raise(type, { member, ...message });
   }
 
   contents(channel = CHANNEL): string[] {

@@ -4,6 +4,7 @@ import { serve } from '../../support/basics.js';
 import { DOMAIN } from '../../support/matrix-account.js';
 import { Faults } from '../faults.js';
 import { Pusher } from './pusher.js';
+import { roomRoutes } from './room-routes.js';
 import { forbidden, MatrixError, notFound, Room, randomId } from './rooms.js';
 
 export const SEND_EVENT = /^PUT .*\/send\/.*user_id=@_roomspan_/;
@@ -12,56 +13,6 @@ const answerError: ErrorRequestHandler = (error, _request, response, next) => {
   if (!(error instanceof MatrixError)) return next(error);
   response.status(error.status).json({ errcode: error.errcode, error: error.message });
 };
-
-function roomRoutes(): Router {
-  const transactions = new Map<string, string>();
-  const once = (request: any, response: any, act: () => string) => {
-    const key = `${response.locals.user} ${request.baseUrl}${request.path}`;
-    if (!transactions.has(key)) transactions.set(key, act());
-    response.json({ event_id: transactions.get(key) });
-  };
-  const membership = { invite: 'invite', kick: 'leave', ban: 'ban' } as Record<string, string>;
-  return Router()
-    .put('/send/:type/:txn', (request, response) => {
-      const { room, user } = response.locals;
-      once(request, response, () => room.send(user, request.params.type, request.body));
-    })
-    .put('/redact/:event/:txn', (request, response) => {
-      once(request, response, () => response.locals.room.redact(response.locals.user, request.params.event));
-    })
-    .post('/:act', ({ params, body }, response, next) => {
-      if (!membership[params.act]) return next();
-      response.locals.room.setMembership(response.locals.user, body.user_id, membership[params.act]);
-      response.json({});
-    })
-    .use((_request, { locals }, next) => {
-      locals.room.requireJoined(locals.user);
-      next();
-    })
-    .get('/state/m.room.member/:user', ({ params }, response) => {
-      const member = response.locals.room.member(params.user);
-      if (!member) throw notFound('no such state');
-      response.json(member);
-    })
-    .get('/event/:event', ({ params }, response) => {
-      const { room } = response.locals;
-      response.json(room.served(room.events[room.indexOf(params.event)]));
-    })
-    .get('/context/:event', ({ params }, response) => {
-      const index = response.locals.room.indexOf(params.event);
-      response.json({ start: `t${index}`, end: `t${index + 1}` });
-    })
-    .get('/messages', ({ query }: any, response) => {
-      const { room } = response.locals;
-      const isBackward = query.dir === 'b';
-      const from = query.from ? Number(query.from.slice(1)) : isBackward ? room.events.length : 0;
-      const types = JSON.parse(query.filter ?? '{}').types;
-      const range = isBackward ? room.events.slice(0, from).reverse() : room.events.slice(from);
-      const chunk = range.filter(({ type }: any) => !types || types.includes(type)).slice(0, Number(query.limit ?? 10));
-      const end = chunk.length > 0 ? `t${room.events.indexOf(chunk.at(-1)) + (isBackward ? 0 : 1)}` : undefined;
-      response.json({ start: `t${from}`, end, chunk: chunk.map((event: any) => room.served(event)) });
-    });
-}
 
 /** A homeserver on loopback with one application service, for the length of one test. */
 export async function startHomeserver(registration: any) {
@@ -125,13 +76,31 @@ export async function startHomeserver(registration: any) {
     })
     .post('/client/v3/createRoom', ({ body }, response) => {
       const { user } = response.locals;
-      const { invite = 0, users = {} } = body.power_level_content_override ?? {};
-      const rules = { isPublic: body.preset === 'public_chat', inviteLevel: invite, levels: users };
-      const room = new Room(DOMAIN, user, rules, (source, event) => source.members().some(isOurs) && pusher.add(event));
+      const onEvent = (source: Room, event: object) => source.members().some(isOurs) && pusher.add(event);
+      const room = new Room(
+        DOMAIN,
+        user,
+        onEvent,
+        (who, where) => rooms.get(where)?.member(who)?.membership === 'join',
+      );
       rooms.set(room.id, room).set(`#${body.room_alias_name}:${DOMAIN}`, room);
-      room.setMembership(user, user, 'join', profiles.get(user));
-      for (const guest of body.invite ?? []) room.setMembership(user, guest, 'invite');
+      room.create(body, profiles.get(user));
       response.json({ room_id: room.id });
+    })
+    .get('/client/v3/profile/:user', ({ params }, response) => {
+      if (!profiles.has(params.user)) throw notFound('no such user');
+      response.json(profiles.get(params.user));
+    })
+    .get('/client/v3/joined_rooms', (_request, response) => {
+      const joined = [...new Set(rooms.values())].filter(
+        (room) => room.member(response.locals.user)?.membership === 'join',
+      );
+      response.json({ joined_rooms: joined.map(({ id }) => id) });
+    })
+    .post('/client/v3/knock/:room', ({ params, body }, response) => {
+      const { user } = response.locals;
+      roomNamed(params.room).setMembership(user, user, 'knock', { ...profiles.get(user), ...body });
+      response.json({ room_id: roomNamed(params.room).id });
     })
     .get('/client/v3/directory/room/:alias', ({ params }, response) => {
       response.json({ room_id: roomNamed(params.alias).id, servers: [DOMAIN] });
@@ -141,12 +110,12 @@ export async function startHomeserver(registration: any) {
       roomNamed(params.room).setMembership(user, user, 'join', profiles.get(user));
       response.json({ room_id: roomNamed(params.room).id });
     })
-    .use('/client/v3/rooms/:room', ({ params }, response, next) => {
+    .use('/client/:version/rooms/:room', ({ params }, response, next) => {
       if (!params.room.startsWith('!') || !rooms.has(params.room)) throw forbidden('not in the room');
       response.locals.room = rooms.get(params.room);
       next();
     })
-    .use('/client/v3/rooms/:room', roomRoutes())
+    .use('/client/:version/rooms/:room', roomRoutes(rooms))
     .post('/media/v3/upload', express.raw({ type: () => true, limit: '50mb' }), (request, response) => {
       const id = randomId();
       media.set(id, { type: request.get('content-type') ?? '', bytes: request.body });

@@ -1,0 +1,129 @@
+import { z } from 'zod';
+import { type Context, Inbox, messageOf, type PlatformEvent } from '../../src/adapter/index.js';
+import { DiscordId, DiscordMessage, isWritten, toTreeMessage } from './inbound.js';
+import { acknowledge, Interaction, toInteractionEvent } from './interactions.js';
+import { Notices, nativeNotice } from './notices.js';
+import type { Places } from './places.js';
+import { DiscordEmoji, FullMember, toEmoji, toFullMember } from './resources.js';
+import type { DiscordRest } from './rest.js';
+
+const InChannel = z.object({ channel_id: DiscordId, guild_id: DiscordId.optional() });
+const Deletion = InChannel.extend({ id: DiscordId.optional(), ids: z.array(DiscordId).default([]) });
+const Clearing = InChannel.extend({ message_id: DiscordId, emoji: DiscordEmoji.optional() });
+const Reaction = Clearing.extend({
+  emoji: DiscordEmoji,
+  user_id: DiscordId,
+  member: FullMember.optional().catch(undefined),
+});
+
+interface Own {
+  userId(): string;
+  wrote(message: DiscordMessage): Promise<boolean>;
+}
+
+/** Passes the gateway's events to the core, without the echoes of what Roomspan did. */
+export class Receiver {
+  readonly notices: Notices;
+  private readonly inbox: Inbox;
+
+  constructor(
+    private readonly context: Context,
+    private readonly rest: DiscordRest,
+    private readonly places: Places,
+    private readonly own: Own,
+  ) {
+    this.inbox = new Inbox(context);
+    this.notices = new Notices(places);
+  }
+
+  drained(): Promise<void> {
+    return this.inbox.drained();
+  }
+
+  receive(type: string, data: unknown): void {
+    try {
+      this.route(type, data);
+    } catch (error) {
+      if (!(error instanceof z.ZodError)) throw error;
+      // Updates that only add a link preview can be partial.
+      if (type !== 'MESSAGE_UPDATE') this.context.log.warn(`a ${type} of an unexpected shape was skipped`);
+    }
+  }
+
+  private route(type: string, data: unknown): void {
+    switch (type) {
+      case 'MESSAGE_CREATE':
+      case 'MESSAGE_UPDATE': {
+        const message = DiscordMessage.parse(data);
+        this.add(message, () => this.ofMessage(type, message, data));
+        return;
+      }
+      case 'MESSAGE_DELETE':
+      case 'MESSAGE_DELETE_BULK': {
+        const deletion = Deletion.parse(data);
+        for (const messageId of deletion.id ? [deletion.id] : deletion.ids) {
+          this.add(deletion, async () => ({ type: 'message-deleted', channel: deletion.channel_id, messageId }));
+        }
+        return;
+      }
+      case 'MESSAGE_REACTION_ADD':
+      case 'MESSAGE_REACTION_REMOVE': {
+        const reaction = Reaction.parse(data);
+        this.add(reaction, async () => this.ofReaction(type, reaction));
+        return;
+      }
+      case 'MESSAGE_REACTION_REMOVE_ALL':
+      case 'MESSAGE_REACTION_REMOVE_EMOJI': {
+        const clearing = Clearing.parse(data);
+        const { channel_id: channel, message_id: messageId, emoji } = clearing;
+        this.add(clearing, async () => ({
+          type: 'reactions-cleared',
+          channel,
+          messageId,
+          emojiId: emoji && toEmoji(emoji).id,
+        }));
+        this.add(clearing, async () => nativeNotice(type, data));
+        return;
+      }
+      case 'INTERACTION_CREATE': {
+        const interaction = Interaction.parse(data);
+        // With nobody listening here, another program that has the same token may want to answer.
+        if (this.context.isHeard()) {
+          acknowledge(interaction, this.rest).catch((error: unknown) =>
+            this.context.log.warn(`an interaction was not acknowledged: ${messageOf(error)}`),
+          );
+        }
+        this.add(interaction, () => toInteractionEvent(interaction, this.places));
+        return;
+      }
+      default:
+        for (const notice of this.notices.of(type, data))
+          void this.inbox.add(notice.body.channel?.id ?? '', async () => notice);
+    }
+  }
+
+  private add(where: z.infer<typeof InChannel>, convert: () => Promise<PlatformEvent | undefined>): void {
+    this.places.notice(where);
+    void this.inbox.add(where.channel_id, convert);
+  }
+
+  private async ofMessage(type: string, native: DiscordMessage, data: unknown): Promise<PlatformEvent | undefined> {
+    if (await this.own.wrote(native)) return undefined;
+    if (!isWritten(native)) return nativeNotice(type, data);
+    const event = { channel: native.channel_id, message: toTreeMessage(native, this.places) };
+    if (type === 'MESSAGE_CREATE') {
+      return { ...event, type: 'message-created', persona: native.webhook_id ? native.author.username : undefined };
+    }
+    // Link previews and pins raise updates too.
+    return native.edited_timestamp ? { ...event, type: 'message-updated' } : undefined;
+  }
+
+  private ofReaction(type: string, native: z.infer<typeof Reaction>): PlatformEvent | undefined {
+    const { channel_id: channel, message_id: messageId, user_id, guild_id } = native;
+    if (user_id === this.own.userId()) return undefined;
+    const inGuild = native.member && guild_id ? toFullMember(native.member, guild_id, this.places) : undefined;
+    const { user = { id: user_id }, ...member } = inGuild ?? {};
+    const change = type === 'MESSAGE_REACTION_ADD' ? 'reaction-added' : 'reaction-removed';
+    return { type: change, channel, messageId, emoji: toEmoji(native.emoji), user, member };
+  }
+}

@@ -1,0 +1,105 @@
+import type { Account } from '../accounts/account.js';
+import type { Accounts } from '../accounts/accounts.js';
+import type { Logger } from '../adapter/contract.js';
+import { covers, type Scope } from '../config/server.js';
+import { messageOf } from '../protocol/errors.js';
+import type { Login } from '../protocol/resources.js';
+import type { EventBody } from '../protocol/signals.js';
+import type { StoredEvent } from '../store/events.js';
+import type { Store, Transaction } from '../store/store.js';
+
+/** Someone who takes the events of some accounts. */
+export interface Audience {
+  hears(account: string): boolean;
+  /** Runs in the transaction that stores the event. */
+  enlist?(transaction: Transaction, account: string, sn: number): Promise<void>;
+  /** Runs once the event is on disk. */
+  wake?(): void;
+}
+
+/** The stored event stream. An event is written in the transaction that does what it tells of. */
+export class Journal {
+  private readonly audiences = new Set<Audience>();
+
+  private constructor(
+    private readonly store: Store,
+    private readonly accounts: Accounts,
+    private readonly keepMs: number,
+    /** The number of the newest event on disk. */
+    public newest: number,
+  ) {}
+
+  static async open(store: Store, accounts: Accounts, keepMs: number, log: Logger): Promise<Journal> {
+    const journal = new Journal(store, accounts, keepMs, await store.read.events.newest());
+    accounts.onLogin((account, before) =>
+      journal
+        .publishLogin(account, before)
+        .catch((error: unknown) => log.warn(`a login event is lost: ${messageOf(error)}`)),
+    );
+    return journal;
+  }
+
+  /** Gives a function that ends it. */
+  admit(audience: Audience): () => void {
+    this.audiences.add(audience);
+    return () => this.audiences.delete(audience);
+  }
+
+  isHeard(account: Account): boolean {
+    return this.accounts.isServed(account) && [...this.audiences].some((audience) => audience.hears(account.name));
+  }
+
+  /** An event whose key has been published before is dropped. */
+  async publish(transaction: Transaction, account: Account, body: EventBody & { login?: Login }, key?: string) {
+    if (key !== undefined && (await transaction.events.has(account.name, key))) return;
+    const at = Date.now();
+    const event = {
+      account: account.name,
+      at,
+      isLogin: 'login' in body,
+      body: JSON.stringify({ ...body, timestamp: body.timestamp ?? at }),
+    };
+    const sn = await transaction.events.add(event, key);
+    for (const audience of this.audiences) await audience.enlist?.(transaction, account.name, sn);
+    transaction.afterCommit(() => {
+      this.newest = Math.max(this.newest, sn);
+      for (const audience of this.audiences) audience.wake?.();
+    });
+  }
+
+  /** The next events after `sn`. */
+  after(sn: number): Promise<StoredEvent[]> {
+    return this.store.read.events.after(sn);
+  }
+
+  /** Whether events that follow `sn` can no longer be had. */
+  async hasLostAfter(sn: number): Promise<boolean> {
+    const next = await this.store.read.events.get(sn + 1);
+    return sn < this.newest && (!next || this.hasExpired(next));
+  }
+
+  hasExpired({ at }: StoredEvent): boolean {
+    return at < Date.now() - this.keepMs;
+  }
+
+  /** The event as JSON, or nothing if it is not for this scope. The login is today's, as in READY. */
+  render(event: StoredEvent, scope: Scope): string | undefined {
+    const account = covers(scope, event.account) ? this.accounts.get(event.account) : undefined;
+    if (!account || !this.accounts.isServed(account)) return undefined;
+    const { sn, adapter, platform, user } = account.login;
+    // `id`, `platform` and `self_id` serve older clients, and satori-python finds its account by `adapter` too.
+    const login = !event.isLogin && { platform, self_id: user?.id, login: { sn, adapter, platform, user } };
+    return `${JSON.stringify({ sn: event.sn, id: event.sn, ...login }).slice(0, -1)},${event.body.slice(1)}`;
+  }
+
+  /** Clients know a login only by its user. An outage is an update, since some never take back one that was removed. */
+  private async publishLogin(account: Account, before: Login): Promise<void> {
+    const { login } = account;
+    if (!login.user) return;
+    const isNew = before.user?.id !== login.user.id;
+    await this.store.write(async (transaction) => {
+      if (isNew && before.user) await this.publish(transaction, account, { type: 'login-removed', login: before });
+      await this.publish(transaction, account, { type: isNew ? 'login-added' : 'login-updated', login });
+    });
+  }
+}

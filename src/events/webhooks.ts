@@ -1,0 +1,128 @@
+import { z } from 'zod';
+import type { Logger } from '../adapter/contract.js';
+import { failureOfStatus } from '../adapter/failures.js';
+import { httpRequest, retryAfterMs } from '../adapter/http.js';
+import { sha256 } from '../adapter/routes.js';
+import { type Caller, covers, OPERATOR, type ServerConfig, type WebhookConfig } from '../config/server.js';
+import type { Attempt } from '../outbox/attempt.js';
+import type { Outbox } from '../outbox/outbox.js';
+import { ApiError } from '../protocol/errors.js';
+import { Opcode } from '../protocol/signals.js';
+import type { Store, Transaction } from '../store/store.js';
+import type { Audience, Journal } from './journal.js';
+
+/** Stands where a lane has its account. No account can have this name. */
+export const WEBHOOKS = '@webhooks';
+
+const MOST_PER_TOKEN = 100;
+const Task = z.object({ action: z.literal('notify'), sn: z.number() });
+
+/** Without an owner it is from the config. */
+type Webhook = WebhookConfig & { owner?: string };
+
+/** Names the lane, in the log too. The rest of an address can be a secret. */
+const laneOf = (url: string) => `${new URL(url).host}-${sha256(url).toString('hex', 0, 6)}`;
+
+/** Posts events to programs' addresses. Each address is a lane of the outbox, so it gets them all, and in order. */
+export class Webhooks implements Audience {
+  private readonly byLane = new Map<string, Webhook>();
+  private readonly behind = new Set<string>();
+
+  constructor(
+    private readonly store: Store,
+    private readonly outbox: Outbox,
+    private readonly journal: Journal,
+    private readonly log: Logger,
+  ) {}
+
+  /** A webhook ends with the token that made it, and with its line in the config. */
+  async load({ tokens, webhooks }: ServerConfig): Promise<void> {
+    const writers = tokens.length > 0 ? tokens.filter(({ readOnly }) => !readOnly) : [OPERATOR];
+    await this.store.write(async (transaction) => {
+      for (const stored of await transaction.webhooks.all()) {
+        const owner = writers.find(({ name }) => name === stored.owner);
+        if (owner) this.byLane.set(laneOf(stored.url), { ...stored, accounts: owner.accounts });
+        else await transaction.webhooks.remove(stored.url);
+      }
+      for (const webhook of webhooks) this.byLane.set(laneOf(webhook.url), webhook);
+      for (const lane of await transaction.deliveries.lanes()) {
+        if (lane.account !== WEBHOOKS || this.byLane.has(lane.channel)) continue;
+        await transaction.deliveries.removeLane(lane);
+        this.log.info(`the webhook ${lane.channel} is gone, and the events that waited for it are dropped`);
+      }
+    });
+    this.journal.admit(this);
+  }
+
+  create(caller: Caller, url: string, token: string | undefined): Promise<void> {
+    const webhook = { url, token: token || undefined, owner: caller.name };
+    return this.store.write(async (transaction) => {
+      const existing = this.changeable(caller, url);
+      const own = [...this.byLane.values()].filter(({ owner }) => owner === caller.name);
+      if (!existing && own.length >= MOST_PER_TOKEN)
+        throw new ApiError('too_large', `a token can have ${MOST_PER_TOKEN} webhooks`);
+      // A program may register at each start what the config has already.
+      if (existing && existing.owner === undefined) return;
+      await transaction.webhooks.set(webhook);
+      transaction.afterCommit(() => this.byLane.set(laneOf(url), { ...webhook, accounts: caller.accounts }));
+    });
+  }
+
+  remove(caller: Caller, url: string): Promise<void> {
+    return this.store.write(async (transaction) => {
+      const existing = this.changeable(caller, url);
+      if (existing && existing.owner === undefined) {
+        throw new ApiError('forbidden', 'this webhook is in the config file; remove it there');
+      }
+      await transaction.webhooks.remove(url);
+      await transaction.deliveries.removeLane({ account: WEBHOOKS, channel: laneOf(url) });
+      transaction.afterCommit(() => this.byLane.delete(laneOf(url)));
+    });
+  }
+
+  hears(account: string): boolean {
+    return [...this.byLane.values()].some((webhook) => covers(webhook, account));
+  }
+
+  async enlist(transaction: Transaction, account: string, sn: number): Promise<void> {
+    for (const [channel, webhook] of this.byLane) {
+      if (!covers(webhook, account)) continue;
+      const task: z.infer<typeof Task> = { action: 'notify', sn };
+      await this.outbox.add(transaction, { account: WEBHOOKS, channel }, undefined, JSON.stringify(task));
+    }
+  }
+
+  async carry(attempt: Attempt): Promise<void> {
+    const { channel, task } = attempt.delivery;
+    const webhook = this.byLane.get(channel);
+    const stored = await this.store.read.events.get(Task.parse(JSON.parse(task)).sn);
+    const event = stored && !this.journal.hasExpired(stored) ? stored : undefined;
+    if (!event && !this.behind.has(channel))
+      this.log.warn(`the webhook ${channel} misses events that expired while it was away`);
+    this.behind[event ? 'delete' : 'add'](channel);
+    const body = webhook && event && this.journal.render(event, webhook);
+    const record = async () => ({ done: [] });
+    return webhook && body ? attempt.step({ send: () => post(webhook, body), record }) : attempt.record(record);
+  }
+
+  private changeable(caller: Caller, url: string): Webhook | undefined {
+    const existing = this.byLane.get(laneOf(url));
+    if (!existing || !caller.accounts || existing.owner === caller.name) return existing;
+    throw new ApiError('forbidden', 'this webhook belongs to another token');
+  }
+}
+
+async function post({ url, token }: Webhook, body: string): Promise<void> {
+  const headers = {
+    'content-type': 'application/json',
+    'satori-opcode': String(Opcode.event),
+    ...(token && { authorization: `Bearer ${token}` }),
+  };
+  const response = await httpRequest({ peer: 'the webhook', url, method: 'POST', headers, body });
+  response.discard();
+  const { status } = response;
+  if (status < 300) return;
+  // These speak of the receiver's set-up and not of the event, which waits until that is mended.
+  const isSetUp = status === 403 || status === 404 || status === 405;
+  throw failureOfStatus(isSetUp ? 503 : status, `the webhook answered ${status}`, retryAfterMs(response));
+}

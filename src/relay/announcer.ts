@@ -1,0 +1,117 @@
+import type { Account } from '../accounts/account.js';
+import { sha256 } from '../adapter/routes.js';
+import type { Journal } from '../events/journal.js';
+import { authorElement, type Quote } from '../markup/envelope.js';
+import { type Element, element } from '../protocol/elements.js';
+import type { MessageDeleted, ReactionChanged } from '../protocol/events.js';
+import type { Room } from '../protocol/ids.js';
+import { type Origin, UNSEEN } from '../protocol/origin.js';
+import { parseStored } from '../protocol/parse.js';
+import type { Place } from '../protocol/resources.js';
+import type { EventBody } from '../protocol/signals.js';
+import type { StoredMessage } from '../store/messages.js';
+import type { Part } from '../store/parts.js';
+import type { Tables, Transaction } from '../store/store.js';
+import { withSafeMentions } from './fit.js';
+import type { Origins } from './origins.js';
+import { type Shown, wireMessage } from './wire.js';
+
+/** A longer parent is quoted by its excerpt. */
+const LONGEST_QUOTE = 8000;
+/** Clients need a user even where the platform does not say whose message it was. */
+const UNKNOWN_USER = { id: '' };
+
+/** The room in which something happens. */
+export interface Scene {
+  account: Account;
+  room: Room;
+  place: Place;
+}
+
+export async function sceneOf(account: Account, channel: string): Promise<Scene> {
+  return { account, room: { account: account.name, channel }, place: await account.locate(channel) };
+}
+
+/** Events name a message of several parts by the first. */
+export async function firstPartOf({ parts }: Tables, room: Room, part: Part): Promise<Part> {
+  return part.position === 0 ? part : ((await parts.of(part.messageId, room))[0] ?? part);
+}
+
+/** The npm client reads the parent's sender from `<user>`, and NoneBot from `<author>`. */
+async function describedQuote(tables: Tables, room: Room, quote: Quote): Promise<Element> {
+  const part = await tables.parts.find(room, quote.id);
+  const parent = part && (await tables.messages.get(part.messageId));
+  const by =
+    parent?.author ?? (quote.authorId ? { id: quote.authorId, name: quote.authorName ?? quote.authorId } : undefined);
+  const sender = by ? [authorElement(by), element('user', { id: by.id, name: by.name })] : [];
+  const isWhole = parent && parent.content.length <= LONGEST_QUOTE;
+  const body = isWhole ? withSafeMentions(parseStored(parent.content), true) : [quote.excerpt ?? ''];
+  return element('quote', { id: part ? (await firstPartOf(tables, room, part)).platformId : quote.id }, [
+    ...sender,
+    ...body,
+  ]);
+}
+
+/** Puts what happens to messages on the event stream, in the shape that Satori's clients need. */
+export class Announcer {
+  constructor(
+    private readonly journal: Journal,
+    private readonly origins: Origins,
+  ) {}
+
+  async message(
+    transaction: Transaction,
+    scene: Scene,
+    type: 'message-created' | 'message-updated',
+    { quote, origin, referrer, ...shown }: Shown & { origin?: Origin; referrer?: unknown },
+  ): Promise<void> {
+    const body = quote ? [await describedQuote(transaction, scene.room, quote), ...shown.body] : shown.body;
+    const { channel, guild, member, user, ...message } = wireMessage(scene.place, { ...shown, body });
+    const version = () => origin?.revision ?? sha256(`${shown.updatedAt} ${message.content}`).toString('base64');
+    const key = [type, scene.room.channel, shown.id, type === 'message-created' ? '' : version()];
+    await this.publish(transaction, scene, { type, message, member, user, referrer, _roomspan: origin }, key);
+  }
+
+  /** The removal of a message that the id map knows. */
+  removal(transaction: Transaction, scene: Scene, first: Part, message: StoredMessage, reported?: MessageDeleted) {
+    const { id, name, avatar } = message.author;
+    return this.deleted(transaction, scene, {
+      ...reported,
+      messageId: first.platformId,
+      user: first.voice === undefined ? (reported?.user ?? { id, name, avatar }) : scene.account.user,
+      origin: { ...this.origins.of(message), retracted: message.deleted },
+    });
+  }
+
+  async deleted(
+    transaction: Transaction,
+    scene: Scene,
+    event: Omit<MessageDeleted, 'type' | 'channel'>,
+  ): Promise<void> {
+    const { messageId: id, user = UNKNOWN_USER, operator, origin } = event;
+    const keyOf = (retracted = false) => ['message-deleted', scene.room.channel, id, retracted];
+    // Other Roomspans must hear of the original's end even where its copy went before.
+    const isGone = origin?.retracted && (await transaction.events.has(scene.account.name, JSON.stringify(keyOf())));
+    const _roomspan = origin && { ...origin, unseen: isGone || undefined };
+    const body = { type: 'message-deleted', message: { id, content: '' }, user, operator, _roomspan };
+    await this.publish(transaction, scene, body, keyOf(origin?.retracted));
+  }
+
+  reaction(transaction: Transaction, scene: Scene, event: Omit<ReactionChanged, 'channel'>): Promise<void> {
+    const { type, messageId, emoji, user, member, referrer, origin, key } = event;
+    const body = { type, message: { id: messageId }, emoji, user, member, referrer, _roomspan: origin };
+    return this.publish(transaction, scene, body, key);
+  }
+
+  private publish(transaction: Transaction, { account, place }: Scene, event: EventBody, key?: string | unknown[]) {
+    // NoneBot drops its connection on a message without `member`.
+    const body = { ...event, ...place, member: { ...event.member, user: undefined } };
+    const unseen = event._roomspan?.unseen && { type: 'internal', _type: UNSEEN + event.type, _data: {} };
+    return this.journal.publish(
+      transaction,
+      account,
+      { ...body, ...unseen },
+      Array.isArray(key) ? JSON.stringify(key) : key,
+    );
+  }
+}

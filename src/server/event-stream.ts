@@ -1,0 +1,55 @@
+import { type IncomingMessage, STATUS_CODES } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { WebSocketServer } from 'ws';
+import { pause } from '../adapter/backoff.js';
+import { ApiError } from '../protocol/errors.js';
+import { CloseCode } from '../protocol/signals.js';
+import { requireThisMachine } from './guards.js';
+import type { Services } from './services.js';
+import { type Deadlines, Subscriber } from './subscriber.js';
+
+const LARGEST_FRAME = 64 * 1024;
+const MOST_CLIENTS = 10_000;
+/** How long clients get to answer the closing of their connection when Roomspan stops. */
+const CLOSING_MS = 500;
+
+/** The WebSocket at `/v1/events`. */
+export class EventStream {
+  private readonly server = new WebSocketServer({ noServer: true, maxPayload: LARGEST_FRAME });
+
+  constructor(
+    private readonly services: Services,
+    private readonly deadlines: Deadlines,
+  ) {}
+
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
+    const { access } = this.services;
+    try {
+      if (!access.hasTokens) requireThisMachine(request);
+      if (!/^\/v1\/events\/?(\?|$)/.test(request.url ?? ''))
+        throw new ApiError('not_found', 'the event stream is at /v1/events');
+      access.admitStranger(request);
+      if (this.server.clients.size >= MOST_CLIENTS)
+        throw new ApiError('rate_limited', `more than ${MOST_CLIENTS} connections`);
+      this.server.handleUpgrade(
+        request,
+        socket,
+        head,
+        (client) => new Subscriber(client, this.services, this.deadlines),
+      );
+    } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
+      const { status, code, message } = error;
+      const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nContent-Type: application/json\r\nConnection: close`;
+      socket.end(`${head}\r\n\r\n${JSON.stringify({ code, message })}`, () => socket.destroy());
+    }
+  }
+
+  async close(): Promise<void> {
+    const allGone = new AbortController();
+    this.server.close(() => allGone.abort());
+    for (const client of this.server.clients) client.close(CloseCode.stopping, 'Roomspan is stopping');
+    await pause(CLOSING_MS, allGone.signal);
+    for (const client of this.server.clients) client.terminate();
+  }
+}

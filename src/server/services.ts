@@ -1,0 +1,25 @@
+import type { Accounts } from '../accounts/accounts.js';
+import type { Logger } from '../adapter/contract.js';
+import type { Journal } from '../events/journal.js';
+import type { Webhooks } from '../events/webhooks.js';
+import type { Media } from '../media/media.js';
+import type { Atlas } from '../relay/atlas.js';
+import type { Calls } from '../relay/calls.js';
+import type { Store } from '../store/store.js';
+import type { Access } from './access.js';
+
+/** What the routes and the event stream draw on. */
+export interface Services {
+  /** Names this installation among Roomspans. */
+  relay: string;
+  version: string;
+  access: Access;
+  store: Store;
+  accounts: Accounts;
+  media: Media;
+  calls: Calls;
+  atlas: Atlas;
+  journal: Journal;
+  webhooks: Webhooks;
+  log: Logger;
+}
