@@ -1,13 +1,29 @@
+import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
-import { CHANNEL, DISCORD, startDiscord, user } from '../stand-ins/discord/index.js';
+import { CHANNEL, DISCORD, GUILD, startDiscord, user } from '../stand-ins/discord/index.js';
 import { APPLICATION } from '../stand-ins/discord/world.js';
+import { startKoishi } from '../stand-ins/koishi.js';
+import { download } from '../support/api.js';
+import { PIXEL, serve } from '../support/basics.js';
 import { startProcess } from '../support/command.js';
 import { discordSetup } from '../support/discord.js';
-import { install } from '../support/relay.js';
+import { listen } from '../support/events.js';
+import { install, type Setup } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
+
+const frozen = (format: number) => readFileSync(new URL(`${format}.sql`, import.meta.url), 'utf8');
+
+async function startWith(sql: string, setup: Setup) {
+  const site = await install(setup);
+  mkdirSync(dirname(site.databaseFile));
+  new Sqlite(site.databaseFile).exec(sql).close();
+  await startProcess(site);
+  await site.drained();
+  return site;
+}
 
 test('format 1 opens whole: history, id map, queue, dead letter, keys and identities', async () => {
   const discord = await startDiscord();
@@ -16,11 +32,7 @@ test('format 1 opens whole: history, id map, queue, dead letter, keys and identi
   world.webhooks.push({ id: hook, channel_id: CHANNEL, token: `webhook-secret-${hook}`, application_id: APPLICATION });
   const original = world.post({ id: '1500000000000000001', content: 'from **Discord**' });
   world.post({ id: '1584024550457212928', content: 'a reply', webhook_id: hook, author: user(hook, 'Web Visitor') });
-  const site = await install(discordSetup(discord));
-  mkdirSync(dirname(site.databaseFile));
-  new Sqlite(site.databaseFile).exec(readFileSync(new URL('1.sql', import.meta.url), 'utf8')).close();
-  await startProcess(site);
-  await site.drained();
+  const site = await startWith(frozen(1), discordSetup(discord));
 
   const returning = visitor(site.url, 'lobby', { secret: 'v'.repeat(32) });
   const [, reply, refused] = await returning.messages();
@@ -32,8 +44,52 @@ test('format 1 opens whole: history, id map, queue, dead letter, keys and identi
     .request('message.create', { channel_id: CHANNEL, content: 'waiting' }, { 'idempotency-key': 'k' });
   expect(repeat.body).toEqual({ deliveries: ['127950106698711041'] });
 
+  await returning.react((await returning.messages())[0].id, '👍');
+  await expect.poll(() => world.reactions).toMatchObject([{ message_id: original.id }]);
   world.edit(original.id, 'edited');
   await returning.remove(reply.id);
   await expect.poll(() => site.web.texts('mirror')).toEqual(['edited', 'refused', 'waiting']);
   await expect.poll(() => world.contents()).toEqual(['edited', 'waiting']);
+});
+
+test('format 2 opens whole: events, webhooks, files, reactions, pins, mutes, origins and cursors', async () => {
+  const [discord, koishi] = [await startDiscord(), await startKoishi()];
+  const { world } = discord;
+  const vote = world.post({ id: '1584043421570433024', content: 'vote now' });
+  world.channels[0].permission_overwrites = [{ id: GUILD, type: 0, allow: '0', deny: '2048' }];
+  const tokens: unknown[] = [];
+  const hook = await serve(({ headers }, response) => void response.end(`${tokens.push(headers.authorization)}`));
+  // The addresses in the file are moved to this test's servers. A webhook's lane is named after its address.
+  const sql = frozen(2)
+    .replaceAll('127.0.0.1:39103', `127.0.0.1:${hook.port}`)
+    .replaceAll('4fd2832f737e', createHash('sha256').update(`${hook.url}/hook`).digest('hex').slice(0, 12))
+    .replaceAll('http://127.0.0.1:46243/satori', koishi.account.endpoint);
+  const setup = discordSetup(discord);
+  const site = await startWith(sql, {
+    ...setup,
+    storage: { keep_events: '99999d' },
+    accounts: { ...setup.accounts, qq: koishi.account },
+  });
+
+  const stream = await listen(site.url, { sn: 0 });
+  const created = await stream.next('message-created');
+  expect(created.message.content).toBe('vote');
+  expect([stream.ready._roomspan.relay, koishi.identifies[0].sn]).toEqual(['AegieYkzKxXBe0CkKJqWZv', 1]);
+  expect(tokens.slice(0, 6)).toEqual(Array(6).fill('Bearer theirs'));
+  expect(world.reactions).toMatchObject([{ message_id: vote.id, emoji: { name: '🎉' } }]);
+  await expect.poll(() => world.channels[0].permission_overwrites[0].deny).toBe('0');
+  expect(await download(site.url, 'internal:local/web/files/SvMCQt6WYQq9A1GY5Ks2JE')).toEqual(PIXEL);
+  expect((await site.web.call('pin.list', { channel_id: 'lobby' })).data).toMatchObject([{ content: 'vote now' }]);
+  await expect(visitor(site.url, 'lobby', { secret: 'v'.repeat(32) }).say('x')).rejects.toThrow('muted');
+
+  const onVote = { channel_id: 'lobby', message_id: created.message.id };
+  const [again] = await site.web.call('message.create', { ...onVote, content: 'vote', _roomspan: created._roomspan });
+  expect(again.id).toBe(onVote.message_id);
+  await site.web.call('reaction.delete', { ...onVote, emoji_id: '👍', user_id: created.user.id });
+  await expect
+    .poll(async () => (await visitor(site.url, 'mirror').messages())[0].reactions)
+    .toEqual([{ emoji: '🎉', userIds: ['web'] }]);
+  const _roomspan = { id: 'peer/1/signature', revision: 3, retracted: true };
+  await site.web.call('message.delete', { channel_id: 'lobby', message_id: '127968980471119872', _roomspan });
+  await expect.poll(() => Promise.all(['mirror', 'other'].map(site.web.texts))).toEqual([['vote now'], []]);
 });
