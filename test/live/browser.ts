@@ -36,6 +36,7 @@ export async function openChat(address: string, name?: string) {
     box,
     faults,
     message,
+    act,
     write,
     reply: (parent: string, text: string) => act(parent, 'Reply').then(() => write(text)),
     edit: (old: string, text: string) => act(old, 'Edit').then(() => write(text)),

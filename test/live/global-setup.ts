@@ -1,7 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { installPython } from './python.js';
 import { startSynapse } from './synapse.js';
+
+const SATORI_PACKAGES = ['satori-python==1.3.11', 'nonebot2[aiohttp]==2.5.0', 'nonebot-adapter-satori==1.3.0'];
 
 function onPath(...names: string[]): string | undefined {
   const folders = (process.env.PATH ?? '').split(delimiter);
@@ -22,6 +25,7 @@ function findChromium(): string {
 
 export default async function setup({ provide }: any) {
   provide('chromium', findChromium());
+  provide('satoriPython', installPython('satori', SATORI_PACKAGES));
   const { stop, ...synapse } = await startSynapse();
   provide('synapse', synapse);
   return stop;

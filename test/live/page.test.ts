@@ -22,7 +22,7 @@ test('visitors see each other at once, and can change only what they wrote', asy
   await one.page.reload();
   await one.edit('hello', 'hello all');
   await expect.poll(two.lines).toEqual(['One: hello all', 'Two: hi (re: One hello all)']);
-  expect(await two.message('hello all').getByRole('button').allTextContents()).toEqual(['Reply']);
+  expect(await two.message('hello all').getByRole('button').allTextContents()).toEqual(['React', 'Reply']);
   await one.remove('hello all');
   await expect.poll(two.lines).toEqual(['Two: hi (re: Reply to a message that is gone)']);
 });
@@ -78,4 +78,23 @@ test('text that could not be sent stays in the box, and goes out once when the s
   await chat.box.press('Enter');
   await expect.poll(chat.lines).toEqual(['One: still here']);
   await expect.poll(() => chat.box.inputValue()).toBe('');
+});
+
+test('visitors react, and see the reactions, pins and typing of others', async () => {
+  const { site } = await hosted();
+  const [one, two] = [await openChat(site.url, 'One'), await openChat(site.url, 'Two')];
+  await one.write('hello');
+  const [{ id: message_id }] = await site.web.list('lobby');
+  await two.act('hello', 'React');
+  await two.page.getByRole('button', { name: '🎉' }).click();
+  await one.page.getByRole('button', { name: '🎉 1' }).click();
+  await two.page.getByRole('button', { name: '🎉 2', pressed: true }).click();
+  await site.web.react('lobby', message_id, '<b>x</b>');
+  await site.web.call('pin.create', { channel_id: 'lobby', message_id });
+  await site.web.call('typing.create', { channel_id: 'lobby' });
+  await two.page.getByText('web is typing…').waitFor();
+  await expect
+    .poll(() => two.page.locator('.pinned, .reaction').allTextContents())
+    .toEqual(['pinned', '🎉 1', '<b>x</b> 1']);
+  expect([...one.faults, ...two.faults]).toEqual([]);
 });

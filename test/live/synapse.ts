@@ -1,26 +1,16 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { stringify } from 'yaml';
 import { DOMAIN, matrixAccount } from '../support/matrix-account.js';
 import { freePort } from '../support/ports.js';
+import { installPython } from './python.js';
 
 const VERSION = '1.163.2';
 const START_TIMEOUT_MS = 120_000;
-
-function installSynapse(): string {
-  const environment = resolve(`.cache/synapse-${VERSION}`);
-  const python = join(environment, 'bin', 'python');
-  const done = join(environment, 'installed');
-  if (existsSync(done)) return python;
-  execFileSync(process.env.PYTHON ?? 'python3', ['-m', 'venv', '--clear', environment], { stdio: 'inherit' });
-  execFileSync(python, ['-m', 'pip', 'install', '--quiet', `matrix-synapse==${VERSION}`], { stdio: 'inherit' });
-  writeFileSync(done, '');
-  return python;
-}
 
 function homeserverConfig(folder: string, port: number) {
   const unlimited = { per_second: 1000, burst_count: 1000 };
@@ -43,12 +33,14 @@ function homeserverConfig(folder: string, port: number) {
     rc_message: unlimited,
     rc_registration: unlimited,
     rc_room_creation: unlimited,
+    rc_joins: { local: unlimited },
+    rc_invites: { per_room: unlimited, per_user: unlimited, per_issuer: unlimited },
   };
 }
 
 /** A real Synapse on loopback, with the registration file that the built command writes. */
 export async function startSynapse() {
-  const python = installSynapse();
+  const python = installPython(`synapse-${VERSION}`, [`matrix-synapse==${VERSION}`]);
   const folder = mkdtempSync(join(tmpdir(), 'roomspan-synapse-'));
   const [port, relayPort] = [await freePort(), await freePort()];
   const url = `http://127.0.0.1:${port}`;
