@@ -1,7 +1,10 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { z } from 'zod';
+import { ADAPTERS } from '../../adapters/index.js';
 import { loadConfig } from '../../src/config/load.js';
+import { isStandard, METHOD_NAMES, METHODS } from '../../src/protocol/methods.js';
 import { scratchFolder } from '../support/basics.js';
 
 const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter((name) =>
@@ -16,9 +19,46 @@ test('every link between pages leads to a file', () => {
   expect(links.filter(([page, target]) => !existsSync(join(dirname(page), target)))).toEqual([]);
 });
 
-test.each(found(/```yaml\n( *accounts:.*?) *```/gs))('the config in %s is valid', async (_, text) => {
+test.each(found(/```yaml\n( *(?:server|accounts):.*?) *```/gs))('the config in %s is valid', async (_, text) => {
   const file = join(scratchFolder(), 'roomspan.yaml');
   writeFileSync(file, text);
-  const environment = { DISCORD_TOKEN: 'd', MATRIX_AS_TOKEN: 'a', MATRIX_HS_TOKEN: 'h' };
+  const environment = {
+    DISCORD_TOKEN: 'd',
+    MATRIX_AS_TOKEN: 'a',
+    MATRIX_HS_TOKEN: 'h',
+    ROOMSPAN_TOKEN: 'r',
+    BOT_TOKEN: 'b',
+    BOARD_TOKEN: 'o',
+    PEER_TOKEN: 'p',
+  };
   expect((await loadConfig(file, { environment })).accounts).not.toEqual([]);
+});
+
+// `npx vitest run docs -u` writes the page again.
+test('the table of methods is that of the code', async () => {
+  const adapters = await Promise.all([...ADAPTERS.values()].map((load) => load()));
+  const rowOf = (name: (typeof METHOD_NAMES)[number]) => {
+    const { params, summary, writes } = METHODS[name];
+    const { properties = {}, required = [] } = z.toJSONSchema(params, { io: 'input' });
+    const names = Object.keys(properties).filter((key) => !key.startsWith('_'));
+    const listed = names.map((key) => `\`${key}${required.includes(key) ? '' : '?'}\``).join(' ');
+    const able = adapters.filter(({ features }) => features.includes(name)).map((adapter) => adapter.name);
+    return `| \`${name}\`${writes ? '' : ' (reads)'} | ${listed} | ${summary} | ${able.length === adapters.length ? 'all' : able.join(', ')} |`;
+  };
+  const table = (names: typeof METHOD_NAMES) =>
+    ['| Method | Parameters | What it does | Adapters |', '| --- | --- | --- | --- |', ...names.map(rowOf)].join('\n');
+  await expect(`# Methods
+
+This page is generated from the code. \`?\` marks an optional parameter, and "reads" what a read-only token may call. The
+[API page](api.md) says how to call, \`/v1/openapi.json\` has every type, and each adapter's page says what a method means
+on its platform. A login's \`features\` lists what that login can do; any other method answers 404.
+
+## Satori's
+
+${table(METHOD_NAMES.filter(isStandard))}
+
+## Roomspan's own
+
+${table(METHOD_NAMES.filter((name) => !isStandard(name)))}
+`).toMatchFileSnapshot('../../docs/methods.md');
 });
