@@ -4,7 +4,6 @@ import { Journal } from './events/journal.js';
 import { WEBHOOKS, Webhooks } from './events/webhooks.js';
 import { Media } from './media/media.js';
 import { Signer } from './media/signer.js';
-import { Uploads } from './media/uploads.js';
 import { type Destinations, Outbox } from './outbox/outbox.js';
 import { messageOf } from './protocol/errors.js';
 import { Announcer } from './relay/announcer.js';
@@ -13,9 +12,12 @@ import { Calls } from './relay/calls.js';
 import { Commands } from './relay/commands.js';
 import { courier } from './relay/courier.js';
 import { Intake } from './relay/intake.js';
+import { Links } from './relay/links.js';
 import { Origins } from './relay/origins.js';
 import { Routes } from './relay/routes.js';
+import { SharedLinks } from './relay/shared-links.js';
 import { Submissions } from './relay/submissions.js';
+import { TypingSigns } from './relay/typing.js';
 import { Access } from './server/access.js';
 import { EventStream } from './server/event-stream.js';
 import { type Listener, listen } from './server/listener.js';
@@ -52,7 +54,8 @@ async function run(config: Config, listener: Listener, store: Store, options: Ap
   const { log, version, deadlineMs = 30_000 } = options;
   const accounts = new Accounts(config, store, log);
   const signer = await Signer.open(store.state('core'));
-  const media = new Media(signer, new Uploads(store, signer), {
+  const media = new Media(store, signer, {
+    settings: config.media,
     publicUrl: config.server.publicUrl,
     trusted: config.accounts.flatMap(({ configured }) => configured.trustedMedia ?? []),
     holders: accounts.all,
@@ -61,15 +64,17 @@ async function run(config: Config, listener: Listener, store: Store, options: Ap
   const journal = await Journal.open(store, accounts, config.keepEventsMs, log);
   const webhooks = new Webhooks(store, outbox, journal, log);
   const origins = new Origins(signer);
-  const routes = new Routes(config.bridges, accounts, outbox);
-  const relaying = { store, routes, media, origins, announcer: new Announcer(journal, origins) };
-  const intake = new Intake(relaying, outbox, journal);
+  const links = new Links(config.bridges, accounts, log);
+  const routes = new Routes(links, outbox, media);
+  const shared = new SharedLinks(store.read, signer, links, config.server.publicUrl);
+  const relaying = { store, links, routes, media, shared, origins, announcer: new Announcer(journal, origins), log };
+  const intake = new Intake(relaying, outbox, journal, new TypingSigns(links, accounts));
   const submissions = new Submissions(store, outbox, deadlineMs);
   const atlas = new Atlas(config.bridges, accounts, store.read);
   const calls = new Calls(store, new Commands(relaying, outbox, submissions), intake, atlas);
   const { relay } = origins;
   const access = new Access(config.server);
-  const serving = { relay, version, access, store, accounts, media, calls, atlas, journal, webhooks, log };
+  const serving = { relay, version, access, store, accounts, media, shared, calls, atlas, journal, webhooks, log };
   const stream = new EventStream(serving, { ...DEADLINES, ...options.streamDeadlines });
 
   await accounts.open({
@@ -95,6 +100,7 @@ async function run(config: Config, listener: Listener, store: Store, options: Ap
     submissions.close();
     await accounts.stop();
     await stream.close();
+    media.close();
     await listener.close();
     await store.close();
   };

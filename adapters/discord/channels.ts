@@ -4,9 +4,10 @@ import {
   ChannelType,
   type Context,
   type List,
-  Mutes,
   type Params,
   Refused,
+  sendRightMutes,
+  unlessRefused,
 } from '../../src/adapter/index.js';
 import type { Places } from './places.js';
 import { DISCORD_TYPES, DiscordChannel, toChannel } from './resources.js';
@@ -14,26 +15,28 @@ import { type DiscordRest, route } from './rest.js';
 
 const SEND_MESSAGES = 1n << 11n;
 const ROLE_OVERWRITE = 0;
-const Right = z.enum(['allowed', 'denied', 'inherited']);
-type Right = z.infer<typeof Right>;
 
 /** The `channel.*` methods. */
 export class Channels {
-  readonly mutes: Mutes<Right>;
+  readonly mutes: ReturnType<typeof sendRightMutes>;
 
   constructor(
     private readonly rest: DiscordRest,
     private readonly places: Places,
     context: Context,
   ) {
-    this.mutes = new Mutes(context, {
-      before: Right,
-      read: async ({ channel }) => {
-        const { allow, deny } = await this.rightsOfEveryone(channel);
-        return allow & SEND_MESSAGES ? 'allowed' : deny & SEND_MESSAGES ? 'denied' : 'inherited';
-      },
-      impose: ({ channel }) => this.setRightToSend(channel, 'denied'),
-      lift: ({ channel }, before) => this.setRightToSend(channel, before === 'allowed' ? before : 'inherited'),
+    this.mutes = sendRightMutes(context, SEND_MESSAGES, async (channel) => {
+      // The role @everyone has its guild's id.
+      const { guild_id: role, permission_overwrites } = await this.fetch(channel);
+      if (!role) throw new Refused('bad_request', 'a direct channel cannot be muted');
+      const overwrite = permission_overwrites?.find(({ id }) => id === role);
+      const set = (allow: bigint, deny: bigint) =>
+        rest.act('PUT', route`/channels/${channel}/permissions/${role}`, {
+          type: ROLE_OVERWRITE,
+          allow: String(allow),
+          deny: String(deny),
+        });
+      return { allow: BigInt(overwrite?.allow ?? 0), deny: BigInt(overwrite?.deny ?? 0), set };
     });
   }
 
@@ -72,26 +75,17 @@ export class Channels {
     return toChannel(channel);
   }
 
+  /** A thread has its first message's id. One that exists may be archived, and then only Discord knows of it. */
+  async openThread(hub: string, rootId: string, name: string): Promise<boolean> {
+    if (this.places.hubOf(rootId) === hub) return true;
+    const address = route`/channels/${hub}/messages/${rootId}/threads`;
+    const created = await unlessRefused(this.rest.call('POST', address, DiscordChannel, { body: { name } }));
+    const thread = created ?? (await unlessRefused(this.fetch(rootId)));
+    if (thread) this.places.remember(thread);
+    return thread !== undefined;
+  }
+
   private fetch(id: string) {
     return this.rest.call('GET', route`/channels/${id}`, DiscordChannel);
-  }
-
-  /** The role @everyone has its guild's id. */
-  private async rightsOfEveryone(channel: string) {
-    const { guild_id: role, permission_overwrites } = await this.fetch(channel);
-    if (!role) throw new Refused('bad_request', 'a direct channel cannot be muted');
-    const overwrite = permission_overwrites?.find(({ id }) => id === role);
-    return { role, allow: BigInt(overwrite?.allow ?? 0), deny: BigInt(overwrite?.deny ?? 0) };
-  }
-
-  private async setRightToSend(channel: string, right: Right): Promise<void> {
-    const { role, allow, deny } = await this.rightsOfEveryone(channel);
-    const withBit = (bits: bigint, isSet: boolean) => String(isSet ? bits | SEND_MESSAGES : bits & ~SEND_MESSAGES);
-    const body = {
-      type: ROLE_OVERWRITE,
-      allow: withBit(allow, right === 'allowed'),
-      deny: withBit(deny, right === 'denied'),
-    };
-    await this.rest.act('PUT', route`/channels/${channel}/permissions/${role}`, body);
   }
 }

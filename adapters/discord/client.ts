@@ -30,6 +30,7 @@ import { Marks } from './marks.js';
 import { toDiscordText } from './outbound.js';
 import { Places } from './places.js';
 import { Receiver } from './receiver.js';
+import { isForum, isOpenThread } from './resources.js';
 import { DiscordRest } from './rest.js';
 import { messageRoute, Sender } from './sender.js';
 import type { Settings } from './settings.js';
@@ -66,13 +67,16 @@ export class DiscordClient implements Client {
   ) {
     this.rest = new DiscordRest(settings, context.lost);
     this.webhooks = new Webhooks(this.rest, context);
-    this.sender = new Sender(this.rest, this.webhooks, context);
     this.places = new Places(settings.cdn_url, this.rest);
+    this.sender = new Sender(this.rest, this.webhooks, this.places, context);
     this.channels = new Channels(this.rest, this.places, context);
     this.guilds = new Guilds(this.rest, this.places);
     this.marks = new Marks(this.rest, settings.cdn_url);
-    const own = { userId: () => this.self.user.id, wrote: (message: DiscordMessage) => this.isOwn(message) };
-    this.receiver = new Receiver(context, this.rest, this.places, own);
+    this.receiver = new Receiver(context, this.rest, this.places, {
+      userId: () => this.self.user.id,
+      wrote: (message) => this.isOwn(message),
+      pinned: (messageId, isPinned) => this.marks.pinEchoes.covers(messageId, isPinned),
+    });
   }
 
   async connect(): Promise<User> {
@@ -105,6 +109,20 @@ export class DiscordClient implements Client {
     return this.places.locate(channel);
   }
 
+  /** A private thread is for those invited, and is not bridged with its channel. */
+  threadOf(channel: string): { hub: string; name: string } | undefined {
+    const { type, parent_id: hub, name } = this.places.known(channel) ?? {};
+    return hub && isOpenThread(type) ? { hub, name: name ?? '' } : undefined;
+  }
+
+  openThread(hub: string, rootId: string, name: string): Promise<boolean> {
+    return this.channels.openThread(hub, rootId, name);
+  }
+
+  async emoji(channel: string, emoji: { id?: string; name?: string }): Promise<string | undefined> {
+    return this.gateway?.findEmoji(this.places.known(channel)?.guild_id, emoji);
+  }
+
   native(request: NativeRequest): Promise<HttpResponse> {
     return this.rest.native(request);
   }
@@ -123,19 +141,24 @@ export class DiscordClient implements Client {
   }
 
   link(channel: string, messageId: string): string | undefined {
-    const guild = this.gateway?.channel(channel)?.guildId;
+    const guild = this.places.known(channel)?.guild_id;
     return guild && `https://discord.com/channels/${guild}/${channel}/${messageId}`;
   }
 
   /** Webhooks have no nonce, and the bot's is remembered for a few minutes only. */
   async findPosted({ channel, content }: Draft, since: number): Promise<Posted[]> {
     const from = idAt(since - CLOCK_MARGIN_MS);
-    const recent = (await unlessRefused(readHistory(this.rest, channel, 'after', from, MOST_SEARCHED))) ?? [];
+    const inForum = isForum(this.places.known(channel)?.type);
+    const reading = inForum
+      ? this.postsIn(channel, from)
+      : readHistory(this.rest, channel, 'after', from, MOST_SEARCHED);
+    const recent = (await unlessRefused(reading)) ?? [];
     const sought = fingerprint(toDiscordText(content));
     const found: Posted[] = [];
     for (const message of recent) {
       const matches = fingerprint(message.content) === sought && (await this.isOwn(message));
-      if (matches) found.push({ id: message.id, createdAt: message.timestamp });
+      if (matches)
+        found.push({ id: message.id, createdAt: message.timestamp, channel: inForum ? message.id : undefined });
     }
     return found;
   }
@@ -152,6 +175,16 @@ export class DiscordClient implements Client {
   async pinned(params: Params<'pin.list'>): Promise<List<TreeMessage>> {
     const { data, next } = await this.marks.pins(params);
     return { data: await Promise.all(data.map((message) => this.present(message))), next };
+  }
+
+  /** The first messages of a forum's threads that were opened from an id on. */
+  private async postsIn(forum: string, from: string): Promise<DiscordMessage[]> {
+    const found: DiscordMessage[] = [];
+    for (const id of this.gateway?.threadsIn(forum).filter((thread) => BigInt(thread) >= BigInt(from)) ?? []) {
+      const message = await unlessRefused(this.rest.call('GET', messageRoute(id, id), DiscordMessage));
+      if (message) found.push(message);
+    }
+    return found;
   }
 
   private async present(message: DiscordMessage): Promise<TreeMessage> {

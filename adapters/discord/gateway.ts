@@ -14,6 +14,7 @@ import { BAD_TOKEN, restOptions, toFailure } from './rest.js';
 import type { Settings } from './settings.js';
 
 const Dispatch = z.object({ t: z.string(), d: z.unknown() });
+const NOT_FOR_THE_LIBRARY = /^(MESSAGE|TYPING|INTERACTION)_/;
 const LONGEST_RECONNECT_MS = 30_000;
 
 const INTENTS = [
@@ -21,6 +22,7 @@ const INTENTS = [
   GatewayIntentBits.GuildExpressions,
   GatewayIntentBits.GuildMessages,
   GatewayIntentBits.GuildMessageReactions,
+  GatewayIntentBits.GuildMessageTyping,
   GatewayIntentBits.DirectMessages,
   GatewayIntentBits.DirectMessageReactions,
   GatewayIntentBits.MessageContent,
@@ -64,6 +66,8 @@ export class Gateway {
     this.client.on(Events.Raw, (packet: unknown) => {
       const dispatch = Dispatch.safeParse(packet).data;
       if (dispatch) onDispatch(dispatch.t, dispatch.d);
+      // Next the library would build objects that nobody reads, and end the process on a shape that it does not expect.
+      if (packet instanceof Object && NOT_FOR_THE_LIBRARY.test(dispatch?.t ?? '')) Reflect.set(packet, 't', 'HANDLED');
     });
     this.client.on(Events.Error, (error) => context.log.warn(messageOf(error)));
     this.client.on(Events.ShardReconnecting, () => this.linkChanged(false));
@@ -107,6 +111,23 @@ export class Gateway {
     return (
       this.client.guilds.cache.get(guildId)?.emojis.cache.map(({ id, name }) => ({ id, name: name ?? undefined })) ?? []
     );
+  }
+
+  /** As a message writes it, less the brackets. A name is looked for in one guild only. */
+  findEmoji(guildId: string | undefined, { id, name }: { id?: string; name?: string }): string | undefined {
+    const guilds = this.client.guilds.cache;
+    const own = guilds.get(guildId ?? '')?.emojis.cache.filter((emoji) => emoji.available !== false);
+    const found =
+      (id ? guilds.find(({ emojis }) => emojis.cache.has(id))?.emojis.cache.get(id) : undefined) ??
+      own?.find((emoji) => emoji.name === name) ??
+      own?.find((emoji) => emoji.name?.toLowerCase() === name?.toLowerCase());
+    return found && `${found.animated ? 'a:' : ''}${found.name}:${found.id}`;
+  }
+
+  threadsIn(parentId: string): string[] {
+    return [
+      ...this.client.channels.cache.filter((channel) => channel.isThread() && channel.parentId === parentId).keys(),
+    ];
   }
 
   roleName(id: string): string | undefined {

@@ -4,14 +4,19 @@ import {
   type Content,
   displayName,
   element,
+  fileElement,
   fromMarkdown,
   type GuildMember,
   isBlank,
-  type Node,
+  pollContent,
+  readTimeToken,
   type TokenReader,
   type TreeMessage,
   type User,
 } from '../../src/adapter/index.js';
+
+import { Components, componentsContent, Embeds, embedsContent } from './cards.js';
+import { DEFAULT_CDN } from './settings.js';
 
 const DISCORD_ID = /^\d{1,20}$/;
 export const isDiscordId = (text: string) => DISCORD_ID.test(text);
@@ -36,13 +41,29 @@ export const DiscordUser = z.object({
   bot: z.boolean().optional(),
 });
 
+const amount = z.number().nullish();
+const Attachment = z.object({
+  url: z.string(),
+  filename: z.string(),
+  content_type: maybeText,
+  size: amount,
+  width: amount,
+  height: amount,
+  duration_secs: amount,
+  waveform: maybeText,
+  flags: amount,
+});
+
 const Body = z.object({
   content: z.string(),
+  mention_everyone: z.boolean().optional(),
   mentions: z.array(DiscordUser.extend({ member: Member })).default([]),
-  attachments: z.array(z.object({ url: z.string(), filename: z.string(), content_type: maybeText })).default([]),
-  embeds: z.array(z.object({ type: maybeText, title: maybeText, description: maybeText, url: maybeText })).default([]),
-  sticker_items: z.array(z.object({ name: z.string() })).default([]),
+  attachments: z.array(Attachment).default([]),
+  embeds: Embeds,
+  components: Components,
+  sticker_items: z.array(z.object({ id: DiscordId.optional(), name: z.string(), format_type: amount })).default([]),
 });
+type Body = z.infer<typeof Body>;
 
 export const DiscordMessage = Body.extend({
   id: DiscordId,
@@ -54,6 +75,7 @@ export const DiscordMessage = Body.extend({
   webhook_id: maybeText,
   application_id: maybeText,
   timestamp: time.catch(() => Date.now()),
+  pinned: z.boolean().optional(),
   edited_timestamp: time.nullish(),
   message_reference: z.object({ message_id: maybeText }).nullish(),
   referenced_message: Body.extend({ author: DiscordUser }).nullish().catch(undefined),
@@ -74,6 +96,9 @@ export interface Directory {
   roleName(id: string): string | undefined;
 }
 
+const GROUPS = new Map(Object.entries({ '@everyone': 'all', '@here': 'here' }));
+const SPOILER_FLAG = 1 << 3;
+const [LOTTIE, GIF] = [3, 4];
 const REPLY = 19;
 /** Default, reply, and the two kinds of answer to a command. All other types are Discord's own notices. */
 const WRITTEN_TYPES = new Set([0, REPLY, 20, 23]);
@@ -106,40 +131,53 @@ export function toMember(
   };
 }
 
-function tokenReader({ mentions }: z.infer<typeof Body>, directory: Directory): TokenReader {
+function tokenReader({ mentions, mention_everyone }: Body, directory: Directory): TokenReader {
   return (token) => {
-    const [, kind, id = ''] = /^(@&|@!?|#|t:)(-?\d{1,20})(?::[a-zA-Z])?$/.exec(token) ?? [];
+    // Without the right to notify everyone, these words are only text.
+    const group = mention_everyone && GROUPS.get(token);
+    if (group) return element('at', { type: group });
+    const [, kind, id = ''] = /^(@&|@!?|#)(\d{1,20})$/.exec(token) ?? [];
     if (kind === '@&') return element('at', { role: id, name: directory.roleName(id) });
     if (kind === '#') return element('sharp', { id, name: directory.channelName(id) });
-    if (kind === 't:') {
-      const moment = new Date(Number(id) * 1000);
-      return Number.isNaN(moment.getTime()) ? undefined : moment.toISOString().replace(/T(.{5}).*/, ' $1 UTC');
-    }
     if (kind) {
       const user = mentions.find((mentioned) => mentioned.id === id);
       return element('at', { id, name: user && displayName(toUser(user, directory.cdn, user.member)) });
     }
-    const [, name, emojiId] = /^a?:(\w+):(\d+)$/.exec(token) ?? [];
-    return name ? element('emoji', { id: emojiId, name }) : /^(\/[^:]+):\d+$/.exec(token)?.[1];
+    const [, animated, name, emojiId] = /^(a)?:(\w+):(\d+)$/.exec(token) ?? [];
+    if (!name) return readTimeToken(token) ?? /^(\/[^:]+):\d+$/.exec(token)?.[1];
+    return element('emoji', {
+      id: emojiId,
+      name,
+      src: `${directory.cdn}/emojis/${emojiId}.${animated ? 'gif' : 'png'}`,
+    });
   };
 }
 
-const line = (...content: Node[]) => element('p', {}, content);
+/** A Lottie sticker has no bitmap, and Discord serves GIF stickers from another host. */
+function stickerAddress({ id, format_type }: Body['sticker_items'][number], cdn: string): string | undefined {
+  if (!id || format_type === LOTTIE) return undefined;
+  if (format_type !== GIF) return `${cdn}/stickers/${id}.png`;
+  return `${cdn === DEFAULT_CDN ? 'https://media.discordapp.net' : cdn}/stickers/${id}.gif`;
+}
 
-function bodyContent(body: z.infer<typeof Body>, directory: Directory): Content {
+function bodyContent(body: Body, directory: Directory): Content {
   const read = (markdown: string) => fromMarkdown(markdown, tokenReader(body, directory));
-  const files = body.attachments.map(({ url, filename, content_type }) => {
-    const kind = /^(image|audio|video)\//.exec(content_type ?? '')?.[1]?.replace('image', 'img') ?? 'file';
-    const file = element(kind, { src: url, title: filename });
-    return filename.startsWith('SPOILER_') ? line(element('spl', {}, [file])) : file;
-  });
-  // Previews of links in the text are embeds too, but only what a bot composed is content.
-  const embeds = body.embeds
-    .filter(({ type, url }) => (type ?? 'rich') === 'rich' && !(url && body.content.includes(url)))
-    .flatMap(({ title, description, url }) => [title, description, url])
-    .flatMap((text) => (text ? [line(...read(text))] : []));
-  const stickers = body.sticker_items.map(({ name }) => line(`[sticker: ${name}]`));
-  return [...read(body.content), ...files, ...embeds, ...stickers];
+  const files = body.attachments.map(({ url, filename, content_type, duration_secs, waveform, flags, ...sizes }) =>
+    fileElement({
+      ...sizes,
+      src: url,
+      name: filename,
+      contentType: content_type,
+      seconds: duration_secs,
+      isVoice: Boolean(waveform),
+      isSpoiler: ((flags ?? 0) & SPOILER_FLAG) !== 0,
+    }),
+  );
+  const stickers = body.sticker_items.map((sticker) =>
+    fileElement({ src: stickerAddress(sticker, directory.cdn), name: sticker.name, kind: 'img', isSticker: true }),
+  );
+  const cards = [...embedsContent(body.embeds, body.content, read), ...componentsContent(body.components, read)];
+  return [...read(body.content), ...files, ...cards, ...stickers];
 }
 
 function quoteOf(message: DiscordMessage, directory: Directory): Content {
@@ -155,14 +193,13 @@ function quoteOf(message: DiscordMessage, directory: Directory): Content {
 export function toTreeMessage(message: DiscordMessage, directory: Directory): TreeMessage {
   const { poll, member, guild_id, author } = message;
   const forwards = (message.message_snapshots ?? []).map((snapshot) =>
-    element('blockquote', {}, [line(element('i', {}, ['Forwarded'])), ...bodyContent(snapshot.message, directory)]),
+    element('blockquote', {}, [
+      element('p', {}, [element('i', {}, ['Forwarded'])]),
+      ...bodyContent(snapshot.message, directory),
+    ]),
   );
-  const polled = poll
-    ? [
-        line(`Poll: ${poll.question.text ?? ''}`),
-        ...poll.answers.map((answer) => line(`• ${answer.poll_media.text ?? ''}`)),
-      ]
-    : [];
+  const answers = poll?.answers.map(({ poll_media }) => poll_media.text ?? '') ?? [];
+  const polled = poll ? pollContent(poll.question.text ?? '', answers) : [];
   const body = [...bodyContent(message, directory), ...forwards, ...polled];
   const user = toUser(author, directory.cdn, member);
   const inGuild = member && guild_id ? toMember(member, guild_id, author.id, directory) : undefined;

@@ -1,4 +1,4 @@
-import { defineAdapter, listMessages } from '../../src/adapter/index.js';
+import { defineAdapter, FORMATS, listMessages } from '../../src/adapter/index.js';
 import { isDiscordId } from './inbound.js';
 import { toDiscordText } from './outbound.js';
 import { botIdIn, Settings } from './settings.js';
@@ -9,8 +9,15 @@ export const discord = defineAdapter({
   verified: 'stand-in',
   capabilities: {
     // Discord counts code points, which UTF-16 units never undercount.
-    length: { max: 2000, measure: (content) => toDiscordText(content).length },
-    media: 'links',
+    length: { max: 2000, unit: 'UTF-16 units', measure: (content) => toDiscordText(content).length },
+    formats: FORMATS.filter((format) => format !== 'raised text'),
+    // The whole request may have 25 MiB.
+    files: { perMessage: 10, maxBytes: 10 * 1024 ** 2, maxTotalBytes: 24 * 1024 ** 2, hidesSpoilers: true },
+    expiringFiles: true,
+    replies: 'linked',
+    threads: 'channels',
+    names: { longest: 80 },
+    customEmoji: 'matched',
     buttons: true,
     strictEmoji: true,
     globalRooms: true,

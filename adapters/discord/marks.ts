@@ -1,5 +1,13 @@
 import { z } from 'zod';
-import { badPageToken, type List, type Params, pageEndingAt, Refused, type User } from '../../src/adapter/index.js';
+import {
+  badPageToken,
+  type List,
+  type Params,
+  PinEchoes,
+  pageEndingAt,
+  Refused,
+  type User,
+} from '../../src/adapter/index.js';
 import { pageQuery } from './guilds.js';
 import { DiscordMessage, DiscordUser, isDiscordId, toUser } from './inbound.js';
 import { type DiscordRest, route } from './rest.js';
@@ -16,11 +24,14 @@ function reactionsRoute({ channel_id, message_id, emoji_id }: Params<'reaction.c
   // These would climb the path, to the message itself.
   if (/^\.+$/.test(emoji_id)) throw new Refused('bad_request', 'emoji_id: that is no emoji');
   // A guild's emoji is written name:id, and any name will do.
-  return `${all}/${encodeURIComponent(isDiscordId(emoji_id) ? `emoji:${emoji_id}` : emoji_id.toWellFormed())}`;
+  const emoji = isDiscordId(emoji_id) ? `emoji:${emoji_id}` : emoji_id.replace(/^a:(?=\w+:)/, '');
+  return `${all}/${encodeURIComponent(emoji.toWellFormed())}`;
 }
 
 /** Reactions, pins and the typing sign. */
 export class Marks {
+  readonly pinEchoes = new PinEchoes();
+
   constructor(
     private readonly rest: DiscordRest,
     private readonly cdn: string,
@@ -49,7 +60,8 @@ export class Marks {
   }
 
   async pin({ channel_id, message_id }: Params<'pin.create'>, isPinned: boolean): Promise<void> {
-    await this.rest.act(isPinned ? 'PUT' : 'DELETE', route`/channels/${channel_id}/messages/pins/${message_id}`);
+    const address = route`/channels/${channel_id}/messages/pins/${message_id}`;
+    await this.pinEchoes.during(message_id, isPinned, () => this.rest.act(isPinned ? 'PUT' : 'DELETE', address));
   }
 
   async pins({ channel_id, next }: Params<'pin.list'>): Promise<List<DiscordMessage>> {

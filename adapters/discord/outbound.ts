@@ -1,12 +1,15 @@
 import {
   attribute,
   type Content,
+  descendants,
   type Element,
+  isMassPing,
   mentionedUsers,
   rawText,
   shorten,
   singleLine,
   toMarkdown,
+  writeTimeToken,
 } from '../../src/adapter/index.js';
 import { isDiscordId } from './inbound.js';
 
@@ -23,11 +26,17 @@ function mentionedId(node: Element): string | undefined {
   return id && isDiscordId(id) ? id : undefined;
 }
 
+function writeToken(node: Element): string | undefined {
+  if (node.type === 'time') return writeTimeToken(node);
+  if (node.type === 'emoji')
+    return attribute(node, 'native')?.replace(/^(a:)?(.+)$/, (_, a, rest) => `<${a ?? ':'}${rest}>`);
+  if (isMassPing(node)) return node.attrs.type === 'all' ? '@everyone' : '@here';
+  const id = mentionedId(node);
+  return id && `<${node.type === 'at' ? '@' : '#'}${id}>`;
+}
+
 export function toDiscordText(content: Content): string {
-  return toMarkdown(content, (node) => {
-    const id = mentionedId(node);
-    return id && `<${node.type === 'at' ? '@' : '#'}${id}>`;
-  }).trim();
+  return toMarkdown(content, writeToken).trim();
 }
 
 function toButton(node: Element, index: number, earlier: Element[]) {
@@ -48,11 +57,12 @@ function toRows(buttons: Element[]) {
 }
 
 /** Edits need `allowed_mentions` as much as sends: without it Discord pings whatever the new text names. */
-export function toMessageBody(content: Content, buttons?: Element[]) {
+export function toMessageBody(content: Content, buttons: Element[] | undefined, isEdit = false) {
+  const parse = !isEdit && [...descendants(content)].some(isMassPing) ? ['everyone'] : [];
   const users = mentionedUsers(content, mentionedId).slice(0, MOST_PINGS);
   return {
     content: toDiscordText(content),
-    allowed_mentions: { parse: [], ...(users.length > 0 && { users }) },
+    allowed_mentions: { parse, ...(users.length > 0 && { users }) },
     components: buttons && toRows(buttons),
   };
 }

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { type Emoji, type Guild, type Place, Recent, unlessRefused } from '../../src/adapter/index.js';
 import type { Gateway } from './gateway.js';
 import type { Directory } from './inbound.js';
-import { DiscordChannel, toChannel, toGuild } from './resources.js';
+import { DiscordChannel, isThread, PUBLIC_THREAD, toChannel, toGuild } from './resources.js';
 import { type DiscordRest, route } from './rest.js';
 
 type Known = z.infer<typeof DiscordChannel>;
@@ -39,16 +39,29 @@ export class Places implements Directory {
     this.seen.set(channel.id, channel);
   }
 
+  rememberThread(id: string, parent_id: string, name: string): void {
+    this.remember({ id, type: PUBLIC_THREAD, name, parent_id, guild_id: this.known(parent_id)?.guild_id });
+  }
+
   /** An event without a guild comes from a direct channel. */
   notice({ channel_id: id, guild_id }: { channel_id: string; guild_id?: string }): void {
-    if (!this.seen.has(id)) this.remember({ id, guild_id, type: guild_id ? 0 : 1 });
+    if (!guild_id && !this.known(id)) this.remember({ id, type: 1 });
+  }
+
+  known(id: string): Known | undefined {
+    const cached = this.gateway?.channel(id);
+    if (!cached) return this.seen.get(id);
+    return { id, type: cached.type, name: cached.name, guild_id: cached.guildId, parent_id: cached.parentId };
+  }
+
+  /** For a thread, the channel that it is in. */
+  hubOf(id: string): string {
+    const known = this.known(id);
+    return (isThread(known?.type) && known?.parent_id) || id;
   }
 
   async locate(id: string): Promise<Place> {
-    const cached = this.gateway?.channel(id);
-    const known = cached
-      ? { id, type: cached.type, name: cached.name, guild_id: cached.guildId, parent_id: cached.parentId }
-      : (this.seen.get(id) ?? (await this.fetch(id)));
+    const known = this.known(id) ?? (await this.fetch(id));
     return { channel: toChannel(known), guild: known.guild_id ? this.guild(known.guild_id) : undefined };
   }
 

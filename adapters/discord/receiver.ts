@@ -1,23 +1,22 @@
 import { z } from 'zod';
-import { type Context, Inbox, messageOf, type PlatformEvent } from '../../src/adapter/index.js';
-import { DiscordId, DiscordMessage, isWritten, toTreeMessage } from './inbound.js';
+import { type Context, Inbox, messageOf, type PlatformEvent, Unavailable } from '../../src/adapter/index.js';
+import { DiscordId, DiscordMessage, isWritten, toTreeMessage, toUser } from './inbound.js';
 import { acknowledge, Interaction, toInteractionEvent } from './interactions.js';
 import { Notices, nativeNotice } from './notices.js';
 import type { Places } from './places.js';
-import { DiscordEmoji, FullMember, toEmoji, toFullMember } from './resources.js';
+import { DiscordChannel, DiscordEmoji, FullMember, toEmoji, toFullMember } from './resources.js';
 import type { DiscordRest } from './rest.js';
 
 const InChannel = z.object({ channel_id: DiscordId, guild_id: DiscordId.optional() });
 const Deletion = InChannel.extend({ id: DiscordId.optional(), ids: z.array(DiscordId).default([]) });
 const Clearing = InChannel.extend({ message_id: DiscordId, emoji: DiscordEmoji.optional() });
-const Reaction = Clearing.extend({
-  emoji: DiscordEmoji,
-  user_id: DiscordId,
-  member: FullMember.optional().catch(undefined),
-});
+const byMember = { user_id: DiscordId, member: FullMember.optional().catch(undefined) };
+const Reaction = Clearing.extend({ ...byMember, emoji: DiscordEmoji });
+const Typing = InChannel.extend(byMember);
 
 interface Own {
   userId(): string;
+  pinned(messageId: string, isPinned: boolean): boolean;
   wrote(message: DiscordMessage): Promise<boolean>;
 }
 
@@ -55,7 +54,11 @@ export class Receiver {
       case 'MESSAGE_CREATE':
       case 'MESSAGE_UPDATE': {
         const message = DiscordMessage.parse(data);
+        const { id: messageId, channel_id: channel, pinned: isPinned } = message;
         this.add(message, () => this.ofMessage(type, message, data));
+        if (type === 'MESSAGE_UPDATE' && isPinned !== undefined && !this.own.pinned(messageId, isPinned)) {
+          this.add(message, async () => ({ type: 'pin-changed', channel, messageId, isPinned }));
+        }
         return;
       }
       case 'MESSAGE_DELETE':
@@ -85,6 +88,13 @@ export class Receiver {
         this.add(clearing, async () => nativeNotice(type, data));
         return;
       }
+      case 'TYPING_START': {
+        const { channel_id: channel, user_id, member } = Typing.parse(data);
+        const user = member ? toUser(member.user, this.places.cdn, member) : { id: user_id };
+        if (user_id === this.own.userId() || !this.context.isBridged(channel)) return;
+        this.context.emit({ type: 'typing', channel, user }).catch(() => {});
+        return;
+      }
       case 'INTERACTION_CREATE': {
         const interaction = Interaction.parse(data);
         // With nobody listening here, another program that has the same token may want to answer.
@@ -97,6 +107,8 @@ export class Receiver {
         return;
       }
       default:
+        // The library's cache learns of it only after this event.
+        if (type === 'THREAD_CREATE' || type === 'THREAD_UPDATE') this.places.remember(DiscordChannel.parse(data));
         for (const notice of this.notices.of(type, data))
           void this.inbox.add(notice.body.channel?.id ?? '', async () => notice);
     }
@@ -104,7 +116,16 @@ export class Receiver {
 
   private add(where: z.infer<typeof InChannel>, convert: () => Promise<PlatformEvent | undefined>): void {
     this.places.notice(where);
-    void this.inbox.add(where.channel_id, convert);
+    // A thread's messages stay behind the one that it hangs from.
+    void this.inbox.add(this.places.hubOf(where.channel_id), async () => {
+      // Only Discord can tell whether an unknown channel is a thread of a bridged one.
+      if (!this.context.isBridged(where.channel_id)) {
+        await this.places.locate(where.channel_id).catch((error: unknown) => {
+          throw new Unavailable(messageOf(error));
+        });
+      }
+      return convert();
+    });
   }
 
   private async ofMessage(type: string, native: DiscordMessage, data: unknown): Promise<PlatformEvent | undefined> {

@@ -11,6 +11,13 @@ export const DISCORD_TYPES = {
 };
 const [GROUP_DIRECT, STAGE, FORUM, MEDIA] = [3, 13, 15, 16];
 
+export const PUBLIC_THREAD = 11;
+const [NEWS_THREAD, PRIVATE_THREAD] = [10, 12];
+
+export const isForum = (type = 0) => type === FORUM || type === MEDIA;
+export const isOpenThread = (type = 0) => type === NEWS_THREAD || type === PUBLIC_THREAD;
+export const isThread = (type = 0) => isOpenThread(type) || type === PRIVATE_THREAD;
+
 export const DiscordChannel = z.object({
   id: DiscordId,
   type: z.number().default(0),
@@ -31,7 +38,7 @@ function typeOf(type: number): Channel['type'] {
   if (type === DISCORD_TYPES[ChannelType.direct] || type === GROUP_DIRECT) return ChannelType.direct;
   if (type === DISCORD_TYPES[ChannelType.voice] || type === STAGE) return ChannelType.voice;
   // A forum holds only threads.
-  return [DISCORD_TYPES[ChannelType.category], FORUM, MEDIA].includes(type) ? ChannelType.category : ChannelType.text;
+  return type === DISCORD_TYPES[ChannelType.category] || isForum(type) ? ChannelType.category : ChannelType.text;
 }
 
 export function toChannel({ id, type, name, parent_id }: z.infer<typeof DiscordChannel>): Channel {

@@ -1,7 +1,9 @@
+import type { Readable } from 'node:stream';
 import {
   DefaultUserAgent,
   DiscordAPIError,
   HTTPError,
+  type InternalRequest,
   makeURLSearchParams,
   RateLimitError,
   REST,
@@ -10,16 +12,20 @@ import {
 } from 'discord.js';
 import { z } from 'zod';
 import {
+  type Attachment,
   badPageToken,
   failureOfNetwork,
   failureOfStatus,
   type HttpResponse,
   httpRequest,
+  multipart,
   type NativeRequest,
   PlatformFailure,
   RateLimited,
   Refused,
   readAnswer,
+  readJson,
+  retryAfterMs,
   Unavailable,
 } from '../../src/adapter/index.js';
 import { isDiscordId } from './inbound.js';
@@ -35,6 +41,10 @@ const METHODS = {
 const SHORTEST_WAIT_MS = 100;
 /** Unknown webhook, and invalid webhook token. */
 const WEBHOOK_GONE = new Set<string | number>([10015, 50027]);
+
+const Fault = z
+  .object({ code: z.number(), message: z.string(), errors: z.unknown(), retry_after: z.number(), global: z.boolean() })
+  .partial();
 
 export const BAD_TOKEN =
   'Discord rejects the bot token; reset it in the developer portal under Bot, and update the config';
@@ -71,6 +81,14 @@ export function restOptions({ api_url, cdn_url }: Settings): Partial<RESTOptions
   return { api: api_url, cdn: cdn_url, mediaProxy: cdn_url, retries: 0, rejectOnRateLimit: () => true };
 }
 
+function failureOfAnswer(status: number, code: number | string | undefined, message: string, concernsName: boolean) {
+  // Without a code it is the proxy in front of Discord that answered, and the message is not at fault.
+  if (code === undefined && status !== 413) return new Unavailable(`Discord answered ${status}`);
+  if (code !== undefined && WEBHOOK_GONE.has(code)) return new WebhookGone();
+  const failure = failureOfStatus(status, `Discord answered ${status}: ${message.replaceAll('\n', '; ')} (${code})`);
+  return failure instanceof Refused ? new DiscordRefusal(failure, concernsName) : failure;
+}
+
 /** The library's errors hold the address, and with it a webhook's token. Only status and text are taken over. */
 export function toFailure(error: unknown): PlatformFailure {
   if (error instanceof PlatformFailure) return error;
@@ -80,12 +98,7 @@ export function toFailure(error: unknown): PlatformFailure {
   }
   if (error instanceof HTTPError) return failureOfStatus(error.status, `Discord answered ${error.status}`);
   if (!(error instanceof DiscordAPIError)) return failureOfNetwork('Discord', error);
-  // Without a code it is the proxy in front of Discord that answered, and the message is not at fault.
-  if (error.code === undefined && error.status !== 413) return new Unavailable(`Discord answered ${error.status}`);
-  if (WEBHOOK_GONE.has(error.code)) return new WebhookGone();
-  const text = `Discord answered ${error.status}: ${error.message.replaceAll('\n', '; ')} (${error.code})`;
-  const failure = failureOfStatus(error.status, text);
-  return failure instanceof Refused ? new DiscordRefusal(failure, /^username\b/m.test(error.message)) : failure;
+  return failureOfAnswer(error.status, error.code, error.message, /^username\b/m.test(error.message));
 }
 
 export class DiscordRest {
@@ -102,7 +115,11 @@ export class DiscordRest {
     method: keyof typeof METHODS,
     fullRoute: `/${string}`,
     answer: z.ZodType<T>,
-    { body, query }: { body?: object; query?: Record<string, string | undefined> } = {},
+    {
+      body,
+      query,
+      files = [],
+    }: { body?: object; query?: Record<string, string | undefined>; files?: Attachment[] } = {},
   ): Promise<T> {
     // The address of a webhook or an interaction is its credential.
     const auth = !/^\/(webhooks|interactions)\//.test(fullRoute);
@@ -110,7 +127,11 @@ export class DiscordRest {
     this.rest.setToken(this.settings.token);
     try {
       const request = { method: METHODS[method], fullRoute, auth, body, query: makeURLSearchParams(query) };
-      return readAnswer('Discord', answer, await this.rest.request(request));
+      return readAnswer(
+        'Discord',
+        answer,
+        await (files.length > 0 ? this.upload(request, files) : this.rest.request(request)),
+      );
     } catch (error) {
       if (auth && error instanceof DiscordAPIError && error.status === 401) {
         this.onBadToken(new Refused('forbidden', BAD_TOKEN));
@@ -119,14 +140,36 @@ export class DiscordRest {
     }
   }
 
+  /** The library would hold each file in memory, so this goes past it. */
+  private async upload({ fullRoute, auth, body, query }: InternalRequest, files: Attachment[]): Promise<unknown> {
+    const named = Object.fromEntries(files.map((file, index) => [`files[${index}]`, file]));
+    const form = multipart({ payload_json: JSON.stringify(body), ...named });
+    const response = await this.native({ ...form, method: 'POST', path: `${fullRoute.slice(1)}?${query}` }, auth);
+    const { status } = response;
+    const answer = await readJson('Discord', response);
+    if (status < 300) return answer;
+    const fault = Fault.catch({}).parse(answer);
+    if (status === 429) {
+      const waitMs = fault.retry_after === undefined ? (retryAfterMs(response) ?? 1000) : fault.retry_after * 1000;
+      throw new RateLimited(Math.max(SHORTEST_WAIT_MS, waitMs), fault.global ? 'account' : 'room');
+    }
+    if (status >= 500) throw failureOfStatus(status, `Discord answered ${status}`);
+    throw failureOfAnswer(
+      status,
+      fault.code,
+      fault.message ?? '',
+      JSON.stringify(fault.errors ?? {}).startsWith('{"username"'),
+    );
+  }
+
   /** A call whose answer says nothing beyond its status. */
   async act(method: keyof typeof METHODS, fullRoute: `/${string}`, body?: object): Promise<void> {
     await this.call(method, fullRoute, z.unknown(), { body });
   }
 
-  native({ path, headers, ...request }: NativeRequest): Promise<HttpResponse> {
+  native({ path, headers, ...request }: NativeRequest<Buffer | Readable>, auth = true): Promise<HttpResponse> {
     const { api_url, token } = this.settings;
-    const identity = { authorization: `Bot ${token}`, 'user-agent': DefaultUserAgent };
+    const identity = { ...(auth && { authorization: `Bot ${token}` }), 'user-agent': DefaultUserAgent };
     return httpRequest({
       ...request,
       peer: 'Discord',

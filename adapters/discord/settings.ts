@@ -1,12 +1,14 @@
 import type { z } from 'zod';
 import { section, setting } from '../../src/adapter/index.js';
 
+export const DEFAULT_CDN = 'https://cdn.discordapp.com';
+
 export const Settings = section({
   // Other bridges ask for the header's "Bot " too, so people paste it.
   token: setting.text.transform((token) => token.replace(/^Bot\s+/i, '')).pipe(setting.secret),
   /** The library adds the version. */
   api_url: setting.address.transform((url) => url.replace(/\/v\d+$/, '')).default('https://discord.com/api'),
-  cdn_url: setting.address.default('https://cdn.discordapp.com'),
+  cdn_url: setting.address.default(DEFAULT_CDN),
 });
 export type Settings = z.infer<typeof Settings>;
 

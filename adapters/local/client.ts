@@ -1,5 +1,6 @@
 import type { RequestHandler } from 'express';
 import {
+  type Author,
   type Channel,
   ChannelType,
   type Client,
@@ -68,6 +69,10 @@ export class LocalClient implements Client {
   channels(guildId: string): List<Channel> {
     this.members.of(guildId);
     return { data: this.settings.rooms.map(toChannel) };
+  }
+
+  async showTyping(room: string, { name }: Author): Promise<void> {
+    this.feed.showTyping(room, name);
   }
 
   async voice(): Promise<Voice> {

@@ -5,7 +5,7 @@ export const local = defineAdapter({
   name: 'local',
   platform: 'local',
   verified: 'server',
-  capabilities: { media: 'elements', globalRooms: false, rate: {} },
+  capabilities: { formats: 'elements', replies: 'native', globalRooms: false, rate: {} },
   settings: Settings,
   profile: ({ rooms, visitors }) => {
     const known = new Set(rooms);

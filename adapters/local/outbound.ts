@@ -5,10 +5,14 @@ import {
   descendants,
   displayName,
   type Element,
+  element,
   excerptOf,
+  isAtom,
   isMedia,
+  itemOf,
   labelOf,
   listMessages,
+  markerOf,
   openEnvelope,
   rewrite,
   simplify,
@@ -16,18 +20,6 @@ import {
 } from '../../src/adapter/index.js';
 import type { Change, FileView, MessageView, PageView, ViewNode } from './page/views.js';
 import type { LocalMessage, LocalRooms } from './rooms.js';
-
-function toViewNodes(content: Content, findsLinks = true): ViewNode[] {
-  return content.flatMap((node): ViewNode[] => {
-    if (typeof node === 'string') {
-      const pieces = findsLinks ? splitAtUrls(node) : [node];
-      return pieces.map((piece, index) => (index % 2 === 1 ? { type: 'a', href: piece, children: [piece] } : piece));
-    }
-    if (node.type === 'at' || node.type === 'sharp') return [{ type: 'b', children: [labelOf(node)] }];
-    const children = toViewNodes(node.children, findsLinks && !['a', 'code', 'code-block'].includes(node.type));
-    return [{ type: node.type, href: node.type === 'a' ? attribute(node, 'href') : undefined, children }];
-  });
-}
 
 function unpack(message: LocalMessage) {
   const { author, quote, body } = openEnvelope(message.content);
@@ -77,15 +69,34 @@ export class Presenter {
       reactions: (message.reactions ?? []).map(({ emoji, users }) => ({ emoji, userIds: users.map(({ id }) => id) })),
       excerpt: excerptOf(body),
       reply: quote && { id: quote.id, name: parent?.name, excerpt: parent && excerptOf(parent.body) },
-      content: toViewNodes(simplify(rewrite(body, (node) => (hasFile(node) ? [] : undefined)))),
+      content: this.nodes(simplify(rewrite(body, (node) => (hasFile(node) ? [element('p')] : undefined)))),
       files: elements.filter(hasFile).map((node) => this.file(node, hidden.has(node))),
     };
+  }
+
+  private nodes(content: Content, findsLinks = true): ViewNode[] {
+    return content.flatMap((node): ViewNode[] => {
+      if (typeof node === 'string') {
+        const pieces = findsLinks ? splitAtUrls(node) : [node];
+        return pieces.map((piece, index) => (index % 2 === 1 ? { type: 'a', href: piece, children: [piece] } : piece));
+      }
+      const { type } = node;
+      const src = attribute(node, 'src');
+      if (type === 'emoji')
+        return [src ? { type, href: this.context.media.servedPath(src), children: [labelOf(node)] } : labelOf(node)];
+      if (type === 'time') return [{ type, value: attribute(node, 'datetime'), children: [labelOf(node)] }];
+      if (isAtom(node)) return [{ type: 'b', children: [labelOf(node)] }];
+      const children = this.nodes(node.children, findsLinks && !['a', 'code', 'code-block'].includes(type));
+      const value = type === 'li' ? markerOf(itemOf(node)) : undefined;
+      return [{ type, href: type === 'a' ? attribute(node, 'href') : undefined, value, children }];
+    });
   }
 
   private file(node: Element, isSpoiler: boolean): FileView {
     const isImage = node.type === 'img' || node.type === 'image';
     const title = attribute(node, 'title') ?? (isImage ? 'image' : node.type);
+    const player = !isSpoiler && (node.type === 'audio' || node.type === 'video') ? node.type : undefined;
     const path = this.context.media.servedPath(attribute(node, 'src') ?? '');
-    return { path, title: isSpoiler ? `Spoiler: ${title}` : title, isImage: isImage && !isSpoiler };
+    return { path, title: isSpoiler ? `Spoiler: ${title}` : title, isImage: isImage && !isSpoiler, player };
   }
 }

@@ -58,6 +58,10 @@ export function pageRoutes({ account, settings, presenter, feed, visitors }: Par
     .post('/messages', readJson, async (request, response) => {
       response.json({ id: await visitors.write(writer(request), nameOf(request), readBody(NewMessage, request.body)) });
     })
+    .post('/typing', async (request, response) => {
+      await visitors.type(writer(request), nameOf(request));
+      response.json({});
+    })
     .put('/messages/:id', readJson, async (request, response) => {
       await visitors.edit(writer(request), nameOf(request), request.params.id, readBody(Revision, request.body).text);
       response.json({});

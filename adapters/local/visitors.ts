@@ -6,6 +6,7 @@ import {
   Recent,
   Serial,
   sealEnvelope,
+  unlessRefused,
 } from '../../src/adapter/index.js';
 import type { Feed } from './feed.js';
 import type { NewMessage, NewReaction } from './inbound.js';
@@ -73,6 +74,14 @@ export class Visitors {
       const params = { channel_id: channel, message_id: id, emoji_id: emoji };
       await (active ? this.marks.react(params, { id: visitor, name }, true) : this.marks.unreact(params, visitor));
     });
+  }
+
+  /** Only those who have written, and may still, are shown typing. */
+  async type(visitor: string, channel: string): Promise<void> {
+    const user = await unlessRefused(this.members.user(visitor));
+    if (!user || (await this.rooms.isMuted(channel))) return;
+    await this.members.admit(visitor, undefined);
+    await this.context.emit({ type: 'typing', channel, user });
   }
 
   private change(visitor: string, channel: string, id: string, act: (own: LocalMessage) => Promise<void>) {

@@ -8,6 +8,7 @@ import {
   type Download,
   type HttpResponse,
   isRefusal,
+  type Limits,
   messageOf,
   type NativeRequest,
   type PageSource,
@@ -21,11 +22,12 @@ import {
   type Voice,
 } from '../../src/adapter/index.js';
 import { Contacts } from './contacts.js';
+import { addressOf, type MediaAddress } from './content.js';
 import { Directory } from './directory.js';
 import { Ghosts } from './ghosts.js';
 import { roomHistory } from './history.js';
 import { Homeserver, path } from './homeserver.js';
-import { type MediaAddress, toCurrentMessage } from './inbound.js';
+import { toCurrentMessage } from './inbound.js';
 import { Marks } from './marks.js';
 import { Members } from './members.js';
 import { Moderation } from './moderation.js';
@@ -35,7 +37,9 @@ import { Receiver } from './receiver.js';
 import { Sender } from './sender.js';
 import { isGhost, registrationId, type Settings } from './settings.js';
 import { Spaces } from './spaces.js';
+import { Standing } from './standing.js';
 import { transactionRoutes } from './transactions.js';
+import { Uploads } from './uploads.js';
 
 /** An application service holds no connection, so only asking shows that the homeserver is gone. */
 const PROBE_EVERY_MS = 30_000;
@@ -52,9 +56,9 @@ export class MatrixClient implements Client {
   private readonly directory: Directory;
   private readonly homeserver: Homeserver;
   private readonly members: Members;
+  private readonly uploads: Uploads;
+  private readonly standing: Standing;
   private readonly mediaAddress: MediaAddress;
-  /** The servers that know a room, as its alias named them. */
-  private readonly servers = new Map<string, string | undefined>();
   private probe: NodeJS.Timeout | undefined;
 
   constructor(
@@ -65,8 +69,11 @@ export class MatrixClient implements Client {
     this.self = { id: this.homeserver.botId, name: settings.bot_localpart, is_bot: true };
     this.mediaAddress = (serverAndId) => context.media.internal(`media/${serverAndId}`);
     this.members = new Members(this.homeserver, this.mediaAddress);
-    this.sender = new Sender(this.homeserver, new Ghosts(this.homeserver, this.members, settings, context));
     const { homeserver, members, mediaAddress } = this;
+    this.uploads = new Uploads(homeserver, context);
+    this.standing = new Standing(homeserver, context);
+    const ghosts = new Ghosts(homeserver, members, this.uploads, settings, context);
+    this.sender = new Sender(homeserver, ghosts, this.uploads, this.standing);
     const directory = new Directory(homeserver, context, mediaAddress);
     this.directory = directory;
     this.power = new Power(homeserver, context);
@@ -75,8 +82,9 @@ export class MatrixClient implements Client {
     this.contacts = new Contacts(homeserver, directory, members, context, mediaAddress);
     this.marks = new Marks(homeserver, members, context, (room) => this.history(room));
     const notices = new Notices(directory, members, this.contacts, mediaAddress);
-    const receiver = new Receiver({ settings, context, homeserver, directory, members, notices, mediaAddress });
-    this.routes = transactionRoutes(settings.hs_token, (events) => receiver.receive(events));
+    const { power, standing } = this;
+    const parts = { settings, context, homeserver, directory, members, notices, power, standing, mediaAddress };
+    this.routes = transactionRoutes(settings.hs_token, new Receiver(parts));
   }
 
   async connect(): Promise<User> {
@@ -94,6 +102,7 @@ export class MatrixClient implements Client {
       );
     }
     void this.askForPing();
+    await this.uploads.learnLimit();
     this.power.mutes.start();
     return this.self;
   }
@@ -111,19 +120,25 @@ export class MatrixClient implements Client {
     return this.homeserver.native(request);
   }
 
-  async resolve(name: string): Promise<string> {
-    if (!name.startsWith('#')) return name;
-    const Entry = z.object({ room_id: z.string(), servers: z.array(z.string()).optional() });
-    const { room_id, servers } = await this.homeserver.call('GET', path`/v3/directory/room/${name}`, Entry);
-    this.servers.set(room_id, servers?.[0]);
-    return room_id;
+  resolve(name: string): Promise<string> {
+    return this.standing.resolve(name);
   }
 
-  async join(room: string): Promise<void> {
-    await this.homeserver.join(room, this.servers.get(room)).catch((error: unknown) => {
-      if (!isRefusal(error, 'forbidden')) throw error;
-      throw new Refused('forbidden', `the bot may not join; invite ${this.self.id} (${error.message})`);
-    });
+  join(room: string): Promise<void> {
+    return this.standing.join(room);
+  }
+
+  limits(): Limits {
+    return { fileBytes: this.uploads.maxBytes };
+  }
+
+  async emoji(_room: string, { id, src }: { id?: string; src?: string }): Promise<string | undefined> {
+    if (addressOf(id, this.mediaAddress)) return id;
+    return src && this.uploads.picture(src, 'a custom emoji goes as its name');
+  }
+
+  showTyping(room: string, author: Author): Promise<void> {
+    return this.sender.showTyping(room, author);
   }
 
   voice(room: string, author: Author | undefined, earlier?: string): Promise<Voice> {

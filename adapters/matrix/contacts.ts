@@ -9,9 +9,10 @@ import {
   type User,
   unlessRefused,
 } from '../../src/adapter/index.js';
+import type { MediaAddress } from './content.js';
 import type { Directory } from './directory.js';
 import { type Homeserver, path } from './homeserver.js';
-import { type MediaAddress, Member, toUser } from './inbound.js';
+import { Member, toUser } from './inbound.js';
 import type { Members } from './members.js';
 
 const Invitation = z.object({ sender: z.string(), isDirect: z.boolean() });

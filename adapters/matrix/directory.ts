@@ -10,8 +10,9 @@ import {
   Serial,
   unlessRefused,
 } from '../../src/adapter/index.js';
+import { addressOf, looseText, type MediaAddress } from './content.js';
 import { type Homeserver, path } from './homeserver.js';
-import { addressOf, looseText, MatrixEvent, type MediaAddress } from './inbound.js';
+import { MatrixEvent } from './inbound.js';
 
 export const SPACE = 'm.space';
 

@@ -1,40 +1,23 @@
 import { z } from 'zod';
-import {
-  type Author,
-  type Context,
-  isRefusal,
-  messageOf,
-  Recent,
-  Refused,
-  readBytes,
-  Serial,
-  sha256,
-  shorten,
-  within,
-} from '../../src/adapter/index.js';
+import { type Author, type Context, isRefusal, messageOf, Refused, Serial, sha256 } from '../../src/adapter/index.js';
 import { type Homeserver, path } from './homeserver.js';
 import { bridge } from './library.js';
 import type { Members } from './members.js';
 import type { Settings } from './settings.js';
+import type { Uploads } from './uploads.js';
 
 /** What the homeserver has been told. `avatar` is the address that it was copied from. */
 const Profile = z.object({ name: z.string(), avatar: z.string().optional() });
 
-const LONGEST_NAME = 100;
-const LARGEST_AVATAR = 8 * 1024 * 1024;
-/** How long a message waits for its author's avatar. */
-const AVATAR_WAIT_MS = 5000;
-const AVATAR_RETRY_MS = 10 * 60_000;
-
 /** One Matrix user for each remote person, registered, named and brought into a room when they first speak. */
 export class Ghosts {
   private readonly memberships = new bridge.MembershipCache();
-  private readonly avatarTriedAt = new Recent<number>(1000);
   private readonly profileUpdates = new Serial();
 
   constructor(
     private readonly homeserver: Homeserver,
     private readonly members: Members,
+    private readonly uploads: Uploads,
     private readonly settings: Settings,
     private readonly context: Context,
   ) {}
@@ -49,7 +32,7 @@ export class Ghosts {
     return this.profileUpdates.run(ghost, async () => {
       const key = `ghost/${ghost}`;
       const known = await this.context.state.get(key, Profile);
-      const name = shorten(author.name, LONGEST_NAME);
+      const { name } = author;
       if (!known) await this.homeserver.register(ghost);
       if (known?.name !== name) await this.rename(ghost, name);
       const hasNewAvatar = known?.avatar !== author.avatar && (await this.changeAvatar(ghost, author.avatar));
@@ -60,7 +43,7 @@ export class Ghosts {
 
   /** False if the room is closed to ghosts. One that a moderator has banned is refused instead. */
   async enter(ghost: string, room: string): Promise<boolean> {
-    if (this.memberships.getMemberEntry(room, ghost) === 'join') return true;
+    if (this.isIn(ghost, room)) return true;
     const join = () => this.homeserver.call('POST', path`/v3/join/${room}`, z.unknown(), { as: ghost, body: {} });
     try {
       await join().catch(async (error: unknown) => {
@@ -79,6 +62,10 @@ export class Ghosts {
     return true;
   }
 
+  isIn(ghost: string, room: string): boolean {
+    return this.memberships.getMemberEntry(room, ghost) === 'join';
+  }
+
   markAbsent(ghost: string, room: string): void {
     this.memberships.setMemberEntry(room, ghost, 'leave', {});
   }
@@ -95,25 +82,14 @@ export class Ghosts {
 
   /** An avatar that cannot be had never costs the message. */
   private async changeAvatar(ghost: string, source: string | undefined): Promise<boolean> {
-    const attempt = `${ghost} ${source}`;
-    if (Date.now() - (this.avatarTriedAt.get(attempt) ?? 0) < AVATAR_RETRY_MS) return false;
-    const intent = this.homeserver.intent(ghost);
+    const image = source ? await this.uploads.picture(source, `${ghost} did not get its avatar`) : '';
+    if (image === undefined) return false;
     try {
-      const image = source ? await within(AVATAR_WAIT_MS, this.fetchImage(source)) : undefined;
-      if (source && !image) throw new Error('its host is too slow');
-      await intent.setAvatarUrl(image ? await intent.uploadContent(image.bytes, { type: image.type }) : '');
+      await this.homeserver.intent(ghost).setAvatarUrl(image);
       return true;
     } catch (error) {
-      this.avatarTriedAt.set(attempt, Date.now());
       this.context.log.warn(`${ghost} did not get its avatar: ${messageOf(error)}`);
-      return false;
+      return isRefusal(error);
     }
-  }
-
-  private async fetchImage(source: string): Promise<{ bytes: Buffer; type: string }> {
-    const { contentType: type, stream } = await this.context.media.open(source);
-    const bytes = await readBytes("the avatar's host", stream, LARGEST_AVATAR);
-    if (!type.startsWith('image/')) throw new Error('it is not an image');
-    return { bytes, type };
   }
 }

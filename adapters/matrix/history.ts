@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { type PageSource, Refused, type TreeMessage } from '../../src/adapter/index.js';
 import { type Homeserver, path } from './homeserver.js';
-import { MatrixEvent } from './inbound.js';
+import { MatrixEvent, MESSAGE_TYPES } from './inbound.js';
 
 const Page = z.object({ chunk: z.array(z.unknown()), end: z.string().optional() });
 const Surroundings = z.object({ start: z.string().optional(), end: z.string().optional() });
-const ONLY_MESSAGES = JSON.stringify({ types: ['m.room.message', 'm.sticker'] });
+const ONLY_MESSAGES = JSON.stringify({ types: MESSAGE_TYPES });
 
 /** `present` gives nothing for what is no message of its own: edits, and what has been redacted. */
 export function roomHistory(

@@ -1,7 +1,9 @@
+import type { Readable } from 'node:stream';
 import type { Intent } from 'matrix-appservice-bridge';
 import { z } from 'zod';
 import {
   type Download,
+  downloadOf,
   failureOfStatus,
   type HttpResponse,
   httpRequest,
@@ -154,7 +156,7 @@ export class Homeserver {
   }
 
   /** The path starts below `/_matrix`, with or without that word. */
-  native({ path: below, headers, ...request }: NativeRequest): Promise<HttpResponse> {
+  native({ path: below, headers, ...request }: NativeRequest<Buffer | Readable>): Promise<HttpResponse> {
     const { homeserver, as_token } = this.settings;
     const url = `${homeserver}/_matrix/${below.replace(/^\/?_matrix\//, '')}`;
     return httpRequest({ ...request, peer: PEER, url, headers: { ...headers, authorization: `Bearer ${as_token}` } });
@@ -168,6 +170,15 @@ export class Homeserver {
       headers: {},
     });
     if (response.status !== 200) throw await failureOf(response);
-    return { contentType: response.header('content-type') ?? '', stream: response.stream };
+    return downloadOf(response);
+  }
+
+  /** The library's own upload wants the whole file in memory. */
+  async upload(name: string, { contentType, size, stream }: Download): Promise<string> {
+    const headers = { 'content-type': contentType, 'content-length': String(size) };
+    const address = `media/v3/upload?filename=${encodeURIComponent(name)}`;
+    const response = await this.native({ method: 'POST', path: address, headers, body: stream });
+    if (response.status !== 200) throw await failureOf(response);
+    return readAnswer(PEER, z.object({ content_uri: z.string() }), await readJson(PEER, response)).content_uri;
   }
 }

@@ -1,4 +1,4 @@
-import { defineAdapter, listMessages } from '../../src/adapter/index.js';
+import { defineAdapter, FORMATS, listMessages } from '../../src/adapter/index.js';
 import { toMessageContent } from './outbound.js';
 import { botId, Settings } from './settings.js';
 
@@ -8,8 +8,19 @@ export const matrix = defineAdapter({
   verified: 'server',
   capabilities: {
     // An event holds 65,536 bytes. An edit has the content twice, and the server adds ids and signatures.
-    length: { max: 30_000, measure: (content) => Buffer.byteLength(JSON.stringify(toMessageContent(content))) },
-    media: 'links',
+    length: {
+      max: 30_000,
+      unit: 'bytes',
+      measure: (content) => Buffer.byteLength(JSON.stringify(toMessageContent(content))),
+    },
+    formats: FORMATS.filter((format) => format !== 'timestamp'),
+    files: { perMessage: 1, maxBytes: 50 * 1024 ** 2, hidesSpoilers: true },
+    replies: 'native',
+    threads: 'replies',
+    names: { longest: 100 },
+    customEmoji: 'uploaded',
+    actions: true,
+    roomMembership: true,
     globalRooms: true,
     // The registration exempts the application service from the homeserver's limits.
     rate: {},
@@ -20,7 +31,9 @@ export const matrix = defineAdapter({
       /^(#[^:\s]+:\S+|!\S+)$/.test(name) ? undefined : 'a Matrix room is named #alias:example.org or by its id, !…',
     selfId: () => botId(settings),
     warnings: ({ publicUrl }) =>
-      publicUrl ? [] : ['without server.public_url, other platforms cannot show Matrix avatars or link to its files'],
+      publicUrl
+        ? []
+        : ['without server.public_url, Discord and Stoat cannot show Matrix avatars, nor IRC link to its files'],
     registration: async (account, address) =>
       (await import('./registration.js')).registrationFile(settings, account, address),
   }),
@@ -60,7 +73,7 @@ export const matrix = defineAdapter({
     'reaction.delete': (client, params) => client.marks.unreact(params, params.user_id ?? client.self.id),
     'reaction.clear': (client, params) => client.marks.unreact(params),
     'reaction.list': (client, params) => client.marks.reactors(params),
-    'typing.create': (client, { channel_id }) => client.marks.showTyping(channel_id),
+    'typing.create': (client, { channel_id }) => client.sender.showTyping(channel_id),
     'pin.create': (client, params) => client.marks.pin(params, true),
     'pin.delete': (client, params) => client.marks.pin(params, false),
     'pin.list': (client, { channel_id }) => client.marks.pins(channel_id),

@@ -16,12 +16,11 @@ import { type Homeserver, MatrixRefusal, path } from './homeserver.js';
 import { annotationOf, MatrixEvent } from './inbound.js';
 import type { Members } from './members.js';
 
-const PINNED = 'm.room.pinned_events';
-const TYPING_MS = 10_000;
+export const PINNED = 'm.room.pinned_events';
 const Relations = z.object({ chunk: z.array(MatrixEvent), next_batch: z.string().optional() });
-const Pins = z.looseObject({ pinned: z.array(z.string()).catch([]) });
+export const Pins = z.looseObject({ pinned: z.array(z.string()).catch([]) });
 
-/** Reactions, pins and the typing sign. */
+/** Reactions and pins. */
 export class Marks {
   private readonly pinChanges = new Serial();
 
@@ -73,11 +72,6 @@ export class Marks {
       if (message) data.unshift(message);
     }
     return { data };
-  }
-
-  async showTyping(room: string): Promise<void> {
-    const endpoint = path`/v3/rooms/${room}/typing/${this.homeserver.botId}`;
-    await this.homeserver.call('PUT', endpoint, z.unknown(), { body: { typing: true, timeout: TYPING_MS } });
   }
 
   private async annotations({ channel_id, message_id, emoji_id }: Params<'reaction.clear'>): Promise<MatrixEvent[]> {

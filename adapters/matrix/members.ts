@@ -1,6 +1,7 @@
 import { Recent, type User, unlessRefused, within } from '../../src/adapter/index.js';
+import type { MediaAddress } from './content.js';
 import { type Homeserver, path } from './homeserver.js';
-import { type MediaAddress, Member, toUser } from './inbound.js';
+import { Member, toUser } from './inbound.js';
 
 const LOOKUP_MS = 3000;
 

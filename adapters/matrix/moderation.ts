@@ -8,9 +8,10 @@ import {
   pageOf,
   Refused,
 } from '../../src/adapter/index.js';
+import type { MediaAddress } from './content.js';
 import type { Directory } from './directory.js';
 import { type Homeserver, path } from './homeserver.js';
-import { MatrixEvent, type MediaAddress, Member, toMember } from './inbound.js';
+import { MatrixEvent, Member, toMember } from './inbound.js';
 import type { Members } from './members.js';
 import { type Power, ROLES, rolesIn } from './power.js';
 

@@ -8,8 +8,9 @@ import {
   serializeContent,
 } from '../../src/adapter/index.js';
 import type { Contacts } from './contacts.js';
+import { looseText, type MediaAddress } from './content.js';
 import { type Directory, isLink } from './directory.js';
-import { looseText, type MatrixEvent, type MediaAddress, Member, toMember } from './inbound.js';
+import { type MatrixEvent, Member, toMember } from './inbound.js';
 import type { Members } from './members.js';
 import { Levels, rolesIn } from './power.js';
 

@@ -1,7 +1,15 @@
 import { z } from 'zod';
-import { type Context, type GuildRole, Mutes, type MuteTarget, Refused, Serial } from '../../src/adapter/index.js';
+import {
+  type Context,
+  type GuildRole,
+  Mutes,
+  type MuteTarget,
+  Refused,
+  Serial,
+  unlessRefused,
+} from '../../src/adapter/index.js';
+import { looseText } from './content.js';
 import { type Homeserver, path } from './homeserver.js';
-import { looseText } from './inbound.js';
 
 const POWER_LEVELS = 'm.room.power_levels';
 const MODERATOR = 50;
@@ -21,6 +29,11 @@ export const Levels = z.looseObject({
   events_default: level.default(0),
 });
 type Levels = z.infer<typeof Levels>;
+
+const Thresholds = z.object({
+  redact: level.catch(MODERATOR),
+  notifications: z.object({ room: level }).catch({ room: MODERATOR }),
+});
 
 const Creation = z.object({
   sender: z.string(),
@@ -82,6 +95,14 @@ export class Power {
       (levels, creator) => withLevel(levels, creator, Number.POSITIVE_INFINITY),
       await this.read(room),
     );
+  }
+
+  /** Undefined if the homeserver does not tell the room's levels. */
+  async may(room: string, userId: string, act: 'redact' | 'notify'): Promise<boolean | undefined> {
+    const levels = await unlessRefused(this.withCreators(room));
+    if (!levels) return undefined;
+    const { redact, notifications } = Thresholds.parse(levels);
+    return (levels.users[userId] ?? levels.users_default) >= (act === 'redact' ? redact : notifications.room);
   }
 
   async setRole(room: string, userId: string, roleId: string, has: boolean): Promise<void> {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { type Context, messageOf, type PlatformEvent, Unavailable, within } from '../../src/adapter/index.js';
+import { asksForRoomPing, looseText, type MediaAddress } from './content.js';
 import type { Directory } from './directory.js';
 import { type Homeserver, path } from './homeserver.js';
 import {
@@ -7,18 +8,27 @@ import {
   editTarget,
   isMessageEvent,
   MatrixEvent,
-  type MediaAddress,
   Member,
   redactedId,
+  threadRoot,
   toTreeMessage,
+  toUser,
 } from './inbound.js';
+import { PINNED, Pins } from './marks.js';
 import type { Members } from './members.js';
 import { type Notices, nativeNotice } from './notices.js';
+import type { Power } from './power.js';
 import { isGhost, type Settings } from './settings.js';
+import type { Standing } from './standing.js';
 
 const LOOKUP_MS = 3000;
 /** A redaction names only the event that it removes, and that event is empty by then. */
-const Reaction = z.object({ messageId: z.string(), key: z.string(), sender: z.string() });
+const Reaction = z.object({ messageId: z.string(), key: z.string(), name: z.string().optional(), sender: z.string() });
+const Typing = z.object({
+  type: z.literal('m.typing'),
+  room_id: z.string(),
+  content: z.object({ user_ids: z.array(z.string()) }),
+});
 const KEEP_REACTION_MS = 365 * 24 * 3_600_000;
 
 interface Parts {
@@ -28,13 +38,13 @@ interface Parts {
   directory: Directory;
   members: Members;
   notices: Notices;
+  power: Power;
+  standing: Standing;
   mediaAddress: MediaAddress;
 }
 
 /** Passes a transaction's events to the core. */
 export class Receiver {
-  private readonly encryptedRooms = new Set<string>();
-
   constructor(private readonly parts: Parts) {}
 
   /** Stops at the first event that cannot be stored now, so that the homeserver's repeat keeps the order. */
@@ -53,16 +63,27 @@ export class Receiver {
     }
   }
 
+  notice(ephemeral: unknown[]): void {
+    const { context, members } = this.parts;
+    for (const { room_id: channel, content } of ephemeral.flatMap((event) => Typing.safeParse(event).data ?? [])) {
+      for (const id of context.isBridged(channel) ? content.user_ids.filter((id) => !this.isOwn(id)) : []) {
+        members
+          .user(channel, id)
+          .then((user) => context.emit({ type: 'typing', channel, user }))
+          .catch(() => {});
+      }
+    }
+  }
+
   private isOwn(userId: string): boolean {
     return userId === this.parts.homeserver.botId || isGhost(this.parts.settings, userId);
   }
 
   private async convert(channel: string, event: MatrixEvent): Promise<PlatformEvent[]> {
-    const { context, members, mediaAddress } = this.parts;
-    if (event.state_key !== undefined) return this.ofState(channel, event, event.state_key);
-    if (event.type === 'm.room.encrypted' && !this.encryptedRooms.has(channel)) {
-      this.encryptedRooms.add(channel);
-      context.log.warn(`${channel} is encrypted, so what is written there cannot be bridged`);
+    const { context, members, power, standing, mediaAddress } = this.parts;
+    await standing.observe(channel, event);
+    if (event.state_key !== undefined) {
+      return [...(await this.ofState(channel, event, event.state_key)), ...(await this.changesIn(channel, event))];
     }
     const redacted = event.type === 'm.room.redaction' ? redactedId(event) : undefined;
     if (redacted) return this.ofRedaction(channel, event, redacted);
@@ -71,13 +92,43 @@ export class Receiver {
     if (!annotation && !isMessageEvent(event)) return [nativeNotice(event)];
     const user = await members.user(channel, event.sender);
     if (annotation) {
-      await context.state.set(`reaction/${event.event_id}`, { ...annotation, sender: user.id }, KEEP_REACTION_MS);
-      return [
-        { type: 'reaction-added', channel, messageId: annotation.messageId, emoji: { id: annotation.key }, user },
-      ];
+      const { messageId, key } = annotation;
+      // A custom emoji's key is its image.
+      const shortcode = looseText.parse(event.content.shortcode ?? event.content['com.beeper.reaction.shortcode']);
+      const name = key.startsWith('mxc://') ? shortcode?.replaceAll(':', '') || 'emoji' : undefined;
+      await context.state.set(`reaction/${event.event_id}`, { ...annotation, name, sender: user.id }, KEEP_REACTION_MS);
+      return [{ type: 'reaction-added', channel, messageId, emoji: { id: key, name }, user }];
     }
-    const message = toTreeMessage(event, user, mediaAddress);
-    return message ? [{ type: editTarget(event) ? 'message-updated' : 'message-created', channel, message }] : [];
+    const pingsRoom =
+      asksForRoomPing(event.content) && (await power.may(channel, user.id, 'notify').catch(() => false));
+    const message = toTreeMessage(event, user, mediaAddress, pingsRoom);
+    if (!message) return [];
+    if (editTarget(event)) return [{ type: 'message-updated', channel, message }];
+    return [{ type: 'message-created', channel, message, thread: threadRoot(event) }];
+  }
+
+  /** What a state event changes of the things that are bridged. */
+  private async changesIn(channel: string, event: MatrixEvent): Promise<PlatformEvent[]> {
+    const { members, mediaAddress } = this.parts;
+    const { type, state_key: key = '', sender, content, unsigned } = event;
+    if (type === 'm.room.member' && !this.isOwn(key)) {
+      const [before, now] = [Member.safeParse(unsigned?.prev_content).data, Member.parse(content)];
+      const hasJoined = now.membership === 'join';
+      if (hasJoined === (before?.membership === 'join')) return [];
+      return [{ type: 'member-moved', channel, user: toUser(key, hasJoined ? now : before, mediaAddress), hasJoined }];
+    }
+    if (type !== PINNED || key !== '' || this.isOwn(sender)) return [];
+    const [before, now] = [Pins.safeParse(unsigned?.prev_content).data?.pinned ?? [], Pins.parse(content).pinned];
+    const user = await members.user(channel, sender);
+    return [...before.filter((id) => !now.includes(id)), ...now.filter((id) => !before.includes(id))].map(
+      (messageId) => ({
+        type: 'pin-changed',
+        channel,
+        messageId,
+        isPinned: now.includes(messageId),
+        user,
+      }),
+    );
   }
 
   private async ofState(room: string, event: MatrixEvent, stateKey: string): Promise<PlatformEvent[]> {
@@ -101,24 +152,26 @@ export class Receiver {
     const { context, homeserver, members } = this.parts;
     const reaction = await context.state.get(`reaction/${redacted}`, Reaction);
     if (reaction) {
-      const { messageId, key, sender } = reaction;
-      return [
-        { type: 'reaction-removed', channel, messageId, emoji: { id: key }, user: await members.user(channel, sender) },
-      ];
+      const { messageId, key, name, sender } = reaction;
+      if (sender !== event.sender && !(await this.isModerator(channel, event.sender))) return [];
+      const user = await members.user(channel, sender);
+      return [{ type: 'reaction-removed', channel, messageId, emoji: { id: key, name }, user }];
     }
     if (this.isOwn(event.sender)) return [];
     const lookup = homeserver.call('GET', path`/v3/rooms/${channel}/event/${redacted}`, MatrixEvent);
     const target = await within(LOOKUP_MS, lookup).catch(() => undefined);
     if (target && !isMessageEvent(target)) return [nativeNotice(event)];
     const user = target && (await members.user(channel, target.sender));
-    return [
-      {
-        type: 'message-deleted',
-        channel,
-        messageId: redacted,
-        user,
-        operator: await members.user(channel, event.sender),
-      },
-    ];
+    const operator = await members.user(channel, event.sender);
+    const onlyIfOwn = target?.sender !== event.sender && !(await this.isModerator(channel, event.sender));
+    return [{ type: 'message-deleted', channel, messageId: redacted, user, operator, onlyIfOwn }];
+  }
+
+  /** Anyone can send a redaction, and a homeserver passes on some that it does not apply. */
+  private async isModerator(room: string, userId: string): Promise<boolean> {
+    const answer = await this.parts.power.may(room, userId, 'redact').catch((error: unknown) => {
+      throw new Unavailable(messageOf(error));
+    });
+    return answer ?? true;
   }
 }

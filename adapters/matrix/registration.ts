@@ -24,6 +24,8 @@ export function registrationFile(
   registration.setSenderLocalpart(settings.bot_localpart);
   registration.setRateLimited(false);
   registration.addRegexPattern('users', ghostNamespace(settings).regex, true);
+  // For the typing sign. The second is its name from before it was specified.
+  const ephemeral = { receive_ephemeral: true, 'de.sorunome.msc2409.push_ephemeral': true };
   // Synapse reads YAML 1.1, in which more words need quotes.
-  return stringify(registration.getOutput(), { version: '1.1', lineWidth: 0 });
+  return stringify({ ...registration.getOutput(), ...ephemeral }, { version: '1.1', lineWidth: 0 });
 }

@@ -8,9 +8,9 @@ import {
   pageOf,
   Refused,
 } from '../../src/adapter/index.js';
+import { looseText } from './content.js';
 import { type Directory, SPACE } from './directory.js';
 import { type Homeserver, path } from './homeserver.js';
-import { looseText } from './inbound.js';
 import type { Settings } from './settings.js';
 
 const Hierarchy = z.object({

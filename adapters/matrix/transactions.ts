@@ -5,7 +5,17 @@ import { MatrixEvent } from './inbound.js';
 
 /** A homeserver sends up to 100 events of 64 KiB each, and some of them hold an earlier event too. */
 const LARGEST_TRANSACTION = 32 * 1024 * 1024;
-const Transaction = z.object({ events: z.array(z.unknown()) });
+const passing = z.array(z.unknown()).catch([]);
+const Transaction = z.object({
+  events: z.array(z.unknown()),
+  ephemeral: passing,
+  'de.sorunome.msc2409.ephemeral': passing,
+});
+
+interface Recipient {
+  receive(events: MatrixEvent[]): Promise<void>;
+  notice(ephemeral: unknown[]): void;
+}
 
 function authenticate(hsToken: string): RequestHandler {
   return (request, response, next) => {
@@ -27,7 +37,7 @@ const answerFault: ErrorRequestHandler = (error: unknown, _request, response, ne
 };
 
 /** The routes that the homeserver calls. It repeats a transaction until it gets 200, so that waits for the store. */
-export function transactionRoutes(hsToken: string, store: (events: MatrixEvent[]) => Promise<void>): Router {
+export function transactionRoutes(hsToken: string, recipient: Recipient): Router {
   const inOrder = new Serial();
   const routes = Router()
     .use(authenticate(hsToken))
@@ -39,7 +49,8 @@ export function transactionRoutes(hsToken: string, store: (events: MatrixEvent[]
         if (!transaction)
           return void response.status(400).json({ errcode: 'M_BAD_JSON', error: 'events must be a list' });
         const events = transaction.events.flatMap((event) => MatrixEvent.safeParse(event).data ?? []);
-        await inOrder.run('', () => store(events));
+        await inOrder.run('', () => recipient.receive(events));
+        recipient.notice([...transaction.ephemeral, ...transaction['de.sorunome.msc2409.ephemeral']]);
         response.json({});
       },
     )

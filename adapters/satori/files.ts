@@ -1,13 +1,13 @@
-import { randomBytes } from 'node:crypto';
-import { Readable } from 'node:stream';
 import { z } from 'zod';
 import {
   type Context,
   capped,
   type Download,
+  downloadOf,
   isRefusal,
   LARGEST_FILE,
   messageOf,
+  multipart,
   Recent,
   Refused,
   readAnswer,
@@ -22,14 +22,6 @@ const REUSE_MS = 4 * 60_000;
 const PATIENCE_MS = 2 * 60_000;
 
 const isWebAddress = (url: string) => /^https?:\/\//i.test(url);
-
-async function* asForm(boundary: string, { contentType, name, stream }: Download): AsyncGenerator<Buffer | string> {
-  const type = /^[\w.+-]+\/[\w.+-]+/.exec(contentType)?.[0] ?? 'application/octet-stream';
-  const filename = (name ?? `file.${type.split('/')[1]}`).replace(/["\\\p{Cc}]/gu, '_');
-  yield `--${boundary}\r\nContent-Disposition: form-data; name="file"; filename="${filename}"\r\nContent-Type: ${type}\r\n\r\n`;
-  yield* capped(stream, LARGEST_FILE);
-  yield `\r\n--${boundary}--\r\n`;
-}
 
 /** Carries files that only one side can fetch over to the other. */
 export class Files {
@@ -61,7 +53,7 @@ export class Files {
       response = await this.api.request(escaped.replace(':', '/'), {}, { withToken: false });
     }
     if (response.status !== 200) throw await this.api.failureOf(response);
-    return { contentType: response.header('content-type') ?? '', stream: response.stream };
+    return downloadOf(response);
   }
 
   /** An address that the server can fetch, or nothing if there can be none. */
@@ -87,10 +79,12 @@ export class Files {
 
   private async upload(url: string): Promise<string> {
     const file = await this.context.media.open(url);
-    const boundary = randomBytes(16).toString('hex');
-    const body = Readable.from(asForm(boundary, file), { objectMode: false });
+    const { contentType, stream } = file;
+    const name = file.name ?? `file.${/\/([\w.+-]+)/.exec(contentType)?.[1] ?? 'bin'}`;
+    const { headers, body } = multipart({
+      file: { name, contentType, open: async () => capped(stream, LARGEST_FILE) },
+    });
     try {
-      const headers = { 'content-type': `multipart/form-data; boundary=${boundary}` };
       const answer = await this.api.answerOf(
         await this.api.request('upload.create', { method: 'POST', headers, body }),
       );

@@ -9,6 +9,7 @@ import {
   isBlank,
   type Message,
   openEnvelope,
+  PIN_CHANGED,
   type PlatformEvent,
   parseContent,
   replaceAddresses,
@@ -37,6 +38,7 @@ export const RemoteEvent = EventBody.extend({
 });
 export type RemoteEvent = z.infer<typeof RemoteEvent>;
 
+const Pin = z.object({ pinned: z.boolean() });
 const OTHER_NAMES: Record<string, string> = { message: 'message-created', 'reaction-deleted': 'reaction-removed' };
 const MOST_REPAIRS = 4;
 
@@ -93,6 +95,8 @@ export class Reader {
     if (!channel || !message) return { type: 'notice', body: EventBody.parse(remote), key };
     const shared = { channel, key, origin, referrer };
     const isEcho = user?.id === this.selfId && !origin;
+    const pin = origin && remote._type === PIN_CHANGED ? Pin.safeParse(remote._data).data : undefined;
+    if (pin) return { ...shared, type: 'pin-changed', messageId: message.id, isPinned: pin.pinned };
     switch (type) {
       case 'message-created':
       case 'message-updated':

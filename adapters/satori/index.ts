@@ -12,7 +12,7 @@ export const satori = defineAdapter({
   platform: undefined,
   verified: 'server',
   // The server paces and splits for its platform, and a connection to it costs nothing.
-  capabilities: { media: 'elements', globalRooms: false, rate: {}, longestReconnectMs: 5000 },
+  capabilities: { formats: 'elements', replies: 'native', globalRooms: false, rate: {}, longestReconnectMs: 5000 },
   settings: Settings,
   profile: ({ user_id }) => ({ checkRoom: () => undefined, selfId: () => user_id }),
   open: async (settings, context) => (await import('./client.js')).SatoriClient.open(settings, context),

@@ -1,11 +1,20 @@
 import { z } from 'zod';
-import { type Context, Greeting, Inbox, LoginStatus, Opcode, Unavailable, type User } from '../../src/adapter/index.js';
+import {
+  type Context,
+  Greeting,
+  Inbox,
+  type JsonSocket,
+  LoginStatus,
+  Opcode,
+  Unavailable,
+  type User,
+} from '../../src/adapter/index.js';
 import { PEER } from './api.js';
 import type { Cursor } from './cursor.js';
 import { type Reader, RemoteEvent, RemoteLogin } from './inbound.js';
 import type { Remote } from './remote.js';
 import type { Settings } from './settings.js';
-import { EventSocket } from './socket.js';
+import { openEvents } from './socket.js';
 
 const Meta = z.object({ proxy_urls: z.array(z.string()).default([]) });
 const Ready = Meta.extend({ logins: z.array(RemoteLogin), _roomspan: Greeting.optional() });
@@ -23,7 +32,7 @@ interface Parts {
 /** Follows the server's events for one of its logins, in order, and moves the cursor once each is stored. */
 export class Receiver {
   private readonly inbox: Inbox;
-  private socket: EventSocket | undefined;
+  private socket: JsonSocket | undefined;
   private waiting = 0;
 
   constructor(private readonly parts: Parts) {
@@ -45,7 +54,7 @@ export class Receiver {
         else context.log.warn(`${PEER} is reached, but its login is not online`);
         context.linkChanged(status === LoginStatus.online);
       };
-      this.socket = new EventSocket(settings, cursor.sn, {
+      this.socket = openEvents(settings, cursor.sn, {
         closed: fail,
         unreadable: (cause) => context.log.error(`a frame from ${PEER} was skipped: ${cause}`),
         signal: (op, body) => {

@@ -52,19 +52,16 @@ export class Sender {
 
   async edit(draft: Input<'message.update'>): Promise<unknown> {
     const { channel, messageId, origin, key } = draft;
-    const cannotEdit = () => new Refused('bad_request', `${PEER} cannot edit this message`);
-    if (this.remote.lacks('message.update')) throw cannotEdit();
     const content = await toWireContent(draft, this.files);
     const params = { channel_id: channel, message_id: messageId, content, ...this.stamp(origin) };
     return this.api.call('message.update', params, key).catch((error: unknown) => {
       // There a 404 can also mean that the platform has no edits, and the message must not count as gone.
-      throw isRefusal(error, 'not_found') && !this.remote.isRoomspan ? cannotEdit() : error;
+      if (!isRefusal(error, 'not_found') || this.remote.isRoomspan) throw error;
+      throw new Refused('bad_request', `${PEER} cannot edit this message`);
     });
   }
 
   async remove({ channel, messageId, origin }: Removal): Promise<unknown> {
-    if (this.remote.lacks('message.delete'))
-      throw new Refused('bad_request', `${PEER} cannot delete messages of this login`);
     return this.api.call('message.delete', { channel_id: channel, message_id: messageId, ...this.stamp(origin) });
   }
 }

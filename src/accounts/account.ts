@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { Backoff, pause, within } from '../adapter/backoff.js';
 import { CORE_METHODS, type Context, type Download, type Logger, type State } from '../adapter/contract.js';
-import type { Connection } from '../adapter/define.js';
+import type { Capabilities, Connection } from '../adapter/define.js';
 import { isRefusal, Refused, Unavailable } from '../adapter/failures.js';
 import type { AccountConfig } from '../config/accounts.js';
 import { messageOf } from '../protocol/errors.js';
@@ -19,7 +19,7 @@ const LONGEST_RETRY_WHEN_REFUSED_MS = 300_000;
 const STABLE_AFTER_MS = 60_000;
 const LOCATE_MS = 3000;
 
-type OwnContext = 'account' | 'platform' | 'log' | 'linkChanged' | 'lost' | 'roomLost' | 'retryRooms';
+type OwnContext = 'account' | 'platform' | 'log' | 'linkChanged' | 'lost' | 'isBridged' | 'roomLost' | 'retryRooms';
 
 interface Surroundings {
   sn: number;
@@ -62,6 +62,10 @@ export class Account {
     return this.opened;
   }
 
+  get capabilities(): Capabilities {
+    return this.config.adapter.capabilities;
+  }
+
   get isOnline(): boolean {
     return this.status === LoginStatus.online;
   }
@@ -83,6 +87,11 @@ export class Account {
   can(feature: string): boolean {
     if (CORE_METHODS.some((method) => method === feature)) return true;
     return this.config.adapter.features.includes(feature) && !this.opened?.client.lacks?.(feature);
+  }
+
+  /** Whether the relay hands the platform such a change as it is. Another Roomspan has fallbacks of its own. */
+  carries(method: string): boolean {
+    return this.can(method) || (this.opened?.client.isPeer?.() ?? false);
   }
 
   /** Never fails: no message is held up for want of its channel's name. */
@@ -117,6 +126,7 @@ export class Account {
       log: this.surroundings.log,
       linkChanged: (up) => this.linkChanged(up),
       lost: (cause) => this.endSession?.(cause),
+      isBridged: (channel) => this.rooms.isBridged(channel),
       roomLost: (channel) => this.rooms.rejoin(channel),
       retryRooms: () => this.rooms.retryNow(),
     });
@@ -193,7 +203,7 @@ export class Account {
       const cause = await this.runSession();
       if (signal.aborted) return;
       if (Date.now() - startedAt > STABLE_AFTER_MS) backoff.reset();
-      const longestMs = this.config.adapter.capabilities.longestReconnectMs ?? LONGEST_RETRY_MS;
+      const longestMs = this.capabilities.longestReconnectMs ?? LONGEST_RETRY_MS;
       const waitMs = backoff.next(isRefusal(cause) ? LONGEST_RETRY_WHEN_REFUSED_MS : longestMs, cause);
       this.surroundings.log.warn(`not connected, next try in ${Math.ceil(waitMs / 1000)} s: ${this.trouble}`);
       await pause(waitMs, signal);

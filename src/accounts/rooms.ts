@@ -51,6 +51,14 @@ export class Rooms {
     return this.obstacles.has(name) || this.channels.has(name);
   }
 
+  isBridged(channel: string): boolean {
+    return this.namesOf(channel).some((name) => this.isConfigured(name));
+  }
+
+  get bridged(): string[] {
+    return [...new Set(this.names.map((name) => this.channelOf(name)))];
+  }
+
   obstacleTo(channel: string): string | undefined {
     return this.namesOf(channel)
       .map((name) => this.obstacles.get(name))
@@ -90,7 +98,7 @@ export class Rooms {
       this.learn(name, channel);
     } else {
       await store.write(async (transaction) => {
-        await transaction.roomNames.resolve(account, name, channel);
+        await transaction.roomNames.resolve(account, name, channel, this.channelOf(name));
         // Inside the transaction, so that no later one can add to the old lane.
         this.learn(name, channel);
       });

@@ -5,7 +5,7 @@ const FIRST_DELAY_MS = 500;
 
 /** Doubling delays with jitter, so that what failed together does not retry together. */
 export class Backoff {
-  private failures = 0;
+  failures = 0;
 
   next(longestMs: number, error?: unknown): number {
     if (error instanceof RateLimited) return error.waitMs;

@@ -14,6 +14,9 @@ export interface Author extends Speaker {
   /** Unique across accounts, and unchanged by a rename. */
   key: string;
   platform: string;
+  /** The name that the person signs in with, where `name` is a nickname. */
+  username?: string;
+  isBot?: boolean;
 }
 
 /** An identity that can post in a room: a webhook, a ghost or the bot itself. */
@@ -24,6 +27,22 @@ export interface Voice {
   showsAuthor: boolean;
   /** If not, the core quotes the parent. */
   replies: boolean;
+  /** Whether `id` is a user who stands for this author alone, and whom others can mention. */
+  isPersonal?: boolean;
+}
+
+/** A file to upload with a message. It is within the room's limits. */
+export interface Attachment {
+  /** With an extension, and with `SPOILER_` before it if it is one. */
+  name: string;
+  contentType: string;
+  size: number;
+  isSpoiler: boolean;
+  isVoice: boolean;
+  width?: number;
+  height?: number;
+  durationMs?: number;
+  open(): Promise<Readable>;
 }
 
 /** One platform message, already fitted to the room. */
@@ -32,7 +51,15 @@ export interface Draft {
   voice: Voice;
   author?: Author;
   replyTo?: string;
+  /** For an adapter whose threads are `replies`: the message that this one's thread hangs from. */
+  thread?: string;
+  /** May be empty if there are files. An `<emoji>` has the platform's id in `native`. */
   content: Content;
+  /** For an adapter that declares `actions`. */
+  isAction?: boolean;
+  files: Attachment[];
+  /** A link to the author's avatar that is short, but lasts only as long as the message. */
+  shortAvatarLink?: string;
   /** For an adapter that declares `buttons`, in the room that a program addressed. */
   buttons?: Element[];
   /** What the program handed back from the event that it answers. */
@@ -47,6 +74,8 @@ export interface Posted {
   createdAt: number;
   /** The further messages, where a platform makes several of one. */
   companions?: string[];
+  /** The thread that the platform opened for it, as a forum does. */
+  channel?: string;
 }
 
 export interface Removal {
@@ -60,12 +89,12 @@ export interface Removal {
 }
 
 /** A call to the platform's own API, passed on as it came. */
-export interface NativeRequest {
+export interface NativeRequest<Body = Buffer> {
   method: string;
   /** Below the API's base, escaped, without dot segments and with its query. */
   path: string;
   headers: Record<string, string>;
-  body?: Buffer;
+  body?: Body;
 }
 
 /** The methods that the core answers for every account. */
@@ -76,7 +105,7 @@ export type AdapterMethod = Exclude<MethodName, (typeof CORE_METHODS)[number]>;
 interface MessageOperations {
   /** Gives nothing if the platform names no message. */
   'message.create': { input: Draft; output: Posted | undefined };
-  'message.update': { input: Draft & { messageId: string }; output: unknown };
+  'message.update': { input: Draft & { messageId: string; keepsFiles: boolean }; output: unknown };
   'message.delete': { input: Removal; output: unknown };
   'message.get': { input: Params<'message.get'>; output: TreeMessage };
   'message.list': { input: Params<'message.list'>; output: TwoWayList<TreeMessage> };
@@ -95,6 +124,12 @@ export interface Download {
   size?: number;
 }
 
+export interface Limits {
+  length?: number;
+  fileBytes?: number;
+  filesPerMessage?: number;
+}
+
 /** One account's connection. Whatever fails throws a `PlatformFailure`, and nothing here retries a send. */
 export interface Client {
   /** Gives the account's own user. Called again after a failure, with a `disconnect` in between. */
@@ -108,6 +143,16 @@ export interface Client {
   voice(channel: string, author: Author | undefined, earlier?: string): Promise<Voice>;
   /** The channel with its type and guild, as far as the account knows them. Asked for every event. */
   locate?(channel: string): Promise<Place | undefined>;
+  /** If a channel that has been located is an open thread: the channel that it is in, and its name. */
+  threadOf?(channel: string): { hub: string; name: string } | undefined;
+  /** Makes sure that a message has its thread. False if it cannot have one. */
+  openThread?(hub: string, rootId: string, name: string): Promise<boolean>;
+  /** The limits that the server has told, in place of those that the adapter declares. */
+  limits?(channel: string): Limits;
+  /** The platform's id for a custom emoji, if it has or can get one that stands for it. */
+  emoji?(channel: string, emoji: { id?: string; name?: string; src?: string }): Promise<string | undefined>;
+  /** Shows the author typing. Without it, the login is shown. */
+  showTyping?(channel: string, author: Author): Promise<void>;
   /** Whether this login cannot do what the adapter in general can. */
   lacks?(feature: string): boolean;
   /** Whether the other end is a Roomspan, which counts reactions by person itself. */
@@ -166,8 +211,10 @@ export interface MediaAccess {
   internal(path: string): string;
   /** Stores the files that the content holds as `data:` addresses, and puts addresses of Roomspan's in their place. */
   storeInline(content: Content): Promise<Content>;
-  /** Opens an internal, trusted or public address, and refuses all others. */
-  open(url: string): Promise<Download>;
+  /** Lets Roomspan fetch from a base address that the account's server has named, even if it is not public. */
+  trust(base: string): void;
+  /** Opens an internal, trusted or public address, and refuses all others, and a file of more than `maxBytes`. */
+  open(url: string, maxBytes?: number): Promise<Download>;
   /** An address that people elsewhere can open. An internal one has none without `public_url`. */
   publicLink(url: string): string | undefined;
   /** A path on Roomspan's own server that serves the file. */
@@ -194,6 +241,7 @@ export interface Context {
    * `alongside` runs in the same transaction.
    */
   emit(event: PlatformEvent, alongside?: (history: History) => Promise<void>): Promise<void>;
+  isBridged(channel: string): boolean;
   /** Whether a program receives this account's events now. */
   isHeard(): boolean;
   /** Whether the connection works, for a client that heals it by itself. */

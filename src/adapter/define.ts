@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { Format } from '../markup/lower.js';
 import type { Content } from '../protocol/elements.js';
 import { ApiError } from '../protocol/errors.js';
 import { type AdapterMethod, type Client, CORE_METHODS, type Context, type Input, type Output } from './contract.js';
@@ -8,11 +9,46 @@ export interface Rate {
   perMs: number;
 }
 
+export interface Length {
+  max: number;
+  /** What `measure` counts, for the manual. */
+  unit: string;
+  measure(content: Content): number;
+  /** Whether a message is a single line. */
+  isOneLine?: boolean;
+}
+
+export interface FileLimits {
+  perMessage: number;
+  maxBytes: number;
+  /** Of one message's files together. */
+  maxTotalBytes?: number;
+  /** If not, the core labels them. */
+  hidesSpoilers: boolean;
+}
+
+/** What a platform can show. The core turns everything else into text. */
 export interface Capabilities {
-  /** The longest message, in the unit that `measure` counts. Without it, nothing is split. */
-  length?: { max: number; measure(content: Content): number };
-  /** `elements`: the room keeps media elements. `links`: the core turns them into addresses. */
-  media: 'elements' | 'links';
+  /** Without it, nothing is split. */
+  length?: Length;
+  /** `elements`: the room takes the whole tree, whatever it holds. */
+  formats: readonly Format[] | 'elements';
+  /** Without it, files stay elements where `formats` says so, and else become links. */
+  files?: FileLimits;
+  /** Whether the platform's links to files expire, and are signed anew each time that it reports the message. */
+  expiringFiles?: boolean;
+  /** `linked`: only the bot can reply, and others' quoted lines link to the parent. */
+  replies?: 'native' | 'linked';
+  /** `channels`: a thread is a channel that has its first message's id. `replies`: it lies within the room. */
+  threads?: 'channels' | 'replies';
+  /** `format` is for platforms on which every name stands in the text. */
+  names?: { longest?: number; format?: string };
+  /** Whether `Client.emoji` finds a custom emoji by its name, or copies its image. */
+  customEmoji?: 'matched' | 'uploaded';
+  /** Whether a message can be an action, as /me makes one. */
+  actions?: boolean;
+  /** Whether people join each room by itself. The adapter then raises `member-moved`; else the guild's events count. */
+  roomMembership?: boolean;
   /** Whether `<button>` can be native. */
   buttons?: boolean;
   /** Whether a reaction must be a Unicode emoji, or else one of the platform's own. */

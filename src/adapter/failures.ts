@@ -29,6 +29,9 @@ export class Refused extends PlatformFailure {
 /** The platform may or may not have acted. */
 export class OutcomeUnknown extends PlatformFailure {}
 
+/** A file was not taken, for no known reason, and its message has not been sent. If it lasts, a link goes instead. */
+export class UploadFailed extends Unavailable {}
+
 export function isRefusal(error: unknown, reason?: Refused['reason']): error is Refused {
   return error instanceof Refused && (reason === undefined || error.reason === reason);
 }

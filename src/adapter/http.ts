@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import { Agent, type Dispatcher, request } from 'undici';
 import type { z } from 'zod';
+import type { Download } from './contract.js';
 import { failureOfNetwork, OutcomeUnknown, Refused } from './failures.js';
 
 export interface HttpRequest {
@@ -49,6 +50,11 @@ export async function httpRequest({ peer, url, dispatcher = shared, ...options }
   }
 }
 
+export function downloadOf({ header, stream }: HttpResponse): Download {
+  const size = /^\d{1,15}$/.exec(header('content-length') ?? '')?.[0];
+  return { contentType: header('content-type') ?? '', stream, size: size === undefined ? undefined : Number(size) };
+}
+
 /** Passes a stream on, and fails once it has grown past the limit. */
 export async function* capped(stream: Readable, maxBytes: number): AsyncGenerator<Buffer> {
   let size = 0;
@@ -60,7 +66,7 @@ export async function* capped(stream: Readable, maxBytes: number): AsyncGenerato
   }
 }
 
-export async function readBytes(peer: string, stream: Readable, maxBytes: number): Promise<Buffer> {
+async function readBytes(peer: string, stream: Readable, maxBytes: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   try {
     for await (const chunk of capped(stream, maxBytes)) chunks.push(chunk);

@@ -1,15 +1,21 @@
 // Everything that an adapter may use of the core.
 
+export { itemOf, markerOf } from '../markup/blocks.js';
 export { isUnicodeEmoji, portableEmoji } from '../markup/emoji.js';
 export { authorElement, openEnvelope, sealEnvelope } from '../markup/envelope.js';
 export { fromHtml, type TagReader } from '../markup/html-in.js';
 export { type HtmlDialect, toHtml } from '../markup/html-out.js';
+export { isAtom, isMassPing, labelOf } from '../markup/labels.js';
+export { FORMATS, replaceText } from '../markup/lower.js';
+export { ZERO_WIDTH_SPACE } from '../markup/markdown.js';
 export { fromMarkdown, type TokenReader } from '../markup/markdown-in.js';
 export { toMarkdown } from '../markup/markdown-out.js';
 export { excerptOf, isBlank, toPlainText } from '../markup/plain.js';
-export { labelOf, rawText, simplify } from '../markup/simplify.js';
+export { rawText, simplify } from '../markup/simplify.js';
 export { fingerprint, shorten, singleLine, splitAtUrls } from '../markup/text.js';
+export { readTimeToken, writeTimeToken } from '../markup/time.js';
 export {
+  append,
   attribute,
   type Content,
   descendants,
@@ -32,7 +38,7 @@ export {
   type Params,
   type Result,
 } from '../protocol/methods.js';
-export { Greeting, type Origin, UNSEEN } from '../protocol/origin.js';
+export { Greeting, type Origin, PIN_CHANGED, UNSEEN } from '../protocol/origin.js';
 export { readBody } from '../protocol/params.js';
 export { parseContent, parseStored } from '../protocol/parse.js';
 export {
@@ -50,10 +56,12 @@ export {
   type Place,
   User,
 } from '../protocol/resources.js';
-export { serializeContent } from '../protocol/serialize.js';
+export { escapeAttribute, serializeContent } from '../protocol/serialize.js';
 export { CloseCode, EventBody, Frame, Opcode } from '../protocol/signals.js';
 export { Backoff, pause, within } from './backoff.js';
+export { embedContent, fileElement, pollContent } from './content.js';
 export type {
+  Attachment,
   Author,
   Client,
   Context,
@@ -62,6 +70,7 @@ export type {
   History,
   HistoryEntry,
   Input,
+  Limits,
   NativeRequest,
   Posted,
   Removal,
@@ -82,22 +91,27 @@ export {
 } from './failures.js';
 export {
   capped,
+  downloadOf,
   type HttpRequest,
   type HttpResponse,
   httpRequest,
   LARGEST_FILE,
   readAnswer,
-  readBytes,
   readJson,
   retryAfterMs,
 } from './http.js';
 export { Inbox } from './inbox.js';
 export { isLoopback } from './loopback.js';
+export { multipart } from './multipart.js';
 export { Mutes, type MuteTarget } from './mutes.js';
 export { emojiChanges, notice } from './notices.js';
 export { badPageToken, listMessages, PAGE_SIZE, type PageSource, pageEndingAt, pageOf } from './paging.js';
+export { PinEchoes } from './pin-echoes.js';
 export { Recent } from './recent.js';
 export { answerIfUnclaimed, bearerToken, isSameSecret, sha256 } from './routes.js';
+export { sendRightMutes } from './send-right.js';
 export { Serial } from './serial.js';
 export { section, setting, shorthand } from './settings.js';
+export { JsonSocket } from './socket.js';
 export { suggest } from './suggest.js';
+export { UploadsAhead } from './uploads-ahead.js';

@@ -1,4 +1,4 @@
-import { ADAPTERS } from '../../adapters/index.js';
+import { ADAPTERS, FORMER_NAMES } from '../../adapters/index.js';
 import type { Adapter, Capabilities, ConfiguredAdapter, Rate } from '../adapter/define.js';
 import { nearest, suggest } from '../adapter/suggest.js';
 import type { Checker } from './checker.js';
@@ -38,7 +38,7 @@ export async function readAccount(checker: Checker, name: string, value: unknown
   }
   const basics = checker.parse(AccountBasics, entries, path);
   if (!basics) return undefined;
-  const adapter = await ADAPTERS.get(basics.adapter)?.();
+  const adapter = await ADAPTERS.get(FORMER_NAMES.get(basics.adapter) ?? basics.adapter)?.();
   if (!adapter) {
     const known = [...ADAPTERS.keys()];
     checker.report([...path, 'adapter'], `unknown adapter "${basics.adapter}"${suggest(basics.adapter, known)}`);

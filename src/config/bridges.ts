@@ -1,11 +1,23 @@
+import { z } from 'zod';
+import { section, setting, shorthand } from '../adapter/settings.js';
 import { suggest } from '../adapter/suggest.js';
 import { type Room, roomName } from '../protocol/ids.js';
 import type { AccountConfig } from './accounts.js';
 import type { Checker } from './checker.js';
-import { Bridge } from './schema.js';
+import { combineRules, RULES, type Rules } from './rules.js';
+
+const Bridge = section({
+  rooms: z
+    .array(
+      shorthand('room', { room: setting.text, direction: z.enum(['both', 'in', 'out']).default('both'), ...RULES }),
+    )
+    .min(1, 'must list at least one room'),
+  ...RULES,
+});
 
 export interface BridgedRoom extends Room {
   direction: 'both' | 'in' | 'out';
+  rules: Rules;
 }
 
 export interface BridgeConfig {
@@ -37,10 +49,10 @@ export function readBridges(checker: Checker, entries: Record<string, unknown>, 
 
   return Object.entries(entries).map(([name, value]): BridgeConfig => {
     const rooms = new Map<string, BridgedRoom>();
-    const listed = checker.parse(Bridge, value, ['bridges', name])?.rooms ?? [];
-    for (const [index, { room: written, direction }] of listed.entries()) {
+    const { rooms: listed = [], ...shared } = checker.parse(Bridge, value, ['bridges', name]) ?? {};
+    for (const [index, { room: written, direction, ...own }] of listed.entries()) {
       const [, account = '', channel = ''] = /^([^/]+?)\s*\/\s*(.+)$/.exec(written) ?? [];
-      const room = { account, channel, direction };
+      const room = { account, channel, direction, rules: combineRules(shared, own) };
       const fault =
         (channel ? undefined : `"${written}" is not of the form account/channel`) ??
         (rooms.has(roomName(room)) ? `"${written}" is listed twice in this bridge` : undefined) ??

@@ -3,6 +3,7 @@ import { type AccountConfig, readAccount } from './accounts.js';
 import { type BridgeConfig, readBridges } from './bridges.js';
 import { Checker } from './checker.js';
 import { readEnvFile } from './env-file.js';
+import { MediaSettings } from './media.js';
 import { ConfigError } from './problems.js';
 import { readText } from './read-text.js';
 import { Named, Sections, Storage } from './schema.js';
@@ -13,6 +14,7 @@ export interface Config {
   server: ServerConfig;
   sqlitePath: string;
   keepEventsMs: number;
+  media: MediaSettings;
   accounts: AccountConfig[];
   bridges: BridgeConfig[];
 }
@@ -41,16 +43,18 @@ export async function loadConfig(file: string, surroundings: Surroundings = {}):
   const checker: Checker = new Checker(file, source);
   const sections = checker.parse(Sections, source.data, []) ?? checker.fail();
   const storage = checker.parse(Storage, sections.storage, ['storage']);
+  const media = checker.parse(MediaSettings, sections.media, ['media']);
   const accounts = new Map<string, AccountConfig | undefined>();
   for (const [name, value] of Object.entries(checker.parse(Named, sections.accounts, ['accounts']) ?? checker.fail())) {
     accounts.set(name, await readAccount(checker, name, value));
   }
   const server = readServer(checker, sections.server, [...accounts.keys()]);
   const bridges = readBridges(checker, checker.parse(Named, sections.bridges, ['bridges']) ?? {}, accounts);
-  if (!server || !storage || checker.hasProblems) checker.fail();
+  if (!server || !storage || !media || checker.hasProblems) checker.fail();
 
   return {
     server,
+    media,
     keepEventsMs: storage.keep_events,
     sqlitePath: resolve(folder, storage.url.replace(/^sqlite:(\/\/)?/, '')),
     accounts: [...accounts.values()].filter((account) => account !== undefined),

@@ -5,7 +5,7 @@ import { Webhook } from '../protocol/signals.js';
 
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
 /** YAML 1.1 tools rewrite `off` as `false`. */
-const isOff = (value: unknown) => typeof value === 'string' && /^(off|false)$/i.test(value.trim());
+export const isOff = (value: unknown) => typeof value === 'string' && /^(off|false)$/i.test(value.trim());
 
 const RateSetting = z.string().transform((text, context): Rate | 'off' => {
   if (isOff(text)) return 'off';
@@ -27,18 +27,24 @@ const RateLimit = z.preprocess(
   section({ room: RateSetting.optional(), account: RateSetting.optional() }),
 );
 
-const Duration = z.string().transform((text, context) => {
-  const [, amount, unit] = /^\s*(\d{1,6}(?:\.\d+)?)\s*(s|min|m|h|d)\s*$/.exec(text) ?? [];
-  const ms = Math.round(Number(amount) * (UNIT_MS[unit ?? ''] ?? 0));
-  if (!(ms >= 1000))
-    context.addIssue({ code: 'custom', input: text, message: 'must be a time such as 90m, 24h or 7d' });
-  return ms;
-});
+export const duration = (isAllowed: (ms: number) => boolean, message: string) =>
+  z.string().transform((text, context) => {
+    const [, amount, unit] = /^\s*(\d{1,6}(?:\.\d+)?)\s*(ms|s|min|m|h|d)\s*$/.exec(text) ?? [];
+    const ms = isOff(text) || text.trim() === '0' ? 0 : Math.round(Number(amount) * (UNIT_MS[unit ?? ''] ?? 0));
+    if (!isAllowed(ms)) context.addIssue({ code: 'custom', input: text, message });
+    return ms;
+  });
 
 const accountNames = z.array(setting.text).min(1, 'must list at least one account; leave it out for all').optional();
 
 const unchecked = z.unknown().optional();
-export const Sections = section({ server: unchecked, storage: unchecked, accounts: unchecked, bridges: unchecked });
+export const Sections = section({
+  server: unchecked,
+  storage: unchecked,
+  media: unchecked,
+  accounts: unchecked,
+  bridges: unchecked,
+});
 
 export const Named = z.record(z.string(), z.unknown()).default({});
 
@@ -65,7 +71,7 @@ export const Storage = section({
     .refine((url) => /^sqlite:./.test(url), 'must be "sqlite:" and a path, such as sqlite:data/roomspan.db')
     .refine((url) => url !== 'sqlite::memory:', 'must name a file: what is accepted has to survive a restart')
     .default('sqlite:data/roomspan.db'),
-  keep_events: Duration.prefault('24h'),
+  keep_events: duration((ms) => ms >= 1000, 'must be a time such as 90m, 24h or 7d').prefault('24h'),
 }).prefault({});
 
 /** The keys that every account has, beside its adapter's. */
@@ -73,10 +79,4 @@ export const AccountBasics = z.object({
   adapter: setting.text,
   platform: setting.text.regex(/^[\w.-]*$/, 'may hold only letters, digits, ".", "_" and "-"').optional(),
   rate_limit: RateLimit.prefault({}),
-});
-
-export const Bridge = section({
-  rooms: z
-    .array(shorthand('room', { room: setting.text, direction: z.enum(['both', 'in', 'out']).default('both') }))
-    .min(1, 'must list at least one room'),
 });

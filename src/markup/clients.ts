@@ -1,4 +1,5 @@
 import { attribute, type Content, type Element, isMedia, rewrite } from '../protocol/elements.js';
+import { labelOf } from './labels.js';
 import { toPlainText } from './plain.js';
 import { rawText } from './simplify.js';
 
@@ -24,6 +25,8 @@ export function forClients(content: Content): Content {
       case 'emoji':
       case 'sharp':
         return withAttribute(node, 'id', attribute(node, 'name') ?? '');
+      case 'time':
+        return node.children.length > 0 ? undefined : [{ ...node, children: [labelOf(node)] }];
       case 'button':
         return withAttribute(node, 'type', attribute(node, 'href') ? 'link' : 'action');
       case 'a':

@@ -1,5 +1,6 @@
 import { defaultTreeAdapter, type DefaultTreeAdapterTypes as Html, parseFragment } from 'parse5';
-import { append, type Content, element, type Node } from '../protocol/elements.js';
+import { append, type Content, type Element, element, type Node } from '../protocol/elements.js';
+import { flattenList, heading } from './blocks.js';
 import { isBlock, rawText } from './simplify.js';
 
 export interface HtmlTag {
@@ -11,7 +12,7 @@ export interface HtmlTag {
 export type TagReader = (tag: HtmlTag, children: Content) => Content | undefined;
 
 const SAME_NAME = new Set(['b', 'strong', 'i', 'em', 'u', 'ins', 's', 'del', 'sup', 'sub', 'code', 'blockquote']);
-const PARAGRAPHS = new Set(['p', 'div', 'tr', 'table', 'caption', 'details', 'summary', 'ul', 'ol']);
+const PARAGRAPHS = new Set(['p', 'div', 'tr', 'table', 'caption', 'details', 'summary']);
 const UNSEEN = new Set(['script', 'style', 'template']);
 /** Deeper markup keeps its text and loses its styles. */
 const DEEPEST = 32;
@@ -41,8 +42,12 @@ function readCodeBlock(pre: Html.Element): Content {
 function readTag({ name, attrs }: HtmlTag, children: Content): Content {
   if (SAME_NAME.has(name)) return [element(name, {}, children)];
   if (PARAGRAPHS.has(name)) return paragraph(children);
-  if (/^h[1-6]$/.test(name)) return paragraph([element('b', {}, children)]);
+  if (/^h[1-6]$/.test(name)) return [heading(Number(name[1]), children)];
   switch (name) {
+    case 'ul':
+    case 'ol':
+    case 'li':
+      return [element(name, { start: attrs.get('start') }, children)];
     case 'strike':
       return [element('s', {}, children)];
     case 'br':
@@ -63,7 +68,8 @@ function readTag({ name, attrs }: HtmlTag, children: Content): Content {
   }
 }
 
-const isParagraph = (node: Node | undefined) => typeof node === 'object' && node.type === 'p';
+const isList = (node: Element) => node.type === 'ul' || node.type === 'ol';
+const isParagraph = (node: Node | undefined) => typeof node === 'object' && (node.type === 'p' || isList(node));
 
 /** Line breaks in the source are layout: nothing beside a block or a `<br>`, and a space elsewhere. */
 function dropLayout(nodes: Node[], inBlock: boolean): Content {
@@ -81,7 +87,6 @@ function dropLayout(nodes: Node[], inBlock: boolean): Content {
 
 function readChildren(parent: Html.ParentNode, depth: number, custom: TagReader): Content {
   const nodes: Node[] = [];
-  let itemNumber = (isElement(parent) && Number.parseInt(attributeOf(parent, 'start') ?? '', 10)) || 1;
   let previousTag = '';
   for (const child of parent.childNodes) {
     if (isText(child)) append(nodes, child.value);
@@ -89,21 +94,15 @@ function readChildren(parent: Html.ParentNode, depth: number, custom: TagReader)
     // Two paragraphs are how a blank line is written.
     if (child.tagName === 'p' && previousTag === 'p') nodes.push(element('br'), element('br'));
     previousTag = child.tagName;
-    const bullet = () => (parent.nodeName === 'ol' ? `${itemNumber++}. ` : '• ');
-    for (const node of readElement(child, depth, custom, bullet)) append(nodes, node);
+    for (const node of readElement(child, depth, custom)) append(nodes, node);
   }
   return dropLayout(nodes, !SAME_NAME.has(parent.nodeName) || parent.nodeName === 'blockquote');
 }
 
-function readElement(node: Html.Element, depth: number, custom: TagReader, bullet: () => string): Content {
+function readElement(node: Html.Element, depth: number, custom: TagReader): Content {
   if (depth >= DEEPEST) return [textOf(node)];
   if (node.tagName === 'pre') return readCodeBlock(node);
   const children = readChildren(node, depth + 1, custom);
-  if (node.tagName === 'li') {
-    const [first, ...rest] = children;
-    const opensWithParagraph = typeof first === 'object' && isParagraph(first);
-    return paragraph([bullet(), ...(opensWithParagraph ? [...first.children, ...rest] : children)]);
-  }
   const tag = { name: node.tagName, attrs: new Map(node.attrs.map(({ name, value }) => [name, value])) };
   return custom(tag, children) ?? readTag(tag, children);
 }
@@ -127,11 +126,19 @@ function parseWithinBudget(html: string): Html.DocumentFragment | undefined {
   }
 }
 
+function withFlatLists(content: Content): Content {
+  return content.flatMap((node): Content => {
+    if (typeof node === 'string') return [node];
+    return isList(node) ? withFlatLists(flattenList(node)) : [{ ...node, children: withFlatLists(node.children) }];
+  });
+}
+
 /** Undefined if the markup is too tangled to read. */
 export function fromHtml(html: string, custom: TagReader = () => undefined): Content | undefined {
   const fragment = parseWithinBudget(html);
   if (!fragment) return undefined;
-  const content = readChildren(fragment, 0, custom);
+  const content = withFlatLists(readChildren(fragment, 0, custom));
   const [only] = content;
-  return content.length === 1 && typeof only === 'object' && isParagraph(only) ? only.children : content;
+  const isBare = typeof only === 'object' && isParagraph(only) && Object.keys(only.attrs).length === 0;
+  return isBare && content.length === 1 ? only.children : content;
 }

@@ -1,36 +1,27 @@
 import { attribute, type Content, type Element, type Node } from '../protocol/elements.js';
+import { itemOf } from './blocks.js';
+import { isAtom, labelOf } from './labels.js';
+import { type Flavour, ZERO_WIDTH_SPACE } from './markdown.js';
+import { escapeLine } from './markdown-escape.js';
 import { quoteLines } from './plain.js';
-import { joinLines, labelOf, rawText, simplify } from './simplify.js';
-import { splitAtUrls } from './text.js';
+import { isBlock, joinLines, rawText, simplify } from './simplify.js';
 
-/** Writes a mention natively. Where it returns nothing, the mention becomes text. */
-export type MentionWriter = (node: Element) => string | undefined;
+/** Writes a mention, emoji or time natively. Where it returns nothing, that becomes text. */
+export type TokenWriter = (node: Element) => string | undefined;
 
 const MARKERS: Record<string, string> = { b: '**', i: '*', u: '__', s: '~~', spl: '||' };
-const ZERO_WIDTH_SPACE = '\u200b';
-const INLINE_SYNTAX = /[\\*_~`|]|<(?=[@#:/]|[a-z]+:|$)|(?<=\])\(/g;
-const INLINE_SYNTAX_OR_BRACKET = new RegExp(`${INLINE_SYNTAX.source}|\\[`, 'g');
-const LINE_SYNTAX = /^( *)(>|#{1,3} |-#? )/;
-
-function escapeLine(line: string, atLineStart: boolean): string {
-  const syntax = line.includes('](') ? INLINE_SYNTAX_OR_BRACKET : INLINE_SYNTAX;
-  const pieces = splitAtUrls(line);
-  const escaped = pieces
-    .map((piece, index) => {
-      if (index % 2 === 0) return piece.replace(syntax, '\\$&');
-      // A backslash inside or right after an address would become part of it. Brackets say where it ends.
-      const touchesBracket = pieces[index - 1]?.endsWith('<') || /^\S*[<>]/.test(pieces[index + 1] ?? '');
-      return touchesBracket ? `<${piece}>` : piece;
-    })
-    .join('');
-  return atLineStart ? escaped.replace(LINE_SYNTAX, '$1\\$2') : escaped;
-}
+const PUNCTUATION = '[\\p{P}\\p{S}]';
+const OPENS_ON_PUNCTUATION = new RegExp(`^([*~]+)(?![*~])(?=${PUNCTUATION})`, 'u');
+const CLOSES_ON_PUNCTUATION = new RegExp(`(?<=${PUNCTUATION})(?<![*~])([*~]{1,5})$`, 'u');
+/** As it is escaped. It has to move outside a style's markers, where it would make the line code. */
+const INDENT = new RegExp(`^${ZERO_WIDTH_SPACE}[ \\t]+`);
+const WORDLIKE = /[^\s\p{P}]/u;
 
 /** Markers only count when they touch the text, so white space moves outside them. */
 function enclose(marker: string, inner: string): string {
   const core = inner.trim();
   if (core === '') return inner;
-  const start = inner.indexOf(core);
+  const start = inner.length - inner.trimStart().length;
   return inner.slice(0, start) + marker + core + marker + inner.slice(start + core.length);
 }
 
@@ -39,48 +30,98 @@ function partBackticks(code: string): string {
   return code.replace(/`(?=`|$)/g, `\`${ZERO_WIDTH_SPACE}`);
 }
 
-function renderElement(node: Element, mention: MentionWriter): string {
-  switch (node.type) {
-    case 'at':
-    case 'sharp':
-      return mention(node) ?? escapeLine(labelOf(node), false);
-    case 'code': {
-      const code = rawText(node.children);
-      return code.includes('`') ? `\`\` ${partBackticks(code)} \`\`` : `\`${code}\``;
+const isItem = (node: Node | undefined) => typeof node === 'object' && node.type === 'li';
+
+class Writer {
+  private readonly isCommonMark: boolean;
+
+  constructor(
+    private readonly writeToken: TokenWriter,
+    private readonly flavour: Flavour,
+  ) {
+    this.isCommonMark = flavour === 'commonmark';
+  }
+
+  render(content: Content): string {
+    let previous = '';
+    let depth = -1;
+    return joinLines(content, (node, atLineStart, index) => {
+      // An item can be only one level below the one before it.
+      depth = typeof node === 'object' && isItem(node) ? Math.min(depth + 1, itemOf(node).depth) : -1;
+      let piece = typeof node === 'string' ? this.text(node, atLineStart) : this.element(node, depth);
+      if (this.isCommonMark) piece = this.setOff(piece, previous, content[index - 1], node, content[index + 1]);
+      // Markers of neighbouring styles would run together into another marker.
+      const touches = /[*_~|`]/.test(piece.charAt(0)) && previous.endsWith(piece.charAt(0)) && !atLineStart;
+      previous = piece;
+      return touches ? ZERO_WIDTH_SPACE + piece : piece;
+    });
+  }
+
+  private text(text: string, atLineStart: boolean): string {
+    return text
+      .split('\n')
+      .map((line, index) => escapeLine(line, atLineStart || index > 0, this.flavour))
+      .join('\n');
+  }
+
+  /** CommonMark runs a line on into the list or quote above, and sees no marker between a word and punctuation. */
+  private setOff(piece: string, previous: string, before: Node | undefined, node: Node, after?: Node): string {
+    const followsOpenBlock = isItem(before) || (typeof before === 'object' && before.type === 'blockquote');
+    const needsBlankLine = isItem(node) ? before !== undefined && !isItem(before) : followsOpenBlock;
+    if (needsBlankLine) return piece.startsWith('\n') ? piece : `\n${piece}`;
+    if (typeof node === 'string' || isBlock(node)) return piece;
+    const opened = WORDLIKE.test(previous.slice(-1))
+      ? piece.replace(OPENS_ON_PUNCTUATION, `$1${ZERO_WIDTH_SPACE}`)
+      : piece;
+    const runsOn = typeof after === 'object' || WORDLIKE.test(after?.charAt(0) ?? '');
+    return runsOn ? opened.replace(CLOSES_ON_PUNCTUATION, `${ZERO_WIDTH_SPACE}$1`) : opened;
+  }
+
+  private element(node: Element, depth: number): string {
+    if (isAtom(node)) return this.writeToken(node) ?? this.text(labelOf(node), false);
+    if (node.type === 'code' || node.type === 'code-block') return this.code(node);
+    const inner = this.render(node.children);
+    switch (node.type) {
+      case 'blockquote':
+        return quoteLines(inner);
+      case 'h1':
+      case 'h2':
+      case 'h3':
+        return `${'#'.repeat(Number(node.type[1]))} ${inner.trim().replaceAll('\n', ' ')}`;
+      case 'li': {
+        const { number } = itemOf(node);
+        const marker = `${' '.repeat(depth * (this.isCommonMark ? 4 : 2))}${number ? `${number}.` : '-'} `;
+        return marker + inner.trim().replaceAll('\n', `\n${' '.repeat(marker.length)}`);
+      }
+      case 'a':
+        return this.link(attribute(node, 'href') ?? '', inner);
     }
-    case 'code-block':
-      return `\`\`\`${attribute(node, 'lang') ?? ''}\n${partBackticks(rawText(node.children))}\n\`\`\``;
+    const marker = this.isCommonMark && node.type === 'u' ? undefined : MARKERS[node.type];
+    if (!marker) return inner;
+    // In CommonMark no style outlasts its paragraph.
+    const paragraphs = this.isCommonMark ? inner.split('\n\n').map((text) => text.replace(INDENT, ' ')) : [inner];
+    return paragraphs.map((paragraph) => enclose(marker, paragraph)).join('\n\n');
   }
-  const inner = render(node.children, mention);
-  if (node.type === 'blockquote') return quoteLines(inner);
-  if (node.type === 'a') {
-    const href = attribute(node, 'href') ?? '';
+
+  private code(node: Element): string {
+    const code = rawText(node.children);
+    if (node.type === 'code-block') return `\`\`\`${attribute(node, 'lang') ?? ''}\n${partBackticks(code)}\n\`\`\``;
+    const span = (text: string) => (text.includes('`') ? `\`\` ${partBackticks(text)} \`\`` : text && `\`${text}\``);
+    return this.isCommonMark ? code.split('\n').map(span).join('\n') : span(code);
+  }
+
+  private link(href: string, label: string): string {
     // Clients refuse to mask a link with a label like these.
-    if (/[[\]\n]|:\/\//.test(inner) || !href.startsWith('http')) return `${inner} (${escapeLine(href, false)})`;
-    return `[${inner}](<${href.replace(/[<>\\]/g, encodeURIComponent)}>)`;
+    if (/[[\]\n]|:\/\//.test(label) || !href.startsWith('http')) return `${label} (${this.text(href, false)})`;
+    return `[${label}](<${href.replace(/[<>\\]/g, encodeURIComponent)}>)`;
   }
-  const marker = MARKERS[node.type];
-  return marker ? enclose(marker, inner) : inner;
 }
 
-function render(content: Content, mention: MentionWriter): string {
-  let previous = '';
-  return joinLines(content, (node: Node, atLineStart) => {
-    const piece =
-      typeof node === 'string'
-        ? node
-            .split('\n')
-            .map((line, index) => escapeLine(line, atLineStart || index > 0))
-            .join('\n')
-        : renderElement(node, mention);
-    // Markers of neighbouring styles would run together into another marker.
-    const touches = /[*_~|`]/.test(piece.charAt(0)) && previous.endsWith(piece.charAt(0));
-    previous = piece;
-    return touches ? ZERO_WIDTH_SPACE + piece : piece;
-  });
-}
-
-/** Writes chat Markdown as Discord reads it. Text never turns into markup. */
-export function toMarkdown(content: Content, mention: MentionWriter = () => undefined): string {
-  return render(simplify(content), mention);
+/** Text never turns into markup. */
+export function toMarkdown(
+  content: Content,
+  writeToken: TokenWriter = () => undefined,
+  flavour: Flavour = 'discord',
+): string {
+  return new Writer(writeToken, flavour).render(simplify(content));
 }

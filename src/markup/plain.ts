@@ -1,5 +1,7 @@
 import { attribute, type Content, type Node } from '../protocol/elements.js';
-import { joinLines, labelOf, simplify } from './simplify.js';
+import { itemOf, markerOf } from './blocks.js';
+import { isAtom, labelOf } from './labels.js';
+import { joinLines, simplify } from './simplify.js';
 import { shorten, singleLine } from './text.js';
 
 export function quoteLines(text: string): string {
@@ -8,11 +10,11 @@ export function quoteLines(text: string): string {
 
 function render(node: Node): string {
   if (typeof node === 'string') return node;
+  if (isAtom(node)) return labelOf(node);
   const inner = joinLines(node.children, render);
   switch (node.type) {
-    case 'at':
-    case 'sharp':
-      return labelOf(node);
+    case 'li':
+      return markerOf(itemOf(node)) + inner;
     case 'a':
       return `${inner} (${attribute(node, 'href')})`;
     case 'spl':

@@ -1,5 +1,8 @@
 import { append, attribute, type Content, type Element, element, isMedia, type Node } from '../protocol/elements.js';
-import { isLinkable, shorten, singleLine } from './text.js';
+import { flattenList, heading, itemOf, listItem, readItem } from './blocks.js';
+import { describeFile } from './labels.js';
+import { isLinkable, singleLine } from './text.js';
+import { momentOf } from './time.js';
 
 const STYLE_OF = new Map(
   Object.entries({
@@ -16,24 +19,13 @@ const STYLE_OF = new Map(
     sub: 'sub',
   }),
 );
-const PARAGRAPHS = new Set(['p', 'message']);
-const BLOCKS = new Set(['blockquote', 'code-block']);
+const PARAGRAPHS = /^(p|message|h[1-6]|[uo]l|li)$/;
+const BLOCKS = new Set(['blockquote', 'code-block', 'h1', 'h2', 'h3', 'li']);
 /** A longer address is written as text, which can be split. */
 const LONGEST_LINK = 1000;
-const LONGEST_LABEL = 200;
 
 export function isBlock(node: Node | undefined): boolean {
   return typeof node === 'object' && BLOCKS.has(node.type);
-}
-
-/** How a mention, channel or emoji reads where it cannot be native. */
-export function labelOf(node: Element): string {
-  const named = attribute(node, 'name') ?? attribute(node, 'role') ?? attribute(node, 'id') ?? 'unknown';
-  const name = shorten(singleLine(named), LONGEST_LABEL);
-  if (node.type === 'sharp') return `#${name.replace(/^#/, '')}`;
-  if (node.type === 'emoji') return `:${name}:`;
-  const group = attribute(node, 'type');
-  return `@${group === 'all' ? 'everyone' : group === 'here' ? 'here' : name.replace(/^@/, '')}`;
 }
 
 /** The text of a tree with no regard for its meaning, as code shows it. */
@@ -48,12 +40,16 @@ function link(href: string, label: Content): Content {
   return isLinkable(href) && href.length <= LONGEST_LINK ? [element('a', { href }, label)] : [...label, ` (${href})`];
 }
 
-function describeMedia(node: Element): string {
-  const source = attribute(node, 'src') ?? '';
-  const title = shorten(singleLine(attribute(node, 'title') ?? ''), LONGEST_LABEL);
-  const kind = node.type === 'img' ? 'image' : node.type;
-  if (isLinkable(source)) return title ? `${title}: ${source}` : source;
-  return title ? `[${kind}: ${title}]` : `[${kind}]`;
+function simplifyParagraph(node: Element, active: ReadonlySet<string>): Content {
+  const level = /^[1-3]$/.exec(attribute(node, 'heading') ?? '')?.[0];
+  const isInline = [...active].some((type) => type !== 'blockquote');
+  if (isInline || (!level && !attribute(node, 'list'))) return simplifyWithin(node.children, active);
+  const content = simplifyWithin(node.children, new Set(active).add(level ? 'b' : 'li'));
+  // A block inside a heading or an item goes after it.
+  const firstBlock = content.findIndex(isBlock);
+  const own = firstBlock < 0 ? content : content.slice(0, firstBlock);
+  const block = level ? element(`h${level}`, {}, own) : readItem(node, own);
+  return block?.children.length ? [block, ...content.slice(own.length)] : content;
 }
 
 function simplifyElement(node: Element, active: ReadonlySet<string>): Content {
@@ -64,8 +60,18 @@ function simplifyElement(node: Element, active: ReadonlySet<string>): Content {
   };
   const style = STYLE_OF.get(node.type);
   if (style) return wrap(style);
-  if (isMedia(node)) return [describeMedia(node)];
+  if (isMedia(node)) return [describeFile(node)];
+  if (/^h[1-6]$/.test(node.type)) return simplifyParagraph(heading(Number(node.type[1]), node.children), active);
   switch (node.type) {
+    case 'p':
+      return simplifyParagraph(node, active);
+    case 'ul':
+    case 'ol':
+      return simplifyWithin(flattenList(node), active);
+    case 'li':
+      return simplifyParagraph(listItem(itemOf(node), node.children), active);
+    case 'time':
+      return momentOf(node) ? [element('time', node.attrs)] : inner();
     case 'br':
       return ['\n'];
     case 'blockquote':
@@ -84,9 +90,8 @@ function simplifyElement(node: Element, active: ReadonlySet<string>): Content {
     }
     case 'at':
     case 'sharp':
-      return [element(node.type, node.attrs)];
     case 'emoji':
-      return [labelOf(node)];
+      return [element(node.type, node.attrs)];
     case 'author': {
       const name = attribute(node, 'name') ?? (rawText(node.children) || attribute(node, 'id'));
       return name ? [`${singleLine(name)}: `] : [];
@@ -101,7 +106,7 @@ function simplifyWithin(content: Content, active: ReadonlySet<string>): Content 
   let atLineStart = true;
   let wantsNewLine = false;
   for (const node of content) {
-    const ownLine = typeof node !== 'string' && (PARAGRAPHS.has(node.type) || isMedia(node));
+    const ownLine = typeof node !== 'string' && (PARAGRAPHS.test(node.type) || isMedia(node));
     wantsNewLine ||= ownLine;
     for (const piece of typeof node === 'string' ? [node.toWellFormed()] : simplifyElement(node, active)) {
       if (piece === '') continue;
@@ -117,20 +122,24 @@ function simplifyWithin(content: Content, active: ReadonlySet<string>): Content 
 }
 
 /**
- * Reduces any tree to what renderers know: text with line breaks, b, i, u, s, spl, sup, sub, a, at, sharp, code,
- * code-block and blockquote. No style nests in itself, and everything else becomes readable text.
+ * Reduces any tree to what renderers know: text with line breaks; b, i, u, s, spl, sup, sub, a and code; at, sharp,
+ * emoji and time; and the blocks code-block, blockquote, h1 to h3 and li, which stands alone with its depth and number.
+ * No style nests in itself, and everything else becomes readable text.
  */
 export function simplify(content: Content): Content {
   return simplifyWithin(content, new Set());
 }
 
 /** Joins rendered nodes for a format in which a block needs lines of its own. */
-export function joinLines(content: Content, render: (node: Node, atLineStart: boolean) => string): string {
+export function joinLines(
+  content: Content,
+  render: (node: Node, atLineStart: boolean, index: number) => string,
+): string {
   const pieces: string[] = [];
   content.forEach((node, index) => {
     const needsBreak = index > 0 && (isBlock(node) || isBlock(content[index - 1])) && !pieces.at(-1)?.endsWith('\n');
     if (needsBreak) pieces.push('\n');
-    pieces.push(render(node, pieces.at(-1)?.endsWith('\n') ?? true));
+    pieces.push(render(node, pieces.at(-1)?.endsWith('\n') ?? true, index));
   });
   return pieces.join('');
 }

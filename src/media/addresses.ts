@@ -1,5 +1,5 @@
 import { lookup } from 'node:dns';
-import { BlockList, isIPv6, type LookupFunction } from 'node:net';
+import { BlockList, isIP, isIPv6, type LookupFunction } from 'node:net';
 
 const NOT_PUBLIC_V4 = [
   '0.0.0.0/8',
@@ -37,15 +37,48 @@ export function isPublicAddress(address: string): boolean {
   return isIPv6(address) ? isGlobalV6(address) && !isReservedV6(address) : !isReservedV4(address);
 }
 
+const familyOf = (address: string) => (isIPv6(address) ? 'ipv6' : 'ipv4');
+
+/** The address, if a URL's host is written as one. */
+export function literalIn(hostname: string): string | undefined {
+  const literal = hostname.replace(/^\[|\]$/g, '');
+  return isIP(literal) ? literal : undefined;
+}
+
 export const NOT_PUBLIC = 'the address is not public';
 
-/** Checks the very addresses that the socket will use, so that a name cannot change its answer in between. */
-export const lookupPublic: LookupFunction = (hostname, options, callback) => {
-  lookup(hostname, { ...options, all: true }, (error, found) => {
-    const first = found?.[0];
-    if (error || !first) callback(error ?? new Error('the name has no address'), '');
-    else if (!found.every(({ address }) => isPublicAddress(address))) callback(new Error(NOT_PUBLIC), '');
-    else if (options.all) callback(null, found);
-    else callback(null, first.address, first.family);
-  });
-};
+/** What may be fetched although it is not public: base addresses, host names, and numeric addresses or ranges. */
+export class AllowList {
+  private readonly bases = new Set<string>();
+  private readonly hosts = new Set<string>();
+  private readonly ranges = new BlockList();
+
+  constructor(entries: readonly string[]) {
+    for (const entry of entries) this.add(entry);
+  }
+
+  add(entry: string): void {
+    const [network = '', bits] = entry.split('/');
+    if (entry.includes('://')) this.bases.add(entry.replace(/\/*$/, '/'));
+    else if (!isIP(network)) this.hosts.add(entry.toLowerCase());
+    else this.ranges.addSubnet(network, Number(bits ?? (isIPv6(network) ? 128 : 32)), familyOf(network));
+  }
+
+  names({ href, hostname }: URL): boolean {
+    if (this.hosts.has(hostname) || [...this.bases].some((base) => href.startsWith(base))) return true;
+    const literal = literalIn(hostname);
+    return literal !== undefined && this.ranges.check(literal, familyOf(literal));
+  }
+
+  /** Checks the very addresses that the socket will use, so that a name cannot change its answer in between. */
+  readonly lookup: LookupFunction = (hostname, options, callback) => {
+    const isAllowed = (address: string) => isPublicAddress(address) || this.ranges.check(address, familyOf(address));
+    lookup(hostname, { ...options, all: true }, (error, found) => {
+      const first = found?.[0];
+      if (error || !first) callback(error ?? new Error('the name has no address'), '');
+      else if (!found.every(({ address }) => isAllowed(address))) callback(new Error(NOT_PUBLIC), '');
+      else if (options.all) callback(null, found);
+      else callback(null, first.address, first.family);
+    });
+  };
+}

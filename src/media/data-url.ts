@@ -1,6 +1,6 @@
 import { unescape as percentDecode } from 'node:querystring';
 import { ApiError } from '../protocol/errors.js';
-import type { Upload } from './uploads.js';
+import type { Upload } from './chunks.js';
 
 export const isDataUrl = (url: string) => /^data:/i.test(url);
 

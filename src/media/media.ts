@@ -1,11 +1,17 @@
 import type { Download, MediaAccess } from '../adapter/contract.js';
-import { Refused } from '../adapter/failures.js';
+import { isRefusal, Refused } from '../adapter/failures.js';
+import type { MediaSettings } from '../config/media.js';
 import { isLinkable } from '../markup/text.js';
 import { type Content, replaceAddresses } from '../protocol/elements.js';
+import type { StoredFile } from '../store/files.js';
+import type { Store, Transaction } from '../store/store.js';
+import { AllowList } from './addresses.js';
+import { Cache, TooLarge, type Wanted } from './cache.js';
+import { readFile, type Upload } from './chunks.js';
 import { isDataUrl, readDataUrl } from './data-url.js';
-import { download } from './download.js';
+import { Downloader } from './download.js';
 import type { Signer } from './signer.js';
-import type { Upload, Uploads } from './uploads.js';
+import { Uploads } from './uploads.js';
 
 /** An account, as far as its internal addresses go. */
 export interface Holder {
@@ -27,9 +33,14 @@ export interface InternalFile {
 
 interface MediaOptions {
   publicUrl?: string;
+  /** The accounts' base addresses for files. */
   trusted: string[];
+  settings: MediaSettings;
   holders: readonly Holder[];
 }
+
+/** How long a cached copy is served without asking its host again. */
+const FRESH_MS = 24 * 3_600_000;
 
 export const isInternal = (url: string) => url.startsWith('internal:');
 
@@ -37,20 +48,29 @@ export const isInternal = (url: string) => url.startsWith('internal:');
 export class Media {
   /** The starts of the addresses that clients fetch through Roomspan. */
   readonly proxied: string[];
+  private readonly uploads: Uploads;
+  private readonly cache: Cache;
+  private readonly allowed: AllowList;
+  private readonly downloader: Downloader;
 
   constructor(
+    private readonly store: Store,
     private readonly signer: Signer,
-    private readonly uploads: Uploads,
     private readonly options: MediaOptions,
   ) {
     this.proxied = ['internal:', ...new Set(options.trusted.map((base) => `${base}/`))];
+    this.uploads = new Uploads(store, signer);
+    this.allowed = new AllowList([...options.trusted, ...options.settings.allow]);
+    this.downloader = new Downloader(this.allowed);
+    this.cache = new Cache(store, signer, options.settings, (url) => this.fetch(url));
   }
 
   accessFor(holder: Holder): MediaAccess {
     return {
       internal: (path) => `${holder.internalPrefix}signed/${this.signer.sign('internal', holder.name, path)}/${path}`,
       storeInline: (content) => this.storeInline(holder, content),
-      open: (url) => this.open(url),
+      trust: (base) => this.allowed.add(base),
+      open: (url, maxBytes) => this.open(url, { maxBytes }),
       publicLink: (url) => this.publicLink(url),
       servedPath: (url) => this.servedPath(url),
     };
@@ -73,11 +93,52 @@ export class Media {
     return candidates.find((file) => file.isUnguessable) ?? candidates[0];
   }
 
-  async open(url: string): Promise<Download> {
-    if (!isInternal(url)) return download(url, this.options.trusted);
-    const file = this.find(url);
-    if (!file) throw new Refused('not_found', 'no account serves this file');
-    return file.open();
+  /** Whether the file is one of an account's, or lies where the operator lets Roomspan fetch. */
+  isTrusted(url: string): boolean {
+    return isInternal(url) || (URL.canParse(url) && this.allowed.names(new URL(url)));
+  }
+
+  /** The file as Roomspan keeps it, fetched now if need be. */
+  async obtain(
+    url: string,
+    { maxBytes, freshSince = Date.now() - FRESH_MS }: Partial<Wanted> = {},
+  ): Promise<StoredFile> {
+    const uploadKey = this.find(url)?.uploadKey;
+    if (uploadKey) return this.uploads.get(uploadKey);
+    // What an internal address names never changes.
+    return this.cache.obtain(url, { maxBytes: maxBytes ?? Infinity, freshSince: isInternal(url) ? 0 : freshSince });
+  }
+
+  /** The file if Roomspan keeps it, or will when the fetch under way has ended. */
+  async kept(url: string): Promise<StoredFile | undefined> {
+    const uploadKey = this.find(url)?.uploadKey;
+    return uploadKey ? this.store.read.files.find(uploadKey) : this.cache.find(url);
+  }
+
+  /** Without a limit of the caller's, what is too large to keep is passed through. */
+  async open(url: string, wanted: Partial<Wanted> = {}): Promise<Download> {
+    try {
+      const file = await this.obtain(url, wanted);
+      if (file.size > (wanted.maxBytes ?? Infinity)) throw new TooLarge(file.size);
+      return readFile(this.store, file);
+    } catch (error) {
+      if (!isRefusal(error, 'too_large') || wanted.maxBytes !== undefined) throw error;
+      return this.fetch(url);
+    }
+  }
+
+  /** Like `open`, but adds nothing to the cache, which a stranger could otherwise flush. */
+  async pass(url: string): Promise<Download> {
+    const file = await this.kept(url);
+    return file ? readFile(this.store, file) : this.fetch(url);
+  }
+
+  forgetCached(transaction: Transaction, url: string): Promise<void> {
+    return this.cache.forget(transaction, url);
+  }
+
+  close(): void {
+    this.cache.close();
   }
 
   servedPath(url: string): string {
@@ -96,9 +157,17 @@ export class Media {
     return isSigned ? Buffer.from(encoded, 'base64url').toString() : undefined;
   }
 
+  private async fetch(url: string): Promise<Download> {
+    if (!isInternal(url)) return this.downloader.download(url);
+    const file = this.find(url);
+    if (!file) throw new Refused('not_found', 'no account serves this file');
+    return file.open();
+  }
+
   private fileOf(holder: Holder, path: string): InternalFile {
     const uploadKey = /^files\/([\w-]+)$/.exec(path)?.[1];
-    if (uploadKey) return { holder, isUnguessable: true, uploadKey, open: () => this.uploads.open(uploadKey) };
+    if (uploadKey)
+      return { holder, isUnguessable: true, uploadKey, open: () => this.open(holder.internalPrefix + path) };
     const [, signature = '', signedPath = ''] = /^signed\/([\w-]+)\/(.+)$/.exec(path) ?? [];
     const isUnguessable = this.signer.signed(signature, 'internal', holder.name, signedPath);
     // Messages stored in format 1 hold addresses without a signature.

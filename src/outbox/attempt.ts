@@ -1,3 +1,4 @@
+import { pause } from '../adapter/backoff.js';
 import { RateLimited, Refused, Unavailable } from '../adapter/failures.js';
 import type { Message } from '../protocol/resources.js';
 import type { Delivery } from '../store/deliveries.js';
@@ -40,6 +41,8 @@ export class Attempt {
   constructor(
     readonly delivery: Delivery,
     private readonly bench: Workbench,
+    /** How many attempts have failed in a row, not counting rate limits. */
+    readonly failures: number,
   ) {
     this.inDoubtSince = delivery.inDoubtSince;
   }
@@ -50,6 +53,11 @@ export class Attempt {
     const flight = this.fly(step);
     this.inFlight = flight.catch(() => {});
     await flight;
+  }
+
+  async wait(ms: number): Promise<void> {
+    await pause(ms, this.bench.signal);
+    if (this.bench.signal.aborted) throw new Interrupted();
   }
 
   /** Records headway that took no call to the platform. */

@@ -61,7 +61,7 @@ export class Lane {
   }
 
   private async work(delivery: Delivery): Promise<void> {
-    const attempt = new Attempt(delivery, this.surroundings);
+    const attempt = new Attempt(delivery, this.surroundings, this.backoff.failures);
     this.attempt = attempt;
     try {
       // Stopping waits for a call in flight, but not for preparations such as joining a room.

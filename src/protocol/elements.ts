@@ -54,6 +54,27 @@ export function isMedia(node: Element): boolean {
   return ['img', 'image', 'audio', 'video', 'file'].includes(node.type);
 }
 
+export interface FileInContent {
+  src: string;
+  node: Element;
+  isSpoiler: boolean;
+}
+
+/** The media elements that have an address, each address once. */
+export function filesIn(content: Content): FileInContent[] {
+  const found = new Map<string, FileInContent>();
+  const search = (nodes: Content, isSpoiler: boolean) => {
+    for (const node of nodes) {
+      if (typeof node === 'string') continue;
+      const src = isMedia(node) ? attribute(node, 'src') : undefined;
+      if (src && (isSpoiler || !found.has(src))) found.set(src, { src, node, isSpoiler });
+      search(node.children, isSpoiler || node.type === 'spl');
+    }
+  };
+  search(content, false);
+  return [...found.values()];
+}
+
 /** The distinct users that the content mentions. `idOf` gives nothing for an id that the platform cannot have. */
 export function mentionedUsers(content: Content, idOf: (node: Element) => string | undefined): string[] {
   return [...new Set([...descendants(content)].flatMap((node) => (node.type === 'at' ? (idOf(node) ?? []) : [])))];

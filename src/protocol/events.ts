@@ -28,6 +28,8 @@ export interface MessageCreated extends InChannel {
   message: TreeMessage;
   /** Tells apart speakers who share a user id, as those of one Discord webhook do. */
   persona?: string;
+  /** The message that its thread hangs from, where threads lie within the room. */
+  thread?: string;
 }
 
 export interface MessageUpdated extends InChannel {
@@ -41,6 +43,8 @@ export interface MessageDeleted extends InChannel {
   /** The author, where the platform names one. */
   user?: User;
   operator?: User;
+  /** The operator is no moderator, so it counts only if they wrote the message. */
+  onlyIfOwn?: boolean;
 }
 
 export interface ReactionChanged extends InChannel {
@@ -58,6 +62,25 @@ export interface ReactionsCleared extends InChannel {
   emojiId?: string;
 }
 
+export interface PinChanged extends InChannel {
+  type: 'pin-changed';
+  messageId: string;
+  isPinned: boolean;
+  user?: User;
+}
+
+export interface MemberMoved extends InChannel {
+  type: 'member-moved';
+  user: User;
+  hasJoined: boolean;
+}
+
+/** It is passed on at once or not at all, and never stored. */
+export interface Typing extends InChannel {
+  type: 'typing';
+  user: User;
+}
+
 /** An event that is not bridged, and goes to the API's clients as it is. */
 export interface Notice {
   type: 'notice';
@@ -65,5 +88,6 @@ export interface Notice {
   key?: string;
 }
 
-export type RoomEvent = MessageCreated | MessageUpdated | MessageDeleted | ReactionChanged | ReactionsCleared;
-export type PlatformEvent = RoomEvent | Notice;
+export type RoomEvent =
+  MessageCreated | MessageUpdated | MessageDeleted | ReactionChanged | ReactionsCleared | PinChanged | MemberMoved;
+export type PlatformEvent = RoomEvent | Notice | Typing;

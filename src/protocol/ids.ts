@@ -16,6 +16,8 @@ export class Snowflakes {
   }
 }
 
+export const timeOfSnowflake = (id: bigint) => Number((id >> TIME_SHIFT) + EPOCH_MS);
+
 export function parseSnowflake(text: string): bigint | undefined {
   if (!/^(0|[1-9]\d{0,18})$/.test(text)) return undefined;
   const id = BigInt(text);

@@ -134,9 +134,13 @@ const STANDARD = {
 };
 
 const ROOMSPANS_OWN = {
-  'typing.create': write('Shows for a few seconds that the login is typing.', inChannel, nothing),
-  'pin.create': write('Pins a message.', onMessage, nothing),
-  'pin.delete': write('Unpins a message.', onMessage, nothing),
+  'typing.create': write(
+    'Shows for a few seconds that the login is typing, in the room and those bridged to it.',
+    inChannel,
+    nothing,
+  ),
+  'pin.create': write('Pins a message and its copies.', { ...onMessage, ...federated }, nothing),
+  'pin.delete': write('Unpins a message and its copies.', { ...onMessage, ...federated }, nothing),
   'pin.list': read("Lists a room's pinned messages, the latest first.", { ...inChannel, next }, listOf(Message)),
   'bridge.list': read('Lists the bridges and their rooms. Needs no login headers.', {}, listOf(Bridge)),
   'message.copies': read('Tells where a message lives on every side.', onMessage, listOf(Copy)),

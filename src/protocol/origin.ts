@@ -19,6 +19,9 @@ export type Origin = z.infer<typeof Origin>;
 /** Starts the `_type` of an internal event that stands for an unseen reaction. The event's usual type follows. */
 export const UNSEEN = 'roomspan/';
 
+/** The `_type` of the internal event that tells of a pin. Its `revision` is the time of the change. */
+export const PIN_CHANGED = 'roomspan/pin-changed';
+
 /** What a Roomspan adds to READY. */
 export const Greeting = z.object({
   relay: word,

@@ -1,36 +1,24 @@
-import type { Account } from '../accounts/account.js';
 import { sha256 } from '../adapter/routes.js';
 import type { Journal } from '../events/journal.js';
 import { authorElement, type Quote } from '../markup/envelope.js';
 import { type Element, element } from '../protocol/elements.js';
 import type { MessageDeleted, ReactionChanged } from '../protocol/events.js';
 import type { Room } from '../protocol/ids.js';
-import { type Origin, UNSEEN } from '../protocol/origin.js';
+import { type Origin, PIN_CHANGED, UNSEEN } from '../protocol/origin.js';
 import { parseStored } from '../protocol/parse.js';
-import type { Place } from '../protocol/resources.js';
 import type { EventBody } from '../protocol/signals.js';
 import type { StoredMessage } from '../store/messages.js';
 import type { Part } from '../store/parts.js';
 import type { Tables, Transaction } from '../store/store.js';
-import { withSafeMentions } from './fit.js';
+import { withoutGroupPings } from './mentions.js';
 import type { Origins } from './origins.js';
+import type { Scene } from './scene.js';
 import { type Shown, wireMessage } from './wire.js';
 
 /** A longer parent is quoted by its excerpt. */
 const LONGEST_QUOTE = 8000;
 /** Clients need a user even where the platform does not say whose message it was. */
 const UNKNOWN_USER = { id: '' };
-
-/** The room in which something happens. */
-export interface Scene {
-  account: Account;
-  room: Room;
-  place: Place;
-}
-
-export async function sceneOf(account: Account, channel: string): Promise<Scene> {
-  return { account, room: { account: account.name, channel }, place: await account.locate(channel) };
-}
 
 /** Events name a message of several parts by the first. */
 export async function firstPartOf({ parts }: Tables, room: Room, part: Part): Promise<Part> {
@@ -45,7 +33,7 @@ async function describedQuote(tables: Tables, room: Room, quote: Quote): Promise
     parent?.author ?? (quote.authorId ? { id: quote.authorId, name: quote.authorName ?? quote.authorId } : undefined);
   const sender = by ? [authorElement(by), element('user', { id: by.id, name: by.name })] : [];
   const isWhole = parent && parent.content.length <= LONGEST_QUOTE;
-  const body = isWhole ? withSafeMentions(parseStored(parent.content), true) : [quote.excerpt ?? ''];
+  const body = isWhole ? withoutGroupPings(parseStored(parent.content)) : [quote.excerpt ?? ''];
   return element('quote', { id: part ? (await firstPartOf(tables, room, part)).platformId : quote.id }, [
     ...sender,
     ...body,
@@ -101,6 +89,18 @@ export class Announcer {
     const { type, messageId, emoji, user, member, referrer, origin, key } = event;
     const body = { type, message: { id: messageId }, emoji, user, member, referrer, _roomspan: origin };
     return this.publish(transaction, scene, body, key);
+  }
+
+  pin(transaction: Transaction, scene: Scene, id: string, message: StoredMessage): Promise<void> {
+    const _roomspan = { id: this.origins.idOf(message), revision: message.pinnedAt };
+    const body = {
+      type: 'internal',
+      _type: PIN_CHANGED,
+      _data: { pinned: message.pinned },
+      message: { id },
+      _roomspan,
+    };
+    return this.publish(transaction, scene, body);
   }
 
   private publish(transaction: Transaction, { account, place }: Scene, event: EventBody, key?: string | unknown[]) {

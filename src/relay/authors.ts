@@ -11,7 +11,14 @@ function authorOn(account: Account, speaker: Speaker, identity: string[]): Autho
 
 export function authorOfUser(account: Account, user: User, persona?: string): Author {
   const speaker = { id: user.id, name: cleanName(displayName(user)) || user.id, avatar: user.avatar };
-  return authorOn(account, speaker, persona === undefined ? ['user', user.id] : ['user', user.id, persona]);
+  const author = authorOn(account, speaker, persona === undefined ? ['user', user.id] : ['user', user.id, persona]);
+  return { ...author, username: user.nick && user.name, isBot: user.is_bot || undefined };
+}
+
+/** One of several speakers who share a user, as those of a webhook do. */
+export function isPersona({ key }: Author): boolean {
+  const identity: unknown = JSON.parse(key);
+  return Array.isArray(identity) && identity.length > 3;
 }
 
 /** An `<author>` has identities of its own, so that a caller cannot rename a real person's ghost. */

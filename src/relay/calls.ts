@@ -8,11 +8,11 @@ import { ApiError } from '../protocol/errors.js';
 import { METHODS, type MethodName, type Params } from '../protocol/methods.js';
 import { readParams } from '../protocol/params.js';
 import type { Store } from '../store/store.js';
-import { sceneOf } from './announcer.js';
 import type { Atlas } from './atlas.js';
 import type { Commands, Request } from './commands.js';
 import type { Intake } from './intake.js';
 import { present } from './reading.js';
+import { sceneOf } from './scene.js';
 import type { Submitted } from './submissions.js';
 
 /** How long a direct call sits out a platform's rate limit, which few bots would do themselves. */
@@ -23,6 +23,12 @@ type Queued = (typeof QUEUED)[number];
 
 /** Whether a method goes through the outbox. */
 export const isQueued = (method: MethodName): method is Queued => QUEUED.some((name) => name === method);
+
+/** What another Roomspan passes on is taken even where the platform lacks it, and the room is told in words. */
+function isRelayed(method: MethodName, body: unknown): boolean {
+  const isChange = isQueued(method) || method === 'pin.create' || method === 'pin.delete';
+  return isChange && typeof body === 'object' && body !== null && '_roomspan' in body;
+}
 
 export interface Answer {
   body: unknown;
@@ -78,7 +84,7 @@ export class Calls {
   async call(request: Request, method: MethodName, body: unknown): Promise<Answer> {
     const { account, caller } = request;
     if (METHODS[method].writes) requireWriter(caller);
-    if (!account.can(method)) throw unsupported(account.config.adapter.name, method);
+    if (!account.can(method) && !isRelayed(method, body)) throw unsupported(account.config.adapter.name, method);
     if (!isQueued(method)) return { body: (await this.answer(request, method, body)) ?? {} };
     const submitted = await this.submit(request, method, body);
     const { isRepeat } = submitted;
@@ -120,6 +126,22 @@ export class Calls {
         await callDirectly(account, method, params);
         const { channel_id: channel, message_id: messageId, emoji_id: emojiId } = params;
         return this.intake.receive(account, { type: 'reactions-cleared', channel, messageId, emojiId });
+      }
+      case 'pin.create':
+      case 'pin.delete': {
+        const { _roomspan: origin, ...params } = await paramsOf(method);
+        if (account.can(method)) await callDirectly(account, method, params);
+        const { channel_id: channel, message_id: messageId } = params;
+        const isPinned = method === 'pin.create';
+        return this.intake.receive(account, { type: 'pin-changed', channel, messageId, isPinned, origin });
+      }
+      case 'typing.create': {
+        const params = await paramsOf(method);
+        await callDirectly(account, method, params);
+        return (
+          account.user &&
+          this.intake.receive(account, { type: 'typing', channel: params.channel_id, user: account.user })
+        );
       }
       default:
         return callDirectly(account, method, await paramsOf(method));

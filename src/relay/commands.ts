@@ -13,9 +13,11 @@ import type { StoredMessage } from '../store/messages.js';
 import type { Transaction } from '../store/store.js';
 import { authorOfElement, authorOfUser, beganIn, isOriginalIn } from './authors.js';
 import type { Services } from './job.js';
+import { sceneOf } from './scene.js';
 import type { Preferences, Submissions, Submitted } from './submissions.js';
 import { readContent } from './submitted-content.js';
 import { type Task, writeTask } from './tasks.js';
+import { threadOfNew } from './threads.js';
 
 /** Who asks, of which login, and how they want to be answered. */
 export interface Request {
@@ -50,7 +52,9 @@ export class Commands {
     const { referrer, _roomspan: origin } = params;
     const { messages, keepFiles } = await readContent(params.content, account, caller, media);
     if (origin && messages.length > 1) throw new ApiError('bad_request', '_roomspan: names one message, not several');
+    const located = account.capabilities.threads === 'channels' ? await sceneOf(account, params.channel_id) : undefined;
     return this.submit(request, params.channel_id, async (desk) => {
+      const scene = located ?? { account, room: desk.room, hub: desk.room };
       await keepFiles(desk.transaction);
       const known = await origins.find(desk.transaction, origin);
       if (known && origin) return [await this.createAgain(desk, known, origin, joined(messages))];
@@ -61,16 +65,16 @@ export class Commands {
           ? authorOfElement(account, author)
           : authorOfUser(account, account.user ?? { id: account.name });
         const revision = origin?.revision;
+        const written = { author: origins.authorOf(speaker, origin), quote };
         await desk.transaction.messages.add({
           ...desk.room,
           id,
           source: author ? 'api-author' : 'api',
-          author: origins.authorOf(speaker, origin),
-          quote,
+          ...written,
+          thread: await threadOfNew(this.services, scene, desk.transaction, { ...written, inherits: !located }),
           content,
-          revisedAt: 0,
           origin: origin?.id,
-          revision: revision ?? 0,
+          revision,
         });
         ids.push(
           await desk.enqueue(id, { action: 'create', content, referrer, lead: true, revision, via: origin?.via }),

@@ -1,71 +1,82 @@
-import type { Capabilities } from '../adapter/define.js';
-import { isBlank } from '../markup/plain.js';
-import { labelOf, simplify } from '../markup/simplify.js';
-import { endOfPart, lengthOf, sliceContent } from '../markup/split.js';
-import { attribute, type Content, type Element, element, isMedia, rewrite } from '../protocol/elements.js';
+import type { Account } from '../accounts/account.js';
+import type { Length } from '../adapter/define.js';
+import { lower } from '../markup/lower.js';
+import { Splitter } from '../markup/split.js';
+import type { Content } from '../protocol/elements.js';
 
-const MOST_BUTTONS = 25;
-
-/** Mentions name people of the original's room, and mean nothing elsewhere. Groups are pinged nowhere. */
-export function withSafeMentions(body: Content, isOriginal: boolean): Content {
-  return rewrite(body, (node) => {
-    if (node.type !== 'at' && node.type !== 'sharp') return undefined;
-    const isMassPing = node.attrs.type !== undefined || node.attrs.role !== undefined;
-    return isOriginal && !isMassPing ? undefined : [labelOf(node)];
-  });
+/** How long a message in this channel may be. */
+export function lengthIn({ capabilities: { length }, connection }: Account, channel: string): Length | undefined {
+  return length && { ...length, max: connection.client.limits?.(channel).length ?? length.max };
 }
 
-/** Reshapes a body into what the destination can show. The result depends on nothing that changes between attempts. */
-export function reshape(
-  body: Content,
-  capabilities: Capabilities,
-  publicLink: (url: string) => string | undefined,
-): Content {
-  const reshaped = rewrite(body, (node) => {
-    if (!isMedia(node) || capabilities.media === 'elements') return undefined;
-    return [element(node.type, { ...node.attrs, src: publicLink(attribute(node, 'src') ?? '') })];
-  });
-  return capabilities.length ? simplify(reshaped) : reshaped;
-}
-
-/** Takes out the buttons that can be pressed. They also stay as text if the message has nothing else. */
-export function liftButtons(content: Content): { body: Content; buttons: Element[] } {
-  const buttons: Element[] = [];
-  const body = rewrite(content, (node) => {
-    const canBePressed = node.attrs.type !== 'input' && (attribute(node, 'id') ?? attribute(node, 'href'));
-    if (node.type !== 'button' || !canBePressed || buttons.length >= MOST_BUTTONS) return undefined;
-    buttons.push(node);
-    return [];
-  });
-  return { body: isBlank(body) ? content : body, buttons };
-}
-
-export function namePrefix(name: string): Content {
-  return [element('b', {}, [name]), ': '];
+export function inFormatsOf({ capabilities: { formats } }: Account, content: Content): Content {
+  return formats === 'elements' ? content : lower(content, formats);
 }
 
 export interface FittedPart {
   content: Content;
+  /** An offset into the body. */
   end: number;
   isLast: boolean;
 }
 
-/** The next part of a body from the offset `start` on, after its heading. Undefined if only blanks are left. */
-export function nextPart(
-  body: Content,
-  start: number,
-  heading: Content,
-  length: Capabilities['length'],
-): FittedPart | undefined {
-  const total = lengthOf(body);
-  for (let offset = start; offset < total; ) {
-    const end = length
-      ? endOfPart(body, offset, length.max, (part) => length.measure([...heading, ...part]) <= length.max)
-      : total;
-    const part = sliceContent(body, offset, end);
-    // Platforms refuse a message of white space alone.
-    if (!isBlank(part)) return { content: [...heading, ...part], end, isLast: isBlank(sliceContent(body, end, total)) };
-    offset = end;
+/** Where each line is a message: how many are posted, and where the rest can be read. */
+interface LineCap {
+  most: number;
+  link: string | undefined;
+}
+
+/** Cuts a body into the messages that a platform takes. */
+export class Cutter {
+  private splitter: Splitter | undefined;
+
+  constructor(
+    private readonly body: Content,
+    private readonly length: Length | undefined,
+    private readonly cap: LineCap = { most: Infinity, link: undefined },
+  ) {}
+
+  /** The part after those that ended at `ends`, with its heading. Undefined if only blanks are left. */
+  next(ends: readonly number[], heading: Content): FittedPart | undefined {
+    const { length, body } = this;
+    if (!length) {
+      const isOver = ends.length > 0 || body.every((node) => typeof node === 'string' && node.trim() === '');
+      return isOver ? undefined : { content: [...heading, ...body], end: 1, isLast: true };
+    }
+    const { split } = this;
+    const fits = (part: Content) => length.measure([...heading, ...part]) <= length.max;
+    for (let start = ends.at(-1) ?? 0; start < split.end; ) {
+      const end = split.endOfPart(start, length.max, fits, length.isOneLine);
+      const isLast = end >= split.end;
+      // Platforms refuse a message of white space alone.
+      if (split.isBlank(start, end)) start = end;
+      else if (isLast || !this.isOverCap(ends))
+        return { content: [...heading, ...split.slice(start, end)], end, isLast };
+      else return { content: [...heading, this.describeRest(start, fits)], end: split.end, isLast: true };
+    }
+    return undefined;
   }
-  return undefined;
+
+  slice(start: number, end: number): Content {
+    return this.split.slice(start, end);
+  }
+
+  private get split(): Splitter {
+    this.splitter ??= new Splitter(this.body);
+    return this.splitter;
+  }
+
+  /** A line that needs several messages counts once, but all together may be only twice as many. */
+  private isOverCap(ends: readonly number[]): boolean {
+    const { most } = this.cap;
+    if (!this.length?.isOneLine || ends.length < most) return false;
+    return ends.length >= 2 * most || ends.filter((end) => this.split.endsLine(end)).length >= most;
+  }
+
+  private describeRest(start: number, fits: (part: Content) => boolean): string {
+    const lines = this.split.linesFrom(start);
+    const rest = lines > 1 ? `… ${lines} more lines` : `… ${this.split.end - start} more characters`;
+    const linked = `${rest}: ${this.cap.link}`;
+    return this.cap.link && fits([linked]) ? linked : `${rest} left out`;
+  }
 }

@@ -6,14 +6,17 @@ import type { Journal } from '../events/journal.js';
 import { cleanName, openEnvelope, type Quote } from '../markup/envelope.js';
 import { excerptOf, isBlank } from '../markup/plain.js';
 import type { Outbox } from '../outbox/outbox.js';
-import type { PlatformEvent, RoomEvent } from '../protocol/events.js';
-import { type Room, roomName } from '../protocol/ids.js';
+import type { Notice, PlatformEvent, RoomEvent } from '../protocol/events.js';
+import { roomName } from '../protocol/ids.js';
 import { displayName } from '../protocol/resources.js';
 import type { Transaction } from '../store/store.js';
-import { type Scene, sceneOf } from './announcer.js';
 import type { Services } from './job.js';
 import { MessageIntake } from './message-intake.js';
+import { movesIn, takeMove } from './moves.js';
+import { takePin } from './pinning.js';
 import { ReactionIntake } from './reaction-intake.js';
+import { type Scene, sceneOf } from './scene.js';
+import type { TypingSigns } from './typing.js';
 
 const PARENT_LOOKUP_MS = 3000;
 
@@ -27,6 +30,7 @@ export class Intake {
     private readonly services: Services,
     private readonly outbox: Outbox,
     private readonly journal: Journal,
+    private readonly typing: TypingSigns,
   ) {}
 
   async receive(
@@ -34,12 +38,13 @@ export class Intake {
     event: PlatformEvent,
     alongside?: (history: History) => Promise<void>,
   ): Promise<void> {
+    if (event.type === 'typing') return this.typing.spread(await sceneOf(account, event.channel), event.user);
     const channel = event.type === 'notice' ? (event.body.channel?.id ?? '') : event.channel;
     // Only the start of each transaction is held in order, so that a burst from one room shares a commit.
     const { stored } = await this.rooms.run(roomName({ account: account.name, channel }), async () => {
       const work: Work | undefined =
         event.type === 'notice'
-          ? (transaction) => this.journal.publish(transaction, account, event.body, event.key)
+          ? await this.prepareNotice(account, event)
           : await this.prepare(await sceneOf(account, channel), event);
       return {
         stored: this.services.store.write(async (transaction) => {
@@ -49,6 +54,14 @@ export class Intake {
       };
     });
     await stored;
+  }
+
+  private async prepareNotice(account: Account, notice: Notice): Promise<Work> {
+    const moves = await movesIn(this.services, account, notice);
+    return async (transaction) => {
+      await this.journal.publish(transaction, account, notice.body, notice.key);
+      for (const move of moves) await takeMove(this.services, account, transaction, move);
+    };
   }
 
   private async prepare(scene: Scene, event: RoomEvent): Promise<Work | undefined> {
@@ -63,31 +76,44 @@ export class Intake {
         const envelope = { author: event.message.user.id === scene.account.user?.id ? author : undefined, quote, body };
         if (event.type === 'message-updated') return (transaction) => messages(transaction).updated(event, envelope);
         const described = quote && (await this.describe(scene, quote));
-        return (transaction) => messages(transaction).created(event, { ...envelope, quote: described });
+        const root = event.thread === undefined ? undefined : await this.describe(scene, { id: event.thread });
+        if (scene.threadName !== undefined) await this.isKnown({ ...scene, room: scene.hub }, scene.room.channel);
+        return (transaction) => messages(transaction).created(event, { ...envelope, quote: described }, root);
       }
       case 'message-deleted':
         // It may be the echo of the removal in flight.
-        await this.outbox.settled(scene.room);
+        await this.settled(scene);
         return (transaction) => messages(transaction).deleted(event);
       case 'reactions-cleared':
         return (transaction) => reactions(transaction).cleared(event);
+      case 'member-moved':
+        return (transaction) => takeMove(this.services, scene.account, transaction, event);
+      case 'pin-changed':
+        await this.isKnown(scene, event.messageId);
+        return (transaction) => takePin(this.services, scene, transaction, event);
       default:
-        await this.isKnown(scene.room, event.messageId);
+        await this.isKnown(scene, event.messageId);
         return (transaction) => reactions(transaction).changed(event);
     }
   }
 
   /** A platform can report a reply or a reaction to a copy before it has answered the send that made it. */
-  private async isKnown(room: Room, platformId: string): Promise<boolean> {
-    const find = () => this.services.store.read.parts.find(room, platformId);
+  private async isKnown(scene: Scene, platformId: string): Promise<boolean> {
+    const find = () => this.services.store.read.parts.find(scene.room, platformId);
     if (await find()) return true;
-    await this.outbox.settled(room);
+    await this.settled(scene);
     return (await find()) !== undefined;
   }
 
+  /** A thread gets its copies through the lane of its hub, and what programs send it through its own. */
+  private async settled({ room, hub }: Scene): Promise<void> {
+    await Promise.all([this.outbox.settled(room), this.outbox.settled(hub)]);
+  }
+
   /** A parent in the id map is quoted from the store at send time. Any other is described now, if it can be read. */
-  private async describe({ account, room }: Scene, quote: Quote): Promise<Quote> {
-    if (await this.isKnown(room, quote.id)) return { id: quote.id };
+  private async describe(scene: Scene, quote: Quote): Promise<Quote> {
+    const { account, room } = scene;
+    if (await this.isKnown(scene, quote.id)) return { id: quote.id };
     if (quote.excerpt) return quote;
     const lookup = account.connection.call('message.get', { channel_id: room.channel, message_id: quote.id });
     const parent = await within(PARENT_LOOKUP_MS, lookup).catch(() => undefined);

@@ -1,13 +1,15 @@
-import type { Envelope } from '../markup/envelope.js';
-import { addressesIn } from '../protocol/elements.js';
+import type { Envelope, Quote } from '../markup/envelope.js';
 import type { MessageCreated, MessageDeleted, MessageUpdated } from '../protocol/events.js';
 import type { Origin } from '../protocol/origin.js';
 import { serializeContent } from '../protocol/serialize.js';
 import type { StoredMessage } from '../store/messages.js';
 import type { Transaction } from '../store/store.js';
-import { firstPartOf, type Scene } from './announcer.js';
+import { firstPartOf } from './announcer.js';
 import { authorOfElement, authorOfUser, beganIn, isOriginalIn } from './authors.js';
+import { keepFiles, withEarlierLinks } from './incoming-files.js';
 import type { Services } from './job.js';
+import type { Scene } from './scene.js';
+import { threadOfNew } from './threads.js';
 
 /** Stores the messages, edits and deletions that a room reports, with their deliveries and events. */
 export class MessageIntake {
@@ -17,10 +19,10 @@ export class MessageIntake {
     private readonly transaction: Transaction,
   ) {}
 
-  async created(event: MessageCreated, envelope: Envelope): Promise<void> {
+  async created(event: MessageCreated, envelope: Envelope, root?: Quote): Promise<void> {
     const { transaction } = this;
-    const { account, room } = this.scene;
-    const { store, routes, origins } = this.services;
+    const { account, room, hub } = this.scene;
+    const { store, links, routes, origins } = this.services;
     const { message, origin, persona } = event;
     const known = await origins.find(transaction, origin);
     if (known) return this.arrivedAgain(known, event, envelope);
@@ -29,82 +31,106 @@ export class MessageIntake {
     const speaker = envelope.author
       ? authorOfElement(account, envelope.author)
       : authorOfUser(account, message.user, persona);
+    const author = origins.authorOf(speaker, origin);
+    const thread = await threadOfNew(this.services, this.scene, transaction, {
+      author,
+      quote: envelope.quote,
+      root,
+      inherits: !account.capabilities.threads,
+    });
     const original = {
       ...room,
       id: store.ids.next(),
       source: 'platform' as const,
-      author: origins.authorOf(speaker, origin),
+      author,
+      thread,
       quote: envelope.quote,
       content: serializeContent(envelope.body),
       revisedAt: message.updatedAt ?? 0,
       origin: origin?.id,
       revision: origin?.revision ?? 0,
     };
-    const isBridged = routes.targetsOf(room).length > 0;
-    await transaction.messages.add(original, isBridged);
+    await transaction.messages.add(original, links.from(hub).length > 0);
     await transaction.parts.add(room, {
       platformId: message.id,
       messageId: original.id,
       position: 0,
       voice: undefined,
     });
-    await this.keepFiles(envelope);
-    await routes.spread(transaction, room, original.id);
+    await keepFiles(this.services, this.scene, transaction, envelope.body);
+    await routes.spread(transaction, hub, original.id);
     await this.announce(event, envelope, origins.of(original));
   }
 
   async updated(event: MessageUpdated, envelope: Envelope): Promise<void> {
     const { transaction } = this;
-    const { room } = this.scene;
+    const { account, room, hub } = this.scene;
     const { routes, origins } = this.services;
     const { message, origin } = event;
-    const part = await transaction.parts.find(room, message.id);
-    const stored = part && (await transaction.messages.get(part.messageId));
+    const { part, stored } = await this.find(message.id, origin);
     if (origins.isEcho(origin) || stored?.deleted) return;
-    if (!stored) return this.announce(event, envelope, origin);
+    if (!part || !stored) return this.announce(event, envelope, origin);
     if (origin?.id === origins.idOf(stored)) {
       await this.follow(stored, origin, envelope);
       return this.announce(event, envelope, origin);
     }
     // Matrix lets anyone send an edit of anything, and leaves it to readers to ignore a stranger's.
     if (part.voice !== undefined || !isOriginalIn(room, stored) || stored.author.id !== message.user.id) return;
-    const [content, at] = [serializeContent(envelope.body), message.updatedAt ?? Date.now()];
+    const body = account.capabilities.expiringFiles ? withEarlierLinks(envelope.body, stored.content) : envelope.body;
+    const [content, at] = [serializeContent(body), message.updatedAt ?? Date.now()];
     if (at < stored.revisedAt) return;
     if (content === stored.content)
       return void (await transaction.messages.revise(stored.id, content, stored.revision, at));
     const revision = stored.revision + 1;
-    await this.keepFiles(envelope);
-    await routes.revise(transaction, room, stored.id, { content, revision, at });
+    await keepFiles(this.services, this.scene, transaction, body);
+    await routes.revise(transaction, hub, stored.id, { content, revision, at });
     await this.announce(event, { ...envelope, quote: stored.quote }, { ...origins.of(stored), revision });
   }
 
   async deleted(event: MessageDeleted): Promise<void> {
     const { transaction, scene } = this;
     const { routes, origins, announcer } = this.services;
-    const part = await transaction.parts.find(scene.room, event.messageId);
-    const stored = part && (await transaction.messages.get(part.messageId));
-    if (!part || !stored) return announcer.deleted(transaction, scene, event);
+    const { part, stored } = await this.find(event.messageId, event.origin);
+    if (!part || !stored) return event.onlyIfOwn ? undefined : announcer.deleted(transaction, scene, event);
+    if (event.onlyIfOwn && (part.voice !== undefined || stored.author.id !== event.operator?.id)) return;
     await transaction.parts.markRemoved(scene.room, event.messageId);
-    // A copy goes alone, and so does a part that an edit made spare.
+    // A part that an edit made spare goes alone, and so does a copy unless the room's rules say otherwise.
+    const counts = part.position !== undefined;
+    const isModerated =
+      counts && !part.removed && part.voice !== undefined && routes.deletesOriginal(scene.hub, stored);
     const retracts =
       stored.origin !== undefined && event.origin?.id === origins.idOf(stored)
         ? event.origin.retracted
-        : beganIn(scene.room, stored) && part.position !== undefined;
-    if (retracts) await routes.retract(transaction, scene.room, stored);
+        : (counts && beganIn(scene.room, stored)) || isModerated;
+    if (retracts) await routes.retract(transaction, scene, stored, isModerated);
     const first = await firstPartOf(transaction, scene.room, part);
     if (!retracts && (part.removed || first.platformId !== part.platformId)) return;
     await announcer.removal(transaction, scene, first, { ...stored, deleted: retracts || stored.deleted }, event);
+  }
+
+  /** A message that another Roomspan had to post anew has a new id there, but the same origin. */
+  private async find(platformId: string, origin: Origin | undefined) {
+    const { parts, messages } = this.transaction;
+    const { room } = this.scene;
+    const known = (await parts.find(room, platformId))
+      ? undefined
+      : await this.services.origins.find(this.transaction, origin);
+    if (known && (await parts.of(known.id, room)).length > 0) {
+      await parts.addCompanion(room, { platformId, messageId: known.id, voice: undefined });
+    }
+    const part = await parts.find(room, platformId);
+    return { part, stored: part && (await messages.get(part.messageId)) };
   }
 
   /** Another Roomspan shows a message that is here already: the echo of a send, or one that came by two ways. */
   private async arrivedAgain(known: StoredMessage, event: MessageCreated, envelope: Envelope): Promise<void> {
     const { transaction } = this;
     const { room } = this.scene;
-    const { routes, origins } = this.services;
+    const { links, routes, origins } = this.services;
     await transaction.parts.addCompanion(room, { platformId: event.message.id, messageId: known.id, voice: undefined });
     if (!event.origin || origins.isEcho(event.origin) || known.deleted) return;
     await this.follow(known, event.origin, envelope);
-    const isBridgedEntrance = !isOriginalIn(room, known) && routes.targetsOf(room).length > 0;
+    const isBridgedEntrance = !isOriginalIn(room, known) && links.from(room).length > 0;
     if (isBridgedEntrance && (await transaction.entrances.add(known.id, room, false))) {
       await transaction.messages.markBridged(known.id);
       await routes.spread(transaction, room, known.id);
@@ -119,14 +145,6 @@ export class MessageIntake {
       content: serializeContent(body),
       revision,
     });
-  }
-
-  private async keepFiles({ body }: Envelope): Promise<void> {
-    if (this.services.routes.targetsOf(this.scene.room).length === 0) return;
-    for (const url of addressesIn(body)) {
-      const key = this.services.media.find(url)?.uploadKey;
-      if (key) await this.transaction.files.keep(key);
-    }
   }
 
   private announce({ type, message, referrer }: MessageCreated | MessageUpdated, envelope: Envelope, origin?: Origin) {

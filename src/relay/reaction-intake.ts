@@ -3,8 +3,10 @@ import type { ReactionChanged, ReactionsCleared } from '../protocol/events.js';
 import type { Part } from '../store/parts.js';
 import type { Reaction } from '../store/reactions.js';
 import type { Transaction } from '../store/store.js';
-import { firstPartOf, type Scene } from './announcer.js';
+import { firstPartOf } from './announcer.js';
+import { authorOfUser } from './authors.js';
 import type { Services } from './job.js';
+import type { Scene } from './scene.js';
 
 /** Stores the reactions that a room reports, with their deliveries and events. */
 export class ReactionIntake {
@@ -60,13 +62,11 @@ export class ReactionIntake {
     const { transaction, scene } = this;
     const { emoji, reactor, active, revision } = reaction;
     await transaction.reactions.set(part.messageId, scene.room, reaction);
-    await this.services.routes.fanOut(transaction, scene.room, part.messageId, {
-      action: 'react',
-      emoji,
-      reactor,
-      active,
-      revision,
-    });
+    // Another Roomspan's login stands for people whose names it does not tell.
+    const by = event.user.id === scene.account.user?.id ? undefined : authorOfUser(scene.account, event.user);
+    const isNamed = by && (event.user.name ?? event.user.nick) !== undefined;
+    const task = { action: 'react', emoji, reactor, active, revision, by: isNamed ? by.name : undefined } as const;
+    await this.services.routes.fanOut(transaction, scene.hub, part.messageId, task, by);
     const messageId = (await firstPartOf(transaction, scene.room, part)).platformId;
     await this.services.announcer.reaction(transaction, scene, { ...event, messageId });
   }

@@ -2,9 +2,9 @@ import { openEnvelope } from '../markup/envelope.js';
 import type { TreeMessage } from '../protocol/events.js';
 import type { Message } from '../protocol/resources.js';
 import type { Tables } from '../store/store.js';
-import type { Scene } from './announcer.js';
 import { authorShownIn } from './authors.js';
 import { parentIn } from './replies.js';
+import type { Scene } from './scene.js';
 import { wireMessage } from './wire.js';
 
 /** A platform's message for the API. For what the relay posted, the id map knows the author and the parent. */

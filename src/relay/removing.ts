@@ -2,8 +2,10 @@ import type { Removal } from '../adapter/contract.js';
 import { unlessRefused } from '../adapter/failures.js';
 import type { StoredMessage } from '../store/messages.js';
 import type { Part } from '../store/parts.js';
+import type { Transaction } from '../store/store.js';
 import { beganIn } from './authors.js';
 import type { Job } from './job.js';
+import { postNote } from './notes.js';
 import type { DeleteTask } from './tasks.js';
 
 function callDelete({ attempt, account, room }: Job, removal: Omit<Removal, 'channel' | 'key'>): Promise<unknown> {
@@ -34,18 +36,28 @@ export async function removeParts(
   }
 }
 
-export async function removeMessage(job: Job, message: StoredMessage, { lead, via }: DeleteTask): Promise<void> {
-  const { attempt, room, store, routes, origins, announcer } = job;
+export async function removeMessage(job: Job, message: StoredMessage, task: DeleteTask): Promise<void> {
+  const { attempt, account, room, hub, store, routes, origins, announcer } = job;
+  const { lead, via, original } = task;
   // Only the Roomspan where a message began can say that it is gone everywhere.
-  const retracts = lead && (via !== undefined || (beganIn(room, message) && message.origin === undefined));
+  const isOwn = beganIn(room, message) && message.origin === undefined;
+  const withOriginal = lead && !isOwn && routes.deletesOriginal(hub, message);
+  const retracts = lead && (via !== undefined || isOwn || withOriginal);
   const isRetracted = retracts || message.deleted;
-  const parts = (await store.read.parts.of(message.id, room)).filter((part) => lead || part.voice !== undefined);
-  await removeParts(job, parts, '[]', isRetracted ? { ...origins.of(message), retracted: true } : undefined);
-  await attempt.record(async (transaction) => {
-    if (retracts) await routes.retract(transaction, room, message);
+  const all = await store.read.parts.of(message.id, room);
+  const parts = all.filter((part) => lead || original || part.voice !== undefined);
+  const record = async (transaction: Transaction) => {
+    for (const { platformId } of parts) await transaction.parts.markRemoved(room, platformId);
+    if (retracts) await routes.retract(transaction, job, message, withOriginal);
     if (parts[0]) await announcer.removal(transaction, job, parts[0], { ...message, deleted: isRetracted });
     return { done: [] };
-  });
+  };
+  if (!account.carries('message.delete') && parts.some(({ removed }) => !removed)) {
+    const text = () => `A message by ${message.author.name} was deleted`;
+    return postNote(job, message, { kind: 'deletes', text }, record);
+  }
+  await removeParts(job, parts, '[]', isRetracted ? { ...origins.of(message), retracted: true } : undefined);
+  await attempt.record(record);
 }
 
 /** Removes a message that the id map does not know. If it does not exist, the caller is told. */

@@ -1,71 +1,85 @@
 import type { Author } from '../adapter/contract.js';
-import { sliceContent } from '../markup/split.js';
-import type { Content, Element } from '../protocol/elements.js';
+import { type Content, filesIn } from '../protocol/elements.js';
 import type { Origin } from '../protocol/origin.js';
 import { parseStored } from '../protocol/parse.js';
 import type { Message } from '../protocol/resources.js';
 import type { StoredMessage } from '../store/messages.js';
 import type { Transaction } from '../store/store.js';
+import { Attachments, uploadsOf } from './attachments.js';
 import { authorShownIn, isOriginalIn } from './authors.js';
-import { liftButtons, reshape, withSafeMentions } from './fit.js';
 import type { Job } from './job.js';
-import { parentIn, quoteLine } from './replies.js';
+import type { Layout } from './layout.js';
+import { withMentionsFor } from './mentions.js';
+import { asShownIn, describeParent, type Parent, quoteLine } from './replies.js';
+import type { Scene } from './scene.js';
 import type { WriteTask, Written } from './tasks.js';
+import { rootIn } from './threads.js';
 import { wireMessage } from './wire.js';
 
-/** One revision of a message as it reads in one room: to the platform, to the caller and to the event stream. */
+/** One revision of a message as it reads in one room, with its ids translated. Callers and events get it from here. */
 export class Rendition {
+  readonly isOriginal: boolean;
   readonly author: Author | undefined;
   readonly origin: Origin;
-  /** Fitted to the platform. */
-  readonly body: Content;
-  readonly buttons: Element[] | undefined;
-  private readonly whole: Content;
+  readonly attachments: Attachments;
+  /** The name of its thread, in a room that cannot show it there. */
+  readonly label: string | undefined;
 
-  constructor(
+  private constructor(
     private readonly job: Job,
-    private readonly message: StoredMessage,
-    private readonly task: WriteTask,
+    readonly message: StoredMessage,
+    readonly task: WriteTask,
+    readonly whole: Content,
+    readonly parent: Parent | undefined,
+    /** Where threads lie within the room. */
+    readonly root: string | undefined,
   ) {
-    const { capabilities } = job.account.config.adapter;
-    const isOriginal = isOriginalIn(job.room, message);
     const revision = task.revision ?? (task.lead && task.action === 'update' ? message.revision + 1 : 0);
+    this.isOriginal = isOriginalIn(job.room, message);
     this.author = authorShownIn(job.room, message);
     this.origin = { ...job.origins.of(message), revision };
-    this.whole = withSafeMentions(parseStored(task.content), isOriginal);
-    // A press is reported by the room's own login, which only the program that addressed it knows.
-    const lifted = isOriginal && capabilities.buttons ? liftButtons(this.whole) : undefined;
-    this.buttons = lifted?.buttons;
-    this.body = reshape(lifted?.body ?? this.whole, capabilities, (url) => job.media.publicLink(url));
+    this.attachments = new Attachments(job, message.id, whole);
+    const isPlaced = this.isOriginal || root !== undefined || job.room.channel !== job.hub.channel;
+    this.label = isPlaced ? undefined : message.thread?.name;
+  }
+
+  static async of(job: Job, message: StoredMessage, task: WriteTask): Promise<Rendition> {
+    const whole = await withMentionsFor(job, message, asShownIn(job, message, parseStored(task.content)));
+    const root = await rootIn(job, message, job.store.read);
+    return new Rendition(job, message, task, whole, await describeParent(job, message), root);
   }
 
   /** The platform's messages, for the caller. */
-  answer(written: Written): Message[] {
-    const { account, room, place } = this.job;
-    const quote = isOriginalIn(room, this.message) ? this.message.quote : undefined;
+  answer({ account, place }: Scene, written: Written, layout?: Layout): Message[] {
+    const quote = this.isOriginal ? this.message.quote : undefined;
+    const uploads = uploadsOf(layout?.plan ?? []);
+    const files = filesIn(this.whole).flatMap(({ src, node }) => (uploads.includes(src) ? node : []));
+    const bodyOf = (position: number, end: number) => {
+      if (!layout || written.length === 1) return this.whole;
+      return [...layout.cutter.slice(written[position - 1]?.end ?? 0, end), ...(position === 0 ? files : [])];
+    };
     return written.flatMap(({ id, end, createdAt, companions = [] }, position) => {
       const shown = { user: account.user, createdAt, author: this.author };
-      const body = sliceContent(this.body, written[position - 1]?.end ?? 0, end);
       return [
-        wireMessage(place, { ...shown, id, body, quote: position === 0 ? quote : undefined }),
+        wireMessage(place, { ...shown, id, body: bodyOf(position, end), quote: position === 0 ? quote : undefined }),
         ...companions.map((companion) => wireMessage(place, { ...shown, id: companion, body: [] })),
       ];
     });
   }
 
   /** One event tells of the whole message, under the id of its first part. */
-  async announce(transaction: Transaction, first: { id: string; createdAt?: number }): Promise<void> {
-    const { account, room, announcer } = this.job;
-    const parent = await parentIn(room, this.message, transaction);
+  async announce(transaction: Transaction, scene: Scene, first: { id: string; createdAt?: number }): Promise<void> {
+    const { parent, label } = this;
     const isEdit = this.task.action === 'update';
-    await announcer.message(transaction, this.job, isEdit ? 'message-updated' : 'message-created', {
+    const quoted = parent && !parent.id ? quoteLine(parent, undefined) : [];
+    await this.job.announcer.message(transaction, scene, isEdit ? 'message-updated' : 'message-created', {
       id: first.id,
-      user: account.user,
+      user: scene.account.user,
       createdAt: first.createdAt,
       updatedAt: isEdit ? Date.now() : undefined,
       author: this.author,
       quote: parent?.id ? { ...parent, id: parent.id } : undefined,
-      body: parent && !parent.id ? [...quoteLine(parent, undefined), ...this.whole] : this.whole,
+      body: [...quoted, ...(label === undefined ? [] : [`[${label}] `]), ...this.whole],
       origin: { ...this.origin, via: this.task.via },
     });
   }

@@ -1,9 +1,14 @@
-import type { Accounts } from '../accounts/accounts.js';
-import type { BridgeConfig } from '../config/bridges.js';
+import type { Author } from '../adapter/contract.js';
+import type { Media } from '../media/media.js';
 import type { Outbox } from '../outbox/outbox.js';
+import { filesIn } from '../protocol/elements.js';
 import { type Room, roomName } from '../protocol/ids.js';
+import { parseStored } from '../protocol/parse.js';
 import type { StoredMessage } from '../store/messages.js';
 import type { Transaction } from '../store/store.js';
+import { isPersona } from './authors.js';
+import type { Link, Links } from './links.js';
+import { hubOf, type Scene } from './scene.js';
 import { type Task, writeTask } from './tasks.js';
 
 interface Change {
@@ -13,48 +18,40 @@ interface Change {
   at?: number;
 }
 
-/** Which rooms get a copy. Copies are never passed on, so bridges that share a room do not merge. */
+type Admits = (link: Link) => boolean;
+
+/** Stores the deliveries that a message, or a change to one, needs. Rooms are hubs here. */
 export class Routes {
-  /** Both sides are named as the config names them. */
-  private readonly targets = new Map<string, Room[]>();
-
   constructor(
-    bridges: BridgeConfig[],
-    private readonly accounts: Accounts,
+    private readonly links: Links,
     private readonly outbox: Outbox,
-  ) {
-    for (const { rooms } of bridges) {
-      const written = rooms.filter((room) => room.direction !== 'in');
-      for (const source of rooms.filter((room) => room.direction !== 'out')) {
-        this.targets.set(roomName(source), [...(this.targets.get(roomName(source)) ?? []), ...written]);
-      }
-    }
-  }
+    private readonly media: Media,
+  ) {}
 
-  targetsOf(source: Room): Room[] {
-    const found = new Map<string, Room>();
-    for (const name of this.accounts.get(source.account)?.rooms.namesOf(source.channel) ?? []) {
-      for (const { account, channel } of this.targets.get(roomName({ account: source.account, channel: name })) ?? []) {
-        const room = { account, channel: this.accounts.get(account)?.rooms.channelOf(channel) ?? channel };
-        found.set(roomName(room), room);
-      }
-    }
-    found.delete(roomName(source));
-    return [...found.values()];
-  }
-
-  /** Stores the task for every room that `source` is bridged to. */
-  fanOut(transaction: Transaction, source: Room, messageId: bigint, task: Task): Promise<void> {
-    return this.enqueue(transaction, this.targetsOf(source), messageId, task);
+  /** Stores the task for every room that `source` is bridged to, unless the person who did it is ignored there. */
+  fanOut(transaction: Transaction, source: Room, messageId: bigint, task: Task, by?: Author): Promise<void> {
+    const links = this.links.from(source).filter((link) => !by || !this.links.ignores(link, by));
+    return this.enqueue(
+      transaction,
+      links.map(({ to }) => to),
+      messageId,
+      task,
+    );
   }
 
   /** Has the message copied from `source`, as it reads now. A room that has it already gets no second copy. */
-  async spread(transaction: Transaction, source: Room, messageId: bigint): Promise<void> {
-    if (this.targetsOf(source).length === 0) return;
-    const message = await transaction.messages.get(messageId);
+  async spread(transaction: Transaction, source: Room, messageId: bigint, admits: Admits = () => true): Promise<void> {
+    const links = this.links.from(source).filter(admits);
+    const message = links.length > 0 ? await transaction.messages.get(messageId) : undefined;
     if (!message || message.deleted) return;
-    const { content, revision } = message;
-    await this.fanOut(transaction, source, messageId, { action: 'create', content, revision: revision || undefined });
+    const { content, revision, author } = message;
+    for (const link of links.filter((link) => !this.links.ignores(link, author, content))) {
+      // What a proxy such as PluralKit has posted is final.
+      const holdMs = message.source === 'platform' && !isPersona(author) ? link.source.holdMs : 0;
+      const notBefore = holdMs > 0 ? Date.now() + holdMs : undefined;
+      const task = { action: 'create', content, revision: revision || undefined, notBefore } as const;
+      await this.enqueue(transaction, [link.to], messageId, task);
+    }
   }
 
   /** `from` shows the change already. One that is not newer than the stored message is dropped. */
@@ -63,25 +60,43 @@ export class Routes {
     const message = await transaction.messages.get(messageId);
     if (!message || revision <= message.revision) return;
     if (!(await transaction.messages.revise(messageId, content, revision, at))) return;
-    const rooms = await this.reachOf(transaction, message, from);
+    const admits = (link: Link) => !this.links.ignores(link, message.author, content);
+    const rooms = await this.reachOf(transaction, message, from, admits);
     await this.enqueue(transaction, rooms, messageId, { action: 'update', content, revision });
   }
 
-  async retract(transaction: Transaction, from: Room, message: StoredMessage): Promise<void> {
+  /** `withOriginal`: it was a copy that was deleted in `from`. */
+  async retract(transaction: Transaction, from: Scene, message: StoredMessage, withOriginal = false): Promise<void> {
     if (!(await transaction.messages.markDeleted(message.id))) return;
-    const rooms = await this.reachOf(transaction, message, from);
+    for (const { src } of filesIn(parseStored(message.content))) await this.media.forgetCached(transaction, src);
+    const rooms = await this.reachOf(transaction, message, from.hub);
     // What Roomspan posted can have further parts in the room where one was removed.
-    const remaining = (await transaction.parts.of(message.id, from)).some((part) => part.voice && !part.removed);
-    await this.enqueue(transaction, remaining ? [...rooms, from] : rooms, message.id, { action: 'delete' });
+    const remaining = (await transaction.parts.of(message.id, from.room)).some((part) => part.voice && !part.removed);
+    await this.enqueue(transaction, remaining ? [...rooms, from.hub] : rooms, message.id, { action: 'delete' });
+    if (!withOriginal || message.source !== 'platform') return;
+    await this.enqueue(transaction, [hubOf(message)], message.id, { action: 'delete', original: true });
+  }
+
+  /** Whether deleting the message's copy in this room deletes it everywhere. Another Roomspan's is not ours to end. */
+  deletesOriginal(from: Room, message: StoredMessage): boolean {
+    return !message.origin && (this.links.between(from, hubOf(message))?.source.deletesOriginal ?? false);
   }
 
   /** The rooms in which Roomspan may have posted the message, by whichever ways it came in. */
-  private async reachOf(transaction: Transaction, message: StoredMessage, except: Room | undefined): Promise<Room[]> {
+  private async reachOf(
+    transaction: Transaction,
+    message: StoredMessage,
+    except: Room | undefined,
+    admits: Admits = () => true,
+  ): Promise<Room[]> {
     const entrances = [
-      { ...message, posted: message.source !== 'platform' },
+      { ...hubOf(message), posted: message.source !== 'platform' },
       ...(await transaction.entrances.of(message.id)),
     ];
-    const all = entrances.flatMap((entrance) => [...this.targetsOf(entrance), ...(entrance.posted ? [entrance] : [])]);
+    const all = entrances.flatMap((entrance) => [
+      ...this.links.from(entrance).flatMap((link) => (admits(link) ? link.to : [])),
+      ...(entrance.posted ? [entrance] : []),
+    ]);
     const rooms = new Map(all.map(({ account, channel }) => [roomName({ account, channel }), { account, channel }]));
     if (except) rooms.delete(roomName(except));
     return [...rooms.values()];

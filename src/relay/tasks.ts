@@ -9,22 +9,28 @@ const revision = z.number().optional();
 /** The Roomspan that asked for it, if one did. */
 const via = optionalText;
 
+/** The name of whoever did it, for a room that has to be told in words. */
+const by = optionalText;
+
 const Task = z.discriminatedUnion('action', [
   z.object({
     action: z.enum(['create', 'update']),
     content: z.string(),
     referrer: z.unknown().optional(),
+    notBefore: z.number().optional(),
     lead,
     revision,
     via,
   }),
-  /** `platformId` names a message that the id map does not know. */
-  z.object({ action: z.literal('delete'), platformId: optionalText, lead, via }),
+  /** `platformId` names a message that the id map does not know. `original` also removes what a person posted. */
+  z.object({ action: z.literal('delete'), platformId: optionalText, original: z.literal(true).optional(), lead, via }),
+  z.object({ action: z.literal('pin'), by }),
   z.object({
     action: z.literal('react'),
     emoji: z.string(),
     reactor: z.string(),
     active: z.boolean(),
+    by,
     /** The message and the emoji as the caller named them. */
     addressed: z.object({ platformId: z.string(), emojiId: z.string() }).optional(),
     revision,
@@ -36,6 +42,7 @@ const Task = z.discriminatedUnion('action', [
 export type Task = z.infer<typeof Task>;
 export type WriteTask = Extract<Task, { content: string }>;
 export type DeleteTask = Extract<Task, { action: 'delete' }>;
+export type PinTask = Extract<Task, { action: 'pin' }>;
 export type ReactTask = Extract<Task, { action: 'react' }>;
 
 /** The parts written so far. `end` is an offset into the content. */

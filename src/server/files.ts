@@ -8,6 +8,7 @@ import { isInternal, type Media } from '../media/media.js';
 import { ApiError } from '../protocol/errors.js';
 import type { Access } from './access.js';
 import { requireVerb } from './guards.js';
+import type { Services } from './services.js';
 
 export const RUNS_NOTHING = { 'content-security-policy': "sandbox; default-src 'none'; media-src 'self'" };
 
@@ -26,7 +27,7 @@ export async function sendFile(response: Response, { contentType, stream, name, 
     'content-disposition': escapedName ? `${disposition}; filename*=UTF-8''${escapedName}` : disposition,
     'cache-control': 'private, max-age=86400',
     'access-control-allow-origin': '*',
-    ...(size !== undefined && { 'content-length': String(size) }),
+    ...(size !== undefined && size <= LARGEST_FILE && { 'content-length': String(size) }),
   });
   // The headers are out by then, so the broken connection is all that can tell of a failure.
   await pipeline(capped(stream, LARGEST_FILE), response).catch(() => stream.destroy());
@@ -47,7 +48,7 @@ function openProxied(url: string, request: Request, media: Media, access: Access
   if (!URL.canParse(url)) throw new ApiError('bad_request', 'that is not an address');
   if (!isInternal(url)) {
     const { href } = new URL(url);
-    if (media.proxied.some((prefix) => href.startsWith(prefix)) && !isInternal(href)) return media.open(href);
+    if (media.proxied.some((prefix) => href.startsWith(prefix)) && !isInternal(href)) return media.pass(href);
     throw new ApiError('forbidden', 'only addresses that start with an entry of proxy_urls are fetched');
   }
   if (!/^internal:[^/]+\/[^/]+\/./.test(url)) {
@@ -61,8 +62,17 @@ function openProxied(url: string, request: Request, media: Media, access: Access
 }
 
 /** Serves files to those who have their address: Satori's proxy, and the signed links that other platforms get. */
-export function fileRoutes(media: Media, access: Access): Router {
+export function fileRoutes({ media, shared, access }: Services): Router {
   return Router()
+    .get('/shared/:message/:signature{/:name}', async ({ params }, response) => {
+      const found = await shared.find(params.message, params.signature);
+      if (!found) throw new ApiError('not_found', 'there is no such file, or its message has been deleted');
+      if ('url' in found) return sendFile(response, await media.open(found.url));
+      response
+        .set({ ...RUNS_NOTHING, 'cache-control': 'no-store' })
+        .type('text')
+        .send(found.text);
+    })
     .get('/media/:signature/:address', async (request, response) => {
       const url = media.verify(request.params.signature, request.params.address);
       if (!url) throw new ApiError('not_found', 'there is no such file');

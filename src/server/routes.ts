@@ -11,7 +11,7 @@ import { satoriRoutes } from './satori.js';
 import type { Services } from './services.js';
 
 export function createRoutes(services: Services): Express {
-  const { version, access, store, accounts, media, log } = services;
+  const { version, access, store, accounts, log } = services;
   const app = express().disable('x-powered-by').disable('etag');
   app.use((request, response, next) => {
     response.setHeader('x-content-type-options', 'nosniff');
@@ -23,7 +23,7 @@ export function createRoutes(services: Services): Express {
     description ??= describeApi(version, isQueued);
     response.json(description);
   });
-  app.use(fileRoutes(media, access));
+  app.use(fileRoutes(services));
   app.use('/v1/internal', internalRoutes(services));
   app.use('/v1', satoriRoutes(services));
 

@@ -3,7 +3,7 @@ import { Busboy } from '@fastify/busboy';
 import type { Request } from 'express';
 import { PlatformFailure } from '../adapter/failures.js';
 import { LARGEST_FILE } from '../adapter/http.js';
-import type { Upload } from '../media/uploads.js';
+import type { Upload } from '../media/chunks.js';
 import { ApiError, messageOf } from '../protocol/errors.js';
 import { withinSize } from './bodies.js';
 

@@ -1,17 +1,28 @@
 import { z } from 'zod';
 import { column, type Sql } from './database.js';
 
-const Row = z.object({ id: column.id, type: z.string(), name: column.optional(z.string()), size: column.number });
+const Row = z.object({
+  id: column.id,
+  type: z.string(),
+  name: column.optional(z.string()),
+  size: column.number /** Set for a cached copy. */,
+  fetchedAt: column.optional(column.number),
+});
 export type StoredFile = z.infer<typeof Row>;
 
 const Chunk = z.object({ bytes: z.instanceof(Buffer) });
 
-/** Uploaded files, in chunks. A file has no key until it is whole, and expires unless a message holds it. */
+/**
+ * Files, in chunks. One has no key until it is whole. An upload expires unless a message holds it, and a cached copy
+ * goes when its room is needed.
+ */
 export class Files {
   constructor(private readonly sql: Sql) {}
 
   async find(key: string): Promise<StoredFile | undefined> {
-    return (await this.sql.all(Row, 'SELECT id, type, name, size FROM files WHERE key = ?', key))[0];
+    return (
+      await this.sql.all(Row, 'SELECT id, type, name, size, fetched_at AS "fetchedAt" FROM files WHERE key = ?', key)
+    )[0];
   }
 
   async chunk(id: bigint, position: number): Promise<Buffer | undefined> {
@@ -19,7 +30,12 @@ export class Files {
     return (await this.sql.all(Chunk, statement, id, position))[0]?.bytes;
   }
 
-  async addChunk({ id, type, name }: Omit<StoredFile, 'size'>, position: number, bytes: Buffer, expiresAt: number) {
+  async addChunk(
+    { id, type, name }: Pick<StoredFile, 'id' | 'type' | 'name'>,
+    position: number,
+    bytes: Buffer,
+    expiresAt: number,
+  ) {
     await this.sql.run(
       'INSERT INTO files (id, type, name, size, expires_at) VALUES (?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET size = files.size + excluded.size',
       id,
@@ -36,6 +52,31 @@ export class Files {
     if (await this.find(key)) await this.remove(id);
     else await this.sql.run('UPDATE files SET key = ? WHERE id = ?', key, id);
     await this.sql.run('UPDATE files SET expires_at = ? WHERE key = ? AND expires_at IS NOT NULL', expiresAt, key);
+  }
+
+  /** Replaces an earlier copy. */
+  async finishCached(id: bigint, key: string, now: number): Promise<void> {
+    await this.forget(key);
+    const statement = 'UPDATE files SET key = ?, expires_at = NULL, fetched_at = ?, used_at = ? WHERE id = ?';
+    await this.sql.run(statement, key, now, now, id);
+  }
+
+  async touch(id: bigint, usedAt: number, fetchedAt: number): Promise<void> {
+    await this.sql.run('UPDATE files SET used_at = ?, fetched_at = ? WHERE id = ?', usedAt, fetchedAt, id);
+  }
+
+  /** Drops the cached copy that has gone unused for longest, if all together are too large. False if they are not. */
+  async shrinkCache(maxBytes: number): Promise<boolean> {
+    const cached = 'FROM files WHERE used_at IS NOT NULL';
+    const statement = `SELECT id ${cached} AND (SELECT sum(size) ${cached}) > ? ORDER BY used_at LIMIT 1`;
+    const [oldest] = await this.sql.all(Row.pick({ id: true }), statement, maxBytes);
+    if (oldest) await this.remove(oldest.id);
+    return oldest !== undefined;
+  }
+
+  async forget(key: string): Promise<void> {
+    const file = await this.find(key);
+    if (file) await this.remove(file.id);
   }
 
   /** False if there is no such file. */

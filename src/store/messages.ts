@@ -3,6 +3,15 @@ import { column, type Sql } from './database.js';
 
 const optionalText = z.string().optional();
 
+const Thread = z.object({
+  /** The message that the thread hangs from. */
+  root: z.string().regex(/^\d+$/),
+  name: z.string(),
+  /** The channel that the original's thread is in. */
+  hub: z.string(),
+});
+export type Thread = z.infer<typeof Thread>;
+
 const Row = z.object({
   id: column.id,
   /** With `channel`, the room of the original. */
@@ -11,7 +20,15 @@ const Row = z.object({
   /** Written by a person there, or posted through the API: as the login itself, or for an `<author>`. */
   source: z.enum(['platform', 'api', 'api-author']),
   author: column.json(
-    z.object({ id: z.string(), name: z.string(), avatar: optionalText, key: z.string(), platform: z.string() }),
+    z.object({
+      id: z.string(),
+      name: z.string(),
+      avatar: optionalText,
+      key: z.string(),
+      platform: z.string(),
+      username: optionalText,
+      isBot: z.boolean().optional(),
+    }),
   ),
   /** The parent's id in the room of the original. */
   quote: column.optional(
@@ -25,10 +42,16 @@ const Row = z.object({
   origin: column.optional(z.string()),
   /** How often its content has changed. */
   revision: column.number,
+  thread: column.optional(column.json(Thread)),
+  pinned: column.flag,
+  /** When that last changed. The latest change wins everywhere. */
+  pinnedAt: column.number,
 });
 export type StoredMessage = z.infer<typeof Row>;
+type NewMessage = Pick<StoredMessage, 'id' | 'account' | 'channel' | 'source' | 'author' | 'content'> &
+  Partial<Pick<StoredMessage, 'quote' | 'revisedAt' | 'origin' | 'revision' | 'thread'>>;
 
-const SELECT = 'SELECT *, revised_at AS "revisedAt" FROM messages';
+const SELECT = 'SELECT *, revised_at AS "revisedAt", pinned_at AS "pinnedAt" FROM messages';
 
 /** One row for each message of a conversation, however many copies it has. */
 export class Messages {
@@ -43,9 +66,9 @@ export class Messages {
   }
 
   /** One that is not bridged is kept only as long as events are. */
-  async add(message: Omit<StoredMessage, 'deleted'>, isBridged = true): Promise<void> {
+  async add(message: NewMessage, isBridged = true): Promise<void> {
     await this.sql.run(
-      'INSERT INTO messages (id, account, channel, source, author, quote, content, revised_at, origin, revision, unbridged_since) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
+      'INSERT INTO messages (id, account, channel, source, author, quote, content, revised_at, origin, revision, thread, unbridged_since) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
       message.id,
       message.account,
       message.channel,
@@ -53,9 +76,10 @@ export class Messages {
       JSON.stringify(message.author),
       message.quote ? JSON.stringify(message.quote) : null,
       message.content,
-      Math.trunc(message.revisedAt),
+      Math.trunc(message.revisedAt ?? 0),
       message.origin ?? null,
-      message.revision,
+      message.revision ?? 0,
+      message.thread ? JSON.stringify(message.thread) : null,
       isBridged ? null : Date.now(),
     );
   }
@@ -69,6 +93,10 @@ export class Messages {
     const statement =
       'UPDATE messages SET content = ?, revision = ?, revised_at = ? WHERE id = ? AND deleted = 0 AND revision <= ?';
     return (await this.sql.run(statement, content, revision, Math.trunc(at), id, revision)) > 0;
+  }
+
+  async setPinned(id: bigint, isPinned: boolean, at: number): Promise<void> {
+    await this.sql.run('UPDATE messages SET pinned = ?, pinned_at = ? WHERE id = ?', Number(isPinned), at, id);
   }
 
   /** Erases the text. The row stays, so that a repeated event is still known. False if it was deleted already. */

@@ -133,4 +133,29 @@ export const MIGRATIONS: readonly string[] = [
     PRIMARY KEY (file_id, position)
   ) STRICT;
   `,
+  `
+  ALTER TABLE messages ADD COLUMN thread TEXT;
+  ALTER TABLE messages ADD COLUMN pinned INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE messages ADD COLUMN pinned_at INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE parts ADD COLUMN files TEXT;
+  ALTER TABLE parts ADD COLUMN pinned INTEGER NOT NULL DEFAULT 0;
+
+  ALTER TABLE files ADD COLUMN fetched_at INTEGER;
+  ALTER TABLE files ADD COLUMN used_at INTEGER;
+  CREATE INDEX cached_files ON files (used_at, size) WHERE used_at IS NOT NULL;
+
+  CREATE TABLE people (
+    account TEXT NOT NULL,
+    alias TEXT NOT NULL,
+    user_id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    PRIMARY KEY (account, alias)
+  ) STRICT, WITHOUT ROWID;
+  INSERT OR REPLACE INTO people
+    SELECT messages.account, alias.value, author ->> 'id', author ->> 'name'
+    FROM messages JOIN parts ON parts.message_id = messages.id, json_each(json_array(author ->> 'id', voice)) AS alias
+    WHERE source = 'platform' AND voice IS NOT NULL AND json_array_length(author ->> 'key') < 4
+      AND (alias.key = 0 OR voice GLOB '@*_${'[0-9a-f]'.repeat(20)}:*')
+    ORDER BY messages.id;
+  `,
 ];

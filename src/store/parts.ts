@@ -2,6 +2,19 @@ import { z } from 'zod';
 import type { Room } from '../protocol/ids.js';
 import { column, type Sql } from './database.js';
 
+/** What became of each of a message's files in one room: uploaded, or else written as text. */
+const FilePlan = z.array(
+  z.object({
+    src: z.string(),
+    isUploaded: z.boolean(),
+    name: z.string().optional(),
+    type: z.string().optional(),
+    size: z.number().optional(),
+    isGone: z.boolean().optional(),
+  }),
+);
+export type FilePlan = z.infer<typeof FilePlan>;
+
 const Row = z.object({
   platformId: z.string(),
   messageId: column.id,
@@ -13,8 +26,12 @@ const Row = z.object({
   /** Absent if Roomspan did not post it. */
   voice: column.optional(z.string()),
   removed: column.flag,
+  /** On a copy's first part. Absent where every file was written as a link. */
+  files: column.optional(column.json(FilePlan)),
+  pinned: column.flag,
 });
 export type Part = z.infer<typeof Row>;
+type NewPart = Pick<Part, 'platformId' | 'messageId' | 'voice'>;
 
 export const isCompanion = ({ position }: Part) => position !== undefined && position < 0;
 
@@ -42,9 +59,9 @@ export class Parts {
   }
 
   /** A companion that turns out to be the part that Roomspan sent becomes that part. */
-  async add({ account, channel }: Room, part: Omit<Part, 'removed'>): Promise<void> {
+  async add({ account, channel }: Room, part: NewPart & { position: number; files?: FilePlan }): Promise<void> {
     await this.sql.run(
-      `INSERT INTO parts (account, channel, platform_id, message_id, position, voice) VALUES (?, ?, ?, ?, ?, ?)
+      `INSERT INTO parts (account, channel, platform_id, message_id, position, voice, files) VALUES (?, ?, ?, ?, ?, ?, ?)
        ON CONFLICT (account, channel, platform_id) DO UPDATE SET position = excluded.position, voice = excluded.voice
        WHERE parts.message_id = excluded.message_id AND parts.position < 0 AND excluded.position >= 0
        ON CONFLICT DO NOTHING`,
@@ -52,12 +69,13 @@ export class Parts {
       channel,
       part.platformId,
       part.messageId,
-      part.position ?? null,
+      part.position,
       part.voice ?? null,
+      part.files ? JSON.stringify(part.files) : null,
     );
   }
 
-  async addCompanion(room: Room, part: Omit<Part, 'removed' | 'position'>): Promise<void> {
+  async addCompanion(room: Room, part: NewPart): Promise<void> {
     const positions = (await this.of(part.messageId, room)).map(({ position }) => position ?? 0);
     await this.add(room, { ...part, position: Math.min(0, ...positions) - 1 });
   }
@@ -67,9 +85,15 @@ export class Parts {
     await this.sql.run(statement, account, channel, platformId);
   }
 
+  async setPinned({ account, channel }: Room, platformId: string, isPinned: boolean): Promise<void> {
+    const statement = 'UPDATE parts SET pinned = ? WHERE account = ? AND channel = ? AND platform_id = ?';
+    await this.sql.run(statement, Number(isPinned), account, channel, platformId);
+  }
+
+  /** From position 0 on, the companions that Roomspan posted go too. */
   async markSpareFrom(messageId: bigint, { account, channel }: Room, position: number): Promise<void> {
     const statement =
-      'UPDATE parts SET position = NULL WHERE message_id = ? AND account = ? AND channel = ? AND position >= ?';
-    await this.sql.run(statement, messageId, account, channel, position);
+      'UPDATE parts SET position = NULL WHERE message_id = ? AND account = ? AND channel = ? AND voice IS NOT NULL AND (position >= ? OR ? = 0)';
+    await this.sql.run(statement, messageId, account, channel, position, position);
   }
 }

@@ -11,23 +11,25 @@ export class RoomNames {
     return this.sql.all(Row, 'SELECT name, channel FROM room_names WHERE account = ?', account);
   }
 
-  /** Also moves what was accepted under the name, while its channel was unknown, into the channel's lane. */
-  async resolve(account: string, name: string, channel: string): Promise<void> {
+  /** Also moves what waits in the lane that the name led to before, into the channel's. */
+  async resolve(account: string, name: string, channel: string, before: string): Promise<void> {
     await this.sql.run(
       'INSERT INTO room_names (account, name, channel) VALUES (?, ?, ?) ON CONFLICT (account, name) DO UPDATE SET channel = excluded.channel',
       account,
       name,
       channel,
     );
+    if (before === channel) return;
     const lane = 'FROM deliveries WHERE account = ? AND channel = ?';
     await this.sql.run(
-      `UPDATE messages SET channel = ? WHERE account = ? AND channel = ? AND id IN (SELECT message_id ${lane})`,
+      `UPDATE messages SET channel = ? WHERE account = ? AND channel = ? AND id IN (SELECT message_id ${lane})
+       AND NOT EXISTS (SELECT 1 FROM parts WHERE message_id = messages.id)`,
       channel,
       account,
-      name,
+      before,
       account,
-      name,
+      before,
     );
-    await this.sql.run('UPDATE deliveries SET channel = ? WHERE account = ? AND channel = ?', channel, account, name);
+    await this.sql.run('UPDATE deliveries SET channel = ? WHERE account = ? AND channel = ?', channel, account, before);
   }
 }

@@ -9,6 +9,7 @@ import { Files } from './files.js';
 import { StoredHistory } from './history.js';
 import { Messages } from './messages.js';
 import { Parts } from './parts.js';
+import { People } from './people.js';
 import { Reactions } from './reactions.js';
 import { Requests } from './requests.js';
 import { RoomNames } from './room-names.js';
@@ -23,6 +24,7 @@ function tablesOver(sql: Sql) {
   return {
     messages: new Messages(sql),
     parts: new Parts(sql),
+    people: new People(sql),
     entrances: new Entrances(sql),
     reactions: new Reactions(sql),
     events: new Events(sql),

@@ -142,12 +142,12 @@ test('mentions, files, forwards, polls, stickers and embeds arrive readable', as
   await expect
     .poll(inLobby)
     .toEqual([
-      '@Nick @moderators #general 1970-01-01 00:00 UTC',
+      '@Nick @moderators #general <time datetime="1970-01-01T00:00:00.000Z" format="f">1970-01-01 00:00 UTC</time>',
       `<img src="${url}/cdn/map.png" title="map.png"/>`,
       '<blockquote><p><i>Forwarded</i></p>meeting at 5</blockquote>',
-      '<p>Poll: Tea?</p><p>• Yes</p>',
+      '<p>Poll: Tea?</p><p list="0">• Yes</p>',
       '<p>[sticker: wave]</p>',
-      '<p>Build</p><p><b>passed</b></p>',
+      '<blockquote><p><b>Build</b></p><p><b>passed</b></p></blockquote>',
     ]);
 });
 
@@ -157,14 +157,6 @@ test("another application's webhook is bridged, with one identity for each of it
   const keys = () => relay.query("SELECT author ->> 'key' AS key FROM messages ORDER BY id").map((row) => row.key);
   await expect.poll(keys).toHaveLength(3);
   expect([keys()[1] === keys()[0], keys()[2] === keys()[0]]).toEqual([false, true]);
-});
-
-test('a bulk delete removes every copy', async () => {
-  const { world, inLobby } = await bridgeDiscord();
-  const ids = ['a', 'b', 'c'].map((content) => world.post({ content }).id);
-  await expect.poll(inLobby).toHaveLength(3);
-  world.emit('dispatch', 'MESSAGE_DELETE_BULK', { ids: ids.slice(0, 2), channel_id: CHANNEL, guild_id: GUILD });
-  await expect.poll(inLobby).toEqual(['c']);
 });
 
 test('a program pings a person in the room it addresses, but never a group', async () => {

@@ -164,7 +164,11 @@ test("the login has the server's features, and a referrer goes back as it came",
   expect(faults.seen(CREATE)[0].body).toEqual({ channel_id: 'group', content: 'hi', referrer: { msg_Id: null } });
   await web.edit('lobby', await web.post('lobby', 'one'), 'two');
   await relay.drained();
-  expect(relay.deadLetters()).toEqual(['the Satori server cannot edit this message']);
+  expect(faults.seen(CREATE).map(({ body }) => body.content.replace(/<.*>:? ?/, ''))).toEqual([
+    'hi',
+    'one',
+    '(edited) two',
+  ]);
 });
 
 test('a send whose answer is lost is known by its echo, and one that keeps failing frees its lane', async () => {

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { request as httpRequest } from 'node:http';
 import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
-import { CHANNEL, startDiscord } from '../stand-ins/discord/index.js';
+import { startDiscord } from '../stand-ins/discord/index.js';
 import { download, sourceIn } from '../support/api.js';
 import { PIXEL, serve } from '../support/basics.js';
 import { bridgeDiscord } from '../support/discord.js';
@@ -119,11 +119,11 @@ test('an upload expires unless a message holds it', async () => {
   ).toContain('expired');
 });
 
-test('an upload reaches Discord as a link that serves it', async () => {
+test('an upload reaches Discord as a file', async () => {
   const { web, world, relay } = await bridgeDiscord();
   await web.post('lobby', `<img src="${await web.upload(PIXEL)}"/>`);
   await relay.drained();
-  expect(Buffer.from(await (await fetch(world.contents(CHANNEL)[0])).arrayBuffer())).toEqual(PIXEL);
+  expect(Buffer.from(await (await fetch(world.messages[0].attachments[0].url)).arrayBuffer())).toEqual(PIXEL);
 });
 
 test('the proxy fetches what proxy_urls lists, and nothing else', async () => {

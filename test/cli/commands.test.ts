@@ -54,12 +54,14 @@ test('a port in use and an unwritable database each give one line', async () => 
 });
 
 test('adapters lists names, features and how each was verified', async () => {
-  const features = expect.arrayContaining(['login.get', 'message.create', 'message.list.from', 'upload.create']);
+  const features = expect.arrayContaining(['login.get', 'message.create', 'upload.create']);
   expect(JSON.parse((await roomspan(['adapters', '--json']).ended).stdout)).toEqual([
     { name: 'discord', features, verified: 'stand-in' },
+    { name: 'irc', features, verified: 'server' },
     { name: 'local', features, verified: 'server' },
     { name: 'matrix', features, verified: 'server' },
     { name: 'satori', features, verified: 'server' },
+    { name: 'stoat', features, verified: 'stand-in' },
   ]);
   expect((await roomspan(['adapters']).ended).stdout).toMatch(/^discord +stand-in +bridge.list channel/m);
 });
@@ -73,6 +75,8 @@ test('registration writes the file, shows no token, and replaces another only wh
   expect(await run('matrix')).toEqual({ code: 0, stdout: expect.not.stringContaining('secret'), stderr: '' });
   expect(written()).toEqual({
     id: 'roomspan-matrix',
+    receive_ephemeral: true,
+    'de.sorunome.msc2409.push_ephemeral': true,
     url,
     as_token: 'as-token-must-stay-secret',
     hs_token: 'hs-token-must-stay-secret',

@@ -59,46 +59,49 @@ export async function adapterContract(name: string, against: string, openSide: (
       expect(features).toEqual(expect.arrayContaining(listed));
     });
 
-    test("raises one event for each of a person's acts and of the relay's, each with what clients need", async () => {
-      const { side, relay, web, api, probed, shown, quiet } = await bridged();
-      const stream = await listen(relay.url);
-      const theirs = await side.say('one');
-      const ours = await web.post('probe', `${AUTHOR}<quote id="${(await probed('one')).id}"/>two`);
-      const copy = await shown('two');
-      await side.say('three', copy.id);
-      await side.edit(theirs, 'one!');
-      await probed('one!');
-      await web.edit('probe', ours, 'two!');
-      await web.remove('probe', ours);
-      await relay.drained();
-      await side.remove(theirs);
-      await quiet();
-      await stream.next('message-created', ({ message }) => message.content === 'end');
+    withMethods('message.update', 'message.delete')(
+      "raises one event for each of a person's acts and of the relay's, each with what clients need",
+      async () => {
+        const { side, relay, web, api, probed, shown, quiet } = await bridged();
+        const stream = await listen(relay.url);
+        const theirs = await side.say('one');
+        const ours = await web.post('probe', `${AUTHOR}<quote id="${(await probed('one')).id}"/>two`);
+        const copy = await shown('two');
+        await side.say('three', copy.id);
+        await side.edit(theirs, 'one!');
+        await probed('one!');
+        await web.edit('probe', ours, 'two!');
+        await web.remove('probe', ours);
+        await relay.drained();
+        await side.remove(theirs);
+        await quiet();
+        await stream.next('message-created', ({ message }) => message.content === 'end');
 
-      const events = stream.events.filter(
-        ({ type, login }) => type.startsWith('message-') && login.user.id === side.login.userId,
-      );
-      const by = ({ user }: any) => (user.id === side.login.userId ? 'login' : (user.nick ?? user.name));
-      const brief = ({ content }: any) => content.replace(/<quote.*<\/quote>/, '[re]').replace(AUTHOR, '[for]');
-      const { name } = side.person;
-      expect(events.map((event) => `${event.type} ${by(event)} ${brief(event.message)}`)).toEqual([
-        `message-created ${name} one`,
-        'message-created login [for][re]two',
-        `message-created ${name} [re]three`,
-        `message-updated ${name} one!`,
-        'message-updated login [for][re]two!',
-        'message-deleted login ',
-        `message-deleted ${name} `,
-        `message-created ${name} end`,
-      ]);
-      expect(events[2].message.content).toBe(
-        `<quote id="${copy.id}">${AUTHOR}<user id="7" name="Remote Person"/>two</quote>three`,
-      );
-      expect(events.map(({ message }) => message.id).slice(3, 7)).toEqual([theirs, copy.id, copy.id, theirs]);
-      const { channel, guild } = events[0];
-      expect(await api.call('channel.get', { channel_id: side.room })).toEqual(channel);
-      expect(await api.call('guild.get', { guild_id: guild.id })).toEqual(guild);
-    });
+        const events = stream.events.filter(
+          ({ type, login }) => type.startsWith('message-') && login.user.id === side.login.userId,
+        );
+        const by = ({ user }: any) => (user.id === side.login.userId ? 'login' : (user.nick ?? user.name));
+        const brief = ({ content }: any) => content.replace(/<quote.*<\/quote>/, '[re]').replace(AUTHOR, '[for]');
+        const { name } = side.person;
+        expect(events.map((event) => `${event.type} ${by(event)} ${brief(event.message)}`)).toEqual([
+          `message-created ${name} one`,
+          'message-created login [for][re]two',
+          `message-created ${name} [re]three`,
+          `message-updated ${name} one!`,
+          'message-updated login [for][re]two!',
+          'message-deleted login ',
+          `message-deleted ${name} `,
+          `message-created ${name} end`,
+        ]);
+        expect(events[2].message.content).toBe(
+          `<quote id="${copy.id}">${AUTHOR}<user id="7" name="Remote Person"/>two</quote>three`,
+        );
+        expect(events.map(({ message }) => message.id).slice(3, 7)).toEqual([theirs, copy.id, copy.id, theirs]);
+        const { channel, guild } = events[0];
+        expect(await api.call('channel.get', { channel_id: side.room })).toEqual(channel);
+        expect(await api.call('guild.get', { guild_id: guild.id })).toEqual(guild);
+      },
+    );
 
     withMethods(
       'reaction.create',
@@ -181,20 +184,23 @@ export async function adapterContract(name: string, against: string, openSide: (
       expect(await api.call('typing.create', target)).toEqual({});
     });
 
-    test("brings in a person's message, edit and delete, under their name and avatar", async () => {
-      const { side, relay, web, probed } = await bridged();
-      const id = await side.say('teh plan');
-      const copy = await probed('teh plan');
-      expect(copy.user.id).toBe('web');
-      expect(copy.content).toMatch(new RegExp(`^<author id="[^"]+" name="${side.person.name}"`));
-      const [{ avatar }] = await visitor(relay.url, 'probe').messages();
-      expect(await bytesAt(avatar && relay.url + avatar)).toEqual(side.person.hasAvatar ? PIXEL : undefined);
+    withMethods('message.update', 'message.delete')(
+      "brings in a person's message, edit and delete, under their name and avatar",
+      async () => {
+        const { side, relay, web, probed } = await bridged();
+        const id = await side.say('teh plan');
+        const copy = await probed('teh plan');
+        expect(copy.user.id).toBe('web');
+        expect(copy.content).toMatch(new RegExp(`^<author id="[^"]+" name="${side.person.name}"`));
+        const [{ avatar }] = await visitor(relay.url, 'probe').messages();
+        expect(await bytesAt(avatar && relay.url + avatar)).toEqual(side.person.hasAvatar ? PIXEL : undefined);
 
-      await side.edit(id, 'the plan');
-      expect((await probed('the plan')).id).toBe(copy.id);
-      await side.remove(id);
-      await expect.poll(() => web.list('probe')).toEqual([]);
-    });
+        await side.edit(id, 'the plan');
+        expect((await probed('the plan')).id).toBe(copy.id);
+        await side.remove(id);
+        await expect.poll(() => web.list('probe')).toEqual([]);
+      },
+    );
 
     withMethods(
       'message.create',
@@ -220,15 +226,18 @@ export async function adapterContract(name: string, against: string, openSide: (
       await expect.poll(() => textsOn(side)).toEqual(['end']);
     });
 
-    withMethods('message.create')('links replies to the right message, whichever side wrote the parent', async () => {
-      const { side, web, probed, shown } = await bridged();
-      const theirs = await side.say('question');
-      const ours = await web.post('probe', `${AUTHOR}<quote id="${(await probed('question')).id}"/>answer`);
-      const answer = await shown('answer');
-      expect(answer).toMatchObject({ replyTo: theirs, name: 'Remote Person' });
-      await side.say('thanks', answer.id);
-      expect((await probed('thanks')).content).toContain(`<quote id="${ours}"/>thanks`);
-    });
+    test.runIf(capabilities.replies)(
+      'links replies to the right message, whichever side wrote the parent',
+      async () => {
+        const { side, web, probed, shown } = await bridged();
+        const theirs = await side.say('question');
+        const ours = await web.post('probe', `${AUTHOR}<quote id="${(await probed('question')).id}"/>answer`);
+        const answer = await shown('answer');
+        expect(answer).toMatchObject({ replyTo: theirs, name: 'Remote Person' });
+        await side.say('thanks', answer.id);
+        expect((await probed('thanks')).content).toContain(`<quote id="${ours}"/>thanks`);
+      },
+    );
 
     withMethods(
       'message.create',
@@ -254,6 +263,24 @@ export async function adapterContract(name: string, against: string, openSide: (
       await expect.poll(() => textsOn(side)).toEqual(['reply']);
     });
 
+    test('names both sides of a conversation, to each other and to programs', async () => {
+      const { side, relay, web, api, probed, shown, quiet } = await bridged();
+      const stream = await listen(relay.url);
+      await side.say('hello');
+      expect((await probed('hello')).content).toMatch(new RegExp(`^<author id="[^"]+" name="${side.person.name}"`));
+      await web.post('probe', `${AUTHOR}welcome`);
+      expect((await shown('welcome')).name).toBe('Remote Person');
+      const isHere = ({ login }: any) => login.user.id === side.login.userId;
+      const [theirs, ours] = [
+        await stream.next('message-created', isHere),
+        await stream.next('message-created', isHere),
+      ];
+      expect([theirs.message.content, ours.message.content]).toEqual(['hello', `${AUTHOR}welcome`]);
+      expect(await api.call('channel.get', { channel_id: side.room })).toEqual(theirs.channel);
+      await quiet();
+      expect(await web.texts('probe')).toEqual(['hello', 'welcome', 'end']);
+    });
+
     withMethods('message.create')('keeps the order both ways, and messages with the same text', async () => {
       const { side, web, quiet } = await bridged();
       const texts = ['1', '2', 'same', 'same', '5', '6', '7'];
@@ -268,7 +295,9 @@ export async function adapterContract(name: string, against: string, openSide: (
       const { web, shown } = await bridged();
       const text = '**a** _b_ `c` <b>d</b> &amp; ||e|| \\ 日本語 👩‍👩‍👧\n> f\n# g\nhttps://example.org/a_b_c/~x~?q=1_2';
       await web.post('probe', AUTHOR + escapeText(text));
-      expect((await shown(text)).isFormatted).toBe(false);
+      for (const line of capabilities.length?.isOneLine ? text.split('\n') : [text]) {
+        expect((await shown(line)).isFormatted).toBe(false);
+      }
     });
 
     withMethods('message.create', 'message.update')('lets no mass ping through, in a message or an edit', async () => {

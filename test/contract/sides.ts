@@ -1,9 +1,13 @@
 import { textOf } from '../../adapters/local/page/views.js';
+import { fromStoatText } from '../../adapters/stoat/inbound.js';
 import { fromMarkdown } from '../../src/markup/markdown-in.js';
 import { rawText } from '../../src/markup/simplify.js';
 import { CHANNEL, DISCORD, startDiscord } from '../stand-ins/discord/index.js';
+import { STOAT, startStoat } from '../stand-ins/stoat/index.js';
+import { CHANNEL as STOAT_CHANNEL } from '../stand-ins/stoat/world.js';
 import { type LoginName, satori } from '../support/api.js';
 import { eventually } from '../support/basics.js';
+import { ircAccount, ircUser, uniqueName } from '../support/irc.js';
 import { type Homeserver, MATRIX, MODERATING_BOT, matrixUser } from '../support/matrix.js';
 import { matrixAccount } from '../support/matrix-account.js';
 import { freePort } from '../support/ports.js';
@@ -124,6 +128,66 @@ export async function matrixSide({ url, relayPort }: Homeserver): Promise<Side> 
         ({ sender, content }) =>
           sender !== person.id && (pingsRoom(content) || pingsRoom(content['m.new_content'] ?? {})),
       ),
+  };
+}
+
+export async function stoatSide(): Promise<Side> {
+  const { world, limits, account } = await startStoat();
+  limits.isOn = false;
+  const see = ({ _id, content, masquerade, author, replies }: any): Seen => {
+    const { display_name, username } = world.users.find((user) => user._id === author);
+    return {
+      id: _id,
+      name: masquerade?.name ?? display_name ?? username,
+      text: rawText(fromStoatText(content)),
+      replyTo: replies?.[0],
+      isFormatted: fromStoatText(content).some((node) => typeof node !== 'string'),
+      avatar: () => bytesAt(masquerade?.avatar),
+    };
+  };
+  return {
+    accountName: 'stoat',
+    account: { ...account, rate_limit: 'off' },
+    room: STOAT_CHANNEL,
+    login: STOAT,
+    relayPort: await freePort(),
+    person: { name: 'Stoat User', hasAvatar: true },
+    say: async (content, replyTo) => world.post({ content, replies: replyTo ? [replyTo] : undefined })._id,
+    edit: async (id, text) => world.edit(id, text),
+    remove: async (id) => world.remove(id),
+    react: async (id, emoji, active) => world.react(id, emoji, active),
+    reactions: async (id) =>
+      Object.entries<any>(world.message(id).reactions ?? {}).flatMap(([emoji, users]) =>
+        users.includes(STOAT.userId) ? emoji : [],
+      ),
+    seen: async () => world.written().map(see),
+    massPings: async () => world.pings,
+  };
+}
+
+/** IRC has no ids, edits or reactions, and a name stands before the text. */
+export async function ircSide({ port }: { port: number }): Promise<Side> {
+  const [nick, person] = [uniqueName('bot'), await ircUser(port, uniqueName('person'))];
+  const channel = await person.join();
+  const lacking = () => Promise.reject(new Error('IRC cannot do that'));
+  const see = (line: string): Seen => {
+    const [, name = nick, text] = /^(?:<([^>]+)> )?(.*)$/s.exec(line) ?? [];
+    return { id: '', name, text, isFormatted: /\p{Cc}/u.test(text), avatar: async () => undefined };
+  };
+  return {
+    accountName: 'irc',
+    account: ircAccount(port, nick),
+    room: channel.name,
+    login: { platform: 'irc', userId: nick },
+    relayPort: await freePort(),
+    person: { name: person.nick, hasAvatar: false },
+    say: (text) => channel.say(text).then(() => ''),
+    edit: lacking,
+    remove: lacking,
+    react: lacking,
+    reactions: lacking,
+    seen: async () => channel.heard().map(see),
+    massPings: async () => [],
   };
 }
 

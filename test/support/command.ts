@@ -7,8 +7,8 @@ import { eventually } from './basics.js';
 const COMMAND = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
 
 /** The built command, as a process of its own. */
-export function roomspan(args: string[], { cwd }: { cwd?: string } = {}) {
-  const child = spawn(process.execPath, [COMMAND, ...args], { cwd });
+export function roomspan(args: string[], { cwd, env }: { cwd?: string; env?: object } = {}) {
+  const child = spawn(process.execPath, [COMMAND, ...args], { cwd, env: { ...process.env, ...env } });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr'] as const) {
     child[stream].setEncoding('utf8').on('data', (text) => {
@@ -29,8 +29,8 @@ export function roomspan(args: string[], { cwd }: { cwd?: string } = {}) {
   return { output, ended, kill, listening };
 }
 
-export async function startProcess(installed: { file: string; ready(): Promise<unknown> }) {
-  const running = roomspan(['start', '--config', installed.file]);
+export async function startProcess(installed: { file: string; ready(): Promise<unknown> }, env?: object) {
+  const running = roomspan(['start', '--config', installed.file], { env });
   await running.listening();
   await installed.ready();
   return running;

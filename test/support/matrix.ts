@@ -69,7 +69,8 @@ export async function matrixUser(url: string, name = 'Matrix User') {
       );
       const editsOf = (event: any) =>
         all.filter(
-          ({ sender, content }) => sender === event.sender && content['m.relates_to']?.event_id === event.event_id,
+          ({ sender, content }) =>
+            sender === event.sender && content['m.new_content'] && content['m.relates_to']?.event_id === event.event_id,
         );
       return all
         .filter(({ content }) => !content['m.new_content'])

@@ -12,21 +12,24 @@ import { freePort } from './ports.js';
 export interface Setup {
   server?: Record<string, unknown>;
   storage?: Record<string, unknown>;
+  media?: Record<string, unknown>;
   accounts: Record<string, unknown>;
-  /** Each bridge's rooms. */
-  bridges?: Record<string, unknown[]>;
+  /** Each bridge, or only its rooms. */
+  bridges?: Record<string, object>;
 }
 
 /** A folder with a config file, and a view of the database that Roomspan keeps there. */
-export async function install({ server, storage, accounts, bridges = {} }: Setup) {
+export async function install({ server, bridges = {}, ...sections }: Setup) {
   const folder = scratchFolder();
   const file = join(folder, 'roomspan.yaml');
   const port = server?.port ?? (await freePort());
   const url = `http://127.0.0.1:${port}`;
-  const named = Object.fromEntries(Object.entries(bridges).map(([name, rooms]) => [name, { rooms }]));
+  const named = Object.fromEntries(
+    Object.entries(bridges).map(([name, rooms]) => [name, Array.isArray(rooms) ? { rooms } : rooms]),
+  );
   writeFileSync(
     file,
-    stringify({ server: { port, token: TOKEN, public_url: url, ...server }, storage, accounts, bridges: named }),
+    stringify({ server: { port, token: TOKEN, public_url: url, ...server }, ...sections, bridges: named }),
   );
   const databaseFile = join(folder, 'data', 'roomspan.db');
   const query = (statement: string): any[] => {

@@ -46,7 +46,9 @@ async function load(content: string | Buffer, env?: string | Buffer, environment
 }
 
 test('a clean file gives its values and the defaults', async () => {
+  const rules = expect.objectContaining({ massPings: false, deletesOriginal: false, showsJoins: false, holdMs: 0 });
   expect(await load(CLEAN)).toEqual({
+    media: { allow: [], cache_size: 1024 ** 3, max_file: 100 * 1024 ** 2 },
     server: {
       host: '127.0.0.1',
       port: 5141,
@@ -68,9 +70,9 @@ test('a clean file gives its values and the defaults', async () => {
       {
         name: 'general',
         rooms: [
-          { account: 'discord', channel: '1122334455667788991', direction: 'both' },
-          { account: 'web', channel: 'café', direction: 'both' },
-          { account: 'web', channel: '0012', direction: 'out' },
+          { account: 'discord', channel: '1122334455667788991', direction: 'both', rules },
+          { account: 'web', channel: 'café', direction: 'both', rules },
+          { account: 'web', channel: '0012', direction: 'out', rules },
         ],
       },
     ],

@@ -4,15 +4,15 @@ import { fromMarkdown } from '../../src/markup/markdown-in.js';
 import { toMarkdown } from '../../src/markup/markdown-out.js';
 import { rawText, simplify } from '../../src/markup/simplify.js';
 import { type Content, element } from '../../src/protocol/elements.js';
-import { nextPart } from '../../src/relay/fit.js';
+import { Cutter } from '../../src/relay/fit.js';
 
 function split(content: Content, max: number, heading: Content = []): Content[] {
-  const length = { max, measure: (part: Content) => toMarkdown(part).length };
-  const body = simplify(content);
-  const parts: Content[] = [];
-  for (let part = nextPart(body, 0, heading, length); part; part = nextPart(body, part.end, heading, length)) {
+  const cutter = new Cutter(simplify(content), { max, unit: 'units', measure: (part) => toMarkdown(part).length });
+  const [parts, ends]: [Content[], number[]] = [[], []];
+  for (let part = cutter.next(ends, heading); part; part = cutter.next(ends, heading)) {
     parts.push(part.content);
-    expect(part.isLast).toBe(nextPart(body, part.end, heading, length) === undefined);
+    ends.push(part.end);
+    expect(part.isLast).toBe(cutter.next(ends, heading) === undefined);
   }
   return parts;
 }

@@ -12,7 +12,7 @@ import { element } from '../../src/protocol/elements.js';
 import { parseContent } from '../../src/protocol/parse.js';
 import { serializeContent } from '../../src/protocol/serialize.js';
 
-const dialect = { spoilerAttribute: 'data-mx-spoiler', mentionHref: () => undefined };
+const dialect = { spoilerAttribute: 'data-mx-spoiler', writeAtom: () => undefined };
 const syntax = [
   ...'ab1 \n*_~`|\\<>@#-[]():&"/.😀',
   '```',
@@ -66,7 +66,7 @@ test.each([
 test.each([
   ['snake_case_name and 2 * 3 * 4', 'snake_case_name and 2 * 3 * 4'],
   ['|| the ship sinks ||', '<spl> the ship sinks </spl>'],
-  ['# Title\ntext', '<b>Title</b><br/>text'],
+  ['# Title\ntext', '<p heading="1"><b>Title</b></p>text'],
   ['<https://example.org>', 'https://example.org'],
 ])('reads Markdown %j', (markdown, source) => {
   expect(serializeContent(fromMarkdown(markdown))).toBe(source);

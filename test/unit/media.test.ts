@@ -1,7 +1,7 @@
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { isPublicAddress } from '../../src/media/addresses.js';
-import { download } from '../../src/media/download.js';
+import { AllowList, isPublicAddress } from '../../src/media/addresses.js';
+import { Downloader } from '../../src/media/download.js';
 import { serve } from '../support/basics.js';
 
 // These addresses are only classified. Nothing connects to them.
@@ -30,6 +30,8 @@ test('only public addresses count as public', () => {
   expect(['172.32.0.1', '11.0.0.1', '2a00::1'].filter(isPublicAddress)).toHaveLength(3);
 });
 
+const download = (address: string, allowed: string[]) => new Downloader(new AllowList(allowed)).download(address);
+
 test('a loopback host is fetched only under a trusted base, also after a redirect', async () => {
   const asked: string[] = [];
   const { url, port } = await serve((request, response) => {
@@ -50,4 +52,8 @@ test('a loopback host is fetched only under a trusted base, also after a redirec
   await expect(download('file:///nothing', trusted)).rejects.toThrow('only http and https');
   expect(asked).toEqual(['/cdn/a?to=/inner']);
   expect(await text((await download(`${url}/cdn/a?to=/cdn/b`, trusted)).stream)).toBe('bytes');
+  for (const allowed of [['localhost'], ['127.0.0.0/8', '::1']]) {
+    expect(await text((await download(hidden[1], allowed)).stream)).toBe('bytes');
+  }
+  await expect(download(hidden[0], ['localhost', '127.0.0.2'])).rejects.toThrow('not public');
 });

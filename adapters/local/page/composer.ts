@@ -3,6 +3,8 @@ import { find, showError } from './dom.js';
 import { askForName, currentName, randomHex } from './identity.js';
 import { type MessageView, textOf } from './views.js';
 
+const TYPING_EVERY_MS = 5000;
+
 type Mode = { kind: 'write' } | { kind: 'reply' | 'edit'; message: MessageView };
 
 /** The box in which a visitor writes, replies and edits. Text leaves it only once the server has stored it. */
@@ -12,6 +14,7 @@ export class Composer {
   private mode: Mode = { kind: 'write' };
   /** What was being written before an edit took the box. */
   private setAside = '';
+  private typedAt = 0;
   private unconfirmed: { text: string; nonce: string } | undefined;
 
   constructor(private readonly onSent: () => void) {
@@ -19,7 +22,10 @@ export class Composer {
       event.preventDefault();
       void this.submit();
     });
-    this.input.addEventListener('input', () => this.fitHeight());
+    this.input.addEventListener('input', () => {
+      this.fitHeight();
+      this.showTyping();
+    });
     this.input.addEventListener('keydown', (event) => {
       if (event.key === 'Escape') this.switchTo({ kind: 'write' });
       if (event.key !== 'Enter' || event.shiftKey || event.isComposing) return;
@@ -39,6 +45,12 @@ export class Composer {
     find('send', HTMLButtonElement).textContent = mode.kind === 'edit' ? 'Save' : 'Send';
     this.fitHeight();
     this.input.focus();
+  }
+
+  private showTyping(): void {
+    if (this.mode.kind === 'edit' || Date.now() - this.typedAt < TYPING_EVERY_MS) return;
+    this.typedAt = Date.now();
+    call('POST', 'typing').catch(() => {});
   }
 
   private fitHeight(): void {

@@ -1,13 +1,13 @@
 import { serverAddress } from './api.js';
 import { create } from './dom.js';
-import type { FileView, MessageView, ViewNode } from './views.js';
+import { type FileView, type MessageView, textOf, type ViewNode } from './views.js';
 
 export interface Action {
   label: string;
   run(): void;
 }
 
-const STYLE_TAGS = ['b', 'i', 'u', 's', 'sup', 'sub', 'code', 'blockquote'] as const;
+const STYLE_TAGS = ['b', 'i', 'u', 's', 'sup', 'sub', 'code', 'blockquote', 'h1', 'h2', 'h3'] as const;
 const EXTERNAL = { target: '_blank', rel: 'noopener noreferrer nofollow' };
 
 function renderSpoiler(children: (Node | string)[]): HTMLElement {
@@ -28,19 +28,34 @@ function renderNode(node: ViewNode): Node | string {
   const children = node.children.map(renderNode);
   if (node.type === 'spl') return renderSpoiler(children);
   if (node.type === 'code-block') return create('pre', {}, ...children);
+  if (node.type === 'li')
+    return create('div', { className: 'item' }, create('span', {}, node.value), create('div', {}, ...children));
+  if (node.type === 'time' && node.value) return renderTime(Date.parse(node.value), 'medium');
+  if (node.type === 'emoji' && node.href) {
+    const name = textOf(node.children);
+    const image = create('img', { className: 'emoji', src: serverAddress(node.href), alt: name, title: name });
+    image.addEventListener('error', () => image.replaceWith(name));
+    return image;
+  }
   if (node.href && /^(https?|mailto):/i.test(node.href)) {
     return create('a', { ...EXTERNAL, href: node.href, title: node.href }, ...children);
   }
   return create(STYLE_TAGS.find((tag) => tag === node.type) ?? 'span', {}, ...children);
 }
 
-function renderFile({ path, title, isImage }: FileView): HTMLElement {
+function renderFile({ path, title, isImage, player }: FileView): HTMLElement {
   const link = create('a', { ...EXTERNAL, className: 'file', href: serverAddress(path) });
   if (!isImage) link.download = title;
   link.append(
     isImage ? create('img', { src: link.href, alt: title, onerror: () => link.replaceChildren(title) }) : title,
   );
-  return link;
+  if (!player) return link;
+  return create(
+    'div',
+    { className: 'player' },
+    create(player, { src: link.href, controls: true, preload: 'none' }),
+    link,
+  );
 }
 
 function renderAvatar({ name, avatar }: MessageView): HTMLElement {
@@ -54,10 +69,10 @@ function renderAvatar({ name, avatar }: MessageView): HTMLElement {
   return badge;
 }
 
-function renderTime(createdAt: number): HTMLElement {
+function renderTime(createdAt: number, todayStyle?: 'medium'): HTMLElement {
   const date = new Date(createdAt);
   const isToday = date.toDateString() === new Date().toDateString();
-  const text = date.toLocaleString(undefined, { timeStyle: 'short', dateStyle: isToday ? undefined : 'medium' });
+  const text = date.toLocaleString(undefined, { timeStyle: 'short', dateStyle: isToday ? todayStyle : 'medium' });
   return create('time', { dateTime: date.toISOString(), title: date.toLocaleString() }, text);
 }
 

@@ -3,12 +3,23 @@
 export const LONGEST_NAME = 40;
 export const LONGEST_TEXT = 8000;
 
-export type ViewNode = string | { type: string; href?: string; children: ViewNode[] };
+export interface ViewElement {
+  type: string;
+  /** A link's address, or the path of an emoji's image. */
+  href?: string;
+  /** A time's moment, or what stands before a list's item. */
+  value?: string;
+  children: ViewNode[];
+}
+
+export type ViewNode = string | ViewElement;
 
 export interface FileView {
   path: string;
   title: string;
   isImage: boolean;
+  /** Set if the browser can play it. */
+  player?: 'audio' | 'video';
 }
 
 export interface MessageView {

@@ -48,10 +48,7 @@ export function markRoutes(world: World): Router {
   const pinnedAt = new Map<string, string>();
   const pin = (isPinned: boolean) => (request: any, response: Response) => {
     world.require('PIN_MESSAGES');
-    const message = Object.assign(world.message(request.params.message), { pinned: isPinned });
-    pinnedAt.set(message.id, new Date().toISOString());
-    world.announce('MESSAGE_UPDATE', message);
-    world.raise('CHANNEL_PINS_UPDATE', { channel_id: message.channel_id });
+    pinnedAt.set(world.pin(request.params.message, isPinned).id, new Date().toISOString());
     done(response);
   };
   return Router()

@@ -10,6 +10,7 @@ const MESSAGE_CONTENT = 1 << 15;
 function intentOf(type: string, { guild_id }: any): number {
   if (type.startsWith('MESSAGE_REACTION_')) return guild_id ? 1 << 10 : 1 << 13;
   if (type.startsWith('MESSAGE_')) return guild_id ? 1 << 9 : 1 << 12;
+  if (type === 'TYPING_START') return 1 << 11;
   if (type.startsWith('GUILD_MEMBER_')) return GUILD_MEMBERS;
   return type === 'GUILD_EMOJIS_UPDATE' ? 1 << 3 : 0;
 }
@@ -88,7 +89,12 @@ export class Gateway {
       resume_gateway_url: this.url,
       application: { id: APPLICATION, flags: 0 },
     });
-    this.dispatch(session, 'GUILD_CREATE', { ...this.world.guild(), channels: this.world.channels, members: [] });
+    this.dispatch(session, 'GUILD_CREATE', {
+      ...this.world.guild(),
+      channels: this.world.channels,
+      threads: this.world.threads,
+      members: [],
+    });
   }
 
   private resume(socket: WebSocket, { session_id, seq }: any): void {

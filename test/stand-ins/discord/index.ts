@@ -2,13 +2,14 @@ import express from 'express';
 import { onTestFinished } from 'vitest';
 import { PIXEL, serve } from '../../support/basics.js';
 import { Faults } from '../faults.js';
+import { readForm } from '../forms.js';
 import { Gateway } from './gateway.js';
 import { departuresOf } from './openapi.js';
 import { restRoutes } from './rest.js';
 import { RateLimits } from './rules.js';
 import { BOT, BOT_TOKEN, World } from './world.js';
 
-export { BOT, BOT_TOKEN, CHANNEL, EMOJI, GUILD, member, OTHER_CHANNEL, PERSON, ROLE, user } from './world.js';
+export { BOT, BOT_TOKEN, CHANNEL, EMOJI, FORUM, GUILD, member, OTHER_CHANNEL, PERSON, ROLE, user } from './world.js';
 
 export const DISCORD = { platform: 'discord', userId: BOT.id };
 export const EXECUTE_WEBHOOK = /^POST \/api\/v10\/webhooks\//;
@@ -24,8 +25,15 @@ export async function startDiscord() {
   const gatewayUrl = url.replace('http', 'ws');
   const gateway = new Gateway(server, world, gatewayUrl);
 
+  world.cdn = `${url}/cdn`;
+  app.get('/cdn/attachments/:id/:name', ({ params }, response) => {
+    const file = world.files.get(params.id);
+    world.downloads.push(params.name);
+    if (file) response.type(file.type).send(file.bytes);
+    else response.status(404).send('This content is no longer available.');
+  });
   app.get('/cdn/*path', (_request, response) => void response.type('png').send(PIXEL));
-  app.use('/api/v10', express.json(), (request, response, next) => {
+  app.use('/api/v10', express.json(), ...readForm, (request, response, next) => {
     const { method, path, query, body } = request;
     const json = response.json.bind(response);
     let answer: unknown;

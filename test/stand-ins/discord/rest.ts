@@ -1,19 +1,23 @@
 import { type ErrorRequestHandler, Router } from 'express';
 import { channelSettingRoutes, markRoutes } from './channels.js';
 import { guildRoutes } from './guilds.js';
-import { acceptContent, checkAvatar, checkName, invalid, type RateLimits } from './rules.js';
+import { acceptContent, acceptFiles, checkAvatar, checkName, invalid, type RateLimits } from './rules.js';
 import { APPLICATION, BOT, DiscordError, GUILD, user, type World } from './world.js';
 
 const EVERYTHING = ['users', 'roles', 'everyone'];
 
 function webhookRoutes(world: World, limits: RateLimits): Router {
-  const own = (locals: any, id: string) => world.message(id, (message) => message.webhook_id === locals.webhook.id);
+  const own = ({ webhook, channelId }: any, id: string) =>
+    world.message(id, (message) => message.webhook_id === webhook.id && message.channel_id === channelId);
   return Router({ mergeParams: true })
     .use((request: any, response, next) => {
       const webhook = world.webhooks.find(({ id }) => id === request.params.id);
       if (!webhook) throw new DiscordError(404, 10015, 'Unknown Webhook');
       if (webhook.token !== request.params.token) throw new DiscordError(401, 50027, 'Invalid Webhook Token');
-      response.locals.webhook = webhook;
+      const { thread_id } = request.query;
+      if (thread_id && world.channel(thread_id).parent_id !== webhook.channel_id)
+        throw new DiscordError(400, 10003, 'Unknown Channel');
+      Object.assign(response.locals, { webhook, channelId: thread_id ?? webhook.channel_id });
       if (limits.admit(response, `webhook-${request.method}`, webhook.id, 5, 2000)) next();
     })
     .post('/', ({ body, query }, response) => {
@@ -22,15 +26,22 @@ function webhookRoutes(world: World, limits: RateLimits): Router {
       if (body.username !== undefined) checkName(world, 'username', body.username);
       if (body.avatar_url !== undefined) checkAvatar(body.avatar_url);
       // Like Discord, this ignores `nonce` and `message_reference`.
-      const content = acceptContent(world, body, ['users']);
+      const attachments = acceptFiles(world, body, response.locals.files);
+      const content = acceptContent(world, body, ['users'], attachments.length > 0);
+      const opensPost = world.channel(response.locals.channelId).type === 15;
+      if (opensPost !== Boolean(body.thread_name))
+        throw new DiscordError(400, opensPost ? 220001 : 220003, 'thread_name');
+      const post = opensPost && world.openThread(body.thread_name, { parent_id: channel_id }).id;
+      const where = post ? { id: post, channel_id: post } : { channel_id: response.locals.channelId };
       const author = user(id, body.username ?? name, { bot: true, discriminator: '0000' });
-      const message = world.post({ channel_id, content, author, webhook_id: id, application_id });
+      const message = world.post({ ...where, content, attachments, author, webhook_id: id, application_id });
       Object.defineProperty(message, 'avatarUrl', { value: body.avatar_url });
       if (query.wait === 'true') response.json(message);
       else response.status(204).end();
     })
     .patch('/messages/:message', ({ params, body }, response) => {
-      response.json(world.edit(own(response.locals, params.message).id, acceptContent(world, body, ['users'])));
+      const { id, attachments } = own(response.locals, params.message);
+      response.json(world.edit(id, acceptContent(world, body, ['users'], attachments.length > 0)));
     })
     .delete('/messages/:message', ({ params }, response) => {
       world.remove(own(response.locals, params.message).id);
@@ -91,15 +102,32 @@ function channelRoutes(world: World, limits: RateLimits): Router {
       if (reference && (!/^\d+$/.test(reference.message_id) || (isMissing && reference.fail_if_not_exists !== false))) {
         throw invalid('message_reference', 'MESSAGE_REFERENCE_UNKNOWN_MESSAGE', 'Unknown message');
       }
-      const content = acceptContent(world, body, EVERYTHING);
+      if (response.locals.channel.type === 15)
+        throw new DiscordError(400, 50008, 'Cannot send messages in a non-text channel');
+      if (response.locals.files.length > 0) world.require('ATTACH_FILES');
+      const attachments = acceptFiles(world, body, response.locals.files);
+      const content = acceptContent(world, body, EVERYTHING, attachments.length > 0);
       const channel_id = response.locals.channel.id;
-      response.json(world.post({ channel_id, content, author: BOT, nonce, replyTo: reference?.message_id }));
+      response.json(
+        world.post({ channel_id, content, attachments, author: BOT, nonce, replyTo: reference?.message_id }),
+      );
+    })
+    .post('/messages/:message/threads', ({ params, body }, response) => {
+      world.require('CREATE_PUBLIC_THREADS');
+      const { id, channel_id } = inChannel(params);
+      response.status(201).json(world.openThread(body.name, { id, parent_id: channel_id }));
+    })
+    .post('/threads', ({ body }, response) => {
+      const content = acceptContent(world, body.message, EVERYTHING);
+      const thread = world.openThread(body.name, { parent_id: response.locals.channel.id });
+      world.post({ id: thread.id, channel_id: thread.id, content, author: BOT });
+      response.status(201).json(thread);
     })
     .get('/messages/:message', ({ params }, response) => void response.json(inChannel(params)))
     .patch('/messages/:message', ({ params, body }, response) => {
-      const { id, author } = inChannel(params);
+      const { id, author, attachments } = inChannel(params);
       if (author.id !== BOT.id) throw new DiscordError(403, 50005, 'Cannot edit a message authored by another user');
-      response.json(world.edit(id, acceptContent(world, body, EVERYTHING)));
+      response.json(world.edit(id, acceptContent(world, body, EVERYTHING, attachments.length > 0)));
     })
     .delete('/messages/:message', ({ params }, response) => {
       const { id, author } = inChannel(params);

@@ -1,4 +1,5 @@
 import type { Response } from 'express';
+import type { FormFile } from '../forms.js';
 import { DiscordError, type World } from './world.js';
 
 const length = (text: string) => [...text].length;
@@ -20,10 +21,10 @@ export function checkAvatar(url: string): void {
 }
 
 /** Checks a send or an edit, notes whom it notifies, and gives the content as Discord stores it. */
-export function acceptContent(world: World, body: any, defaultParse: string[]): string {
+export function acceptContent(world: World, body: any, defaultParse: string[], hasFiles = false): string {
   const content: string = (body.content ?? '').trim();
   if (length(content) > 2000) throw invalid('content', 'BASE_TYPE_MAX_LENGTH', 'Must be 2000 or fewer in length.');
-  if (content === '') throw new DiscordError(400, 50006, 'Cannot send an empty message');
+  if (content === '' && !hasFiles) throw new DiscordError(400, 50006, 'Cannot send an empty message');
   const { parse = [], users = [], roles = [] } = body.allowed_mentions ?? { parse: defaultParse };
   const conflicts = (parse.includes('users') && users.length > 0) || (parse.includes('roles') && roles.length > 0);
   if (conflicts || users.length > 100 || roles.length > 100)
@@ -33,6 +34,18 @@ export function acceptContent(world: World, body: any, defaultParse: string[]): 
     if (parse.includes(kind) || listed.includes(id)) world.pings.push(mention);
   }
   return content;
+}
+
+export function acceptFiles(world: World, body: any, files: FormFile[]) {
+  const sizes = files.map(({ bytes }) => bytes.length);
+  if (files.length > 10) throw new DiscordError(400, 30015, 'Maximum number of attachments in a message reached (10)');
+  if (sizes.some((size) => size > 10 * 1024 ** 2) || sizes.reduce((sum, size) => sum + size, 0) > 25 * 1024 ** 2) {
+    throw new DiscordError(413, 40005, 'Request entity too large');
+  }
+  if (body.attachments?.some(({ id }: any) => !files.some(({ field }) => field === `files[${id}]`))) {
+    throw invalid('attachments', 'ATTACHMENT_NOT_FOUND', 'Attachment data not found');
+  }
+  return files.map(({ name, type, bytes }) => world.attach(name, type, bytes));
 }
 
 /** Fixed windows with Discord's headers. The figures for routes are unpublished; these are the commonly seen ones. */

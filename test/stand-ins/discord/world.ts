@@ -5,6 +5,7 @@ export const GUILD = '900000000000000001';
 export const APPLICATION = '900000000000000002';
 export const CHANNEL = '1122334455667788991';
 export const OTHER_CHANNEL = '1122334455667788993';
+export const FORUM = '1122334455667788995';
 export const ROLE = '900000000000000005';
 export const EMOJI = '900000000000000006';
 
@@ -65,6 +66,11 @@ export class World extends EventEmitter {
     name: position === 0 ? 'general' : 'other',
     position,
   }));
+  readonly threads: any[] = [];
+  cdn = '';
+  /** Attachments by id. Taking one out makes its address expire. */
+  readonly files = new Map<string, { type: string; bytes: Buffer }>();
+  readonly downloads: string[] = [];
   readonly directChannels: any[] = [];
   roles = [role(GUILD, '@everyone', 0), role(ROLE, 'moderators')];
   members: any[] = [member(BOT), member(PERSON, [ROLE])];
@@ -77,7 +83,7 @@ export class World extends EventEmitter {
   /** Whether the Server Members intent is on. */
   allowsMembers = true;
   readonly permissions = new Set(
-    `MANAGE_WEBHOOKS MANAGE_MESSAGES SEND_MESSAGES READ_MESSAGE_HISTORY ADD_REACTIONS PIN_MESSAGES MANAGE_CHANNELS
+    `MANAGE_WEBHOOKS MANAGE_MESSAGES SEND_MESSAGES READ_MESSAGE_HISTORY ADD_REACTIONS PIN_MESSAGES MANAGE_CHANNELS ATTACH_FILES CREATE_PUBLIC_THREADS
     MANAGE_ROLES KICK_MEMBERS BAN_MEMBERS MODERATE_MEMBERS`.split(/\s+/),
   );
   /** Stands for the rules that Discord does not publish. */
@@ -127,6 +133,35 @@ export class World extends EventEmitter {
     });
   }
 
+  addForum(): void {
+    this.channels.push({ id: FORUM, type: 15, flags: 0, guild_id: GUILD, name: 'ideas', position: 2 });
+  }
+
+  /** One that starts from a message has that message's id. */
+  openThread(name: string, { id = this.nextId(), parent_id = CHANNEL, type = 11 } = {}) {
+    if (this.threads.some((thread) => thread.id === id))
+      throw new DiscordError(400, 160004, 'A thread has already been created');
+    const thread_metadata = { archived: false, archive_timestamp: null, auto_archive_duration: 1440, locked: false };
+    const counts = { message_count: 0, member_count: 1, total_message_sent: 0, flags: 0 };
+    this.threads.push({ ...counts, id, type, name, guild_id: GUILD, parent_id, owner_id: PERSON.id, thread_metadata });
+    this.raise('THREAD_CREATE', this.threads.at(-1));
+    return this.threads.at(-1);
+  }
+
+  attach(filename: string, content_type: string, bytes: Buffer, more: object = {}) {
+    const id = this.nextId();
+    const url = `${this.cdn}/attachments/${id}/${encodeURIComponent(filename)}?ex=1&is=2&hm=3`;
+    this.files.set(id, { type: content_type, bytes });
+    return { id, filename, content_type, size: bytes.length, url, proxy_url: url, ...more };
+  }
+
+  pin(id: string, pinned: boolean) {
+    const message = Object.assign(this.message(id), { pinned });
+    this.announce('MESSAGE_UPDATE', message);
+    this.raise('CHANNEL_PINS_UPDATE', { channel_id: message.channel_id });
+    return message;
+  }
+
   openDirect(recipient: any) {
     const known = this.directChannels.find(({ recipients }) => recipients[0].id === recipient.id);
     if (!known) this.directChannels.push({ id: this.nextId(), type: 1, flags: 0, recipients: [recipient] });
@@ -169,7 +204,9 @@ export class World extends EventEmitter {
   }
 
   channel(id: string) {
-    const channel = [...this.channels, ...this.directChannels].find((candidate) => candidate.id === id);
+    const channel = [...this.channels, ...this.threads, ...this.directChannels].find(
+      (candidate) => candidate.id === id,
+    );
     if (!channel) throw new DiscordError(404, 10003, 'Unknown Channel');
     return channel;
   }

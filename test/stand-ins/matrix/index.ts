@@ -9,6 +9,8 @@ import { forbidden, MatrixError, notFound, Room, randomId } from './rooms.js';
 
 export const SEND_EVENT = /^PUT .*\/send\/.*user_id=@_roomspan_/;
 
+const LARGEST_UPLOAD = 50 * 1024 ** 2;
+
 const answerError: ErrorRequestHandler = (error, _request, response, next) => {
   if (!(error instanceof MatrixError)) return next(error);
   response.status(error.status).json({ errcode: error.errcode, error: error.message });
@@ -31,6 +33,14 @@ export async function startHomeserver(registration: any) {
   const roomNamed = (name: string) => {
     const room = rooms.get(name);
     if (!room) throw notFound(`${name} is unknown`);
+    return room;
+  };
+
+  const createRoom = (user: string, options: any) => {
+    const onEvent = (source: Room, event: object) => source.members().some(isOurs) && pusher.add(event);
+    const room = new Room(DOMAIN, user, onEvent, (who, where) => rooms.get(where)?.member(who)?.membership === 'join');
+    rooms.set(room.id, room).set(`#${options.room_alias_name}:${DOMAIN}`, room);
+    room.create(options, profiles.get(user));
     return room;
   };
 
@@ -74,18 +84,29 @@ export async function startHomeserver(registration: any) {
       }
       response.json({});
     })
-    .post('/client/v3/createRoom', ({ body }, response) => {
-      const { user } = response.locals;
-      const onEvent = (source: Room, event: object) => source.members().some(isOurs) && pusher.add(event);
-      const room = new Room(
-        DOMAIN,
-        user,
-        onEvent,
-        (who, where) => rooms.get(where)?.member(who)?.membership === 'join',
-      );
-      rooms.set(room.id, room).set(`#${body.room_alias_name}:${DOMAIN}`, room);
-      room.create(body, profiles.get(user));
-      response.json({ room_id: room.id });
+    .post(
+      '/client/v3/createRoom',
+      ({ body }, response) => void response.json({ room_id: createRoom(response.locals.user, body).id }),
+    )
+    .post('/client/v3/rooms/:room/upgrade', ({ params }, response) => {
+      const [{ user }, old] = [response.locals, roomNamed(params.room)];
+      const { join_rule } = old.stateEvent('m.room.join_rules').content;
+      const room = createRoom(user, { preset: join_rule === 'public' ? 'public_chat' : 'private_chat' });
+      for (const [name, named] of rooms) if (named === old && name.startsWith('#')) rooms.set(name, room);
+      old.setState(user, 'm.room.tombstone', '', { body: 'replaced', replacement_room: room.id });
+      old.setState(user, 'm.room.power_levels', '', {
+        ...old.stateEvent('m.room.power_levels').content,
+        events_default: 50,
+      });
+      response.json({ replacement_room: room.id });
+    })
+    .get('/client/v1/media/config', (_request, response) => void response.json({ 'm.upload.size': LARGEST_UPLOAD }))
+    .put('/client/v3/rooms/:room/typing/:user', ({ params, body }, response) => {
+      if (params.user !== response.locals.user) throw forbidden('not yours');
+      roomNamed(params.room).requireJoined(params.user);
+      const content = { user_ids: body.typing ? [params.user] : [] };
+      if (registration.receive_ephemeral) pusher.notice({ type: 'm.typing', room_id: params.room, content });
+      response.json({});
     })
     .get('/client/v3/profile/:user', ({ params }, response) => {
       if (!profiles.has(params.user)) throw notFound('no such user');
@@ -116,7 +137,8 @@ export async function startHomeserver(registration: any) {
       next();
     })
     .use('/client/:version/rooms/:room', roomRoutes(rooms))
-    .post('/media/v3/upload', express.raw({ type: () => true, limit: '50mb' }), (request, response) => {
+    .post('/media/v3/upload', express.raw({ type: () => true, limit: LARGEST_UPLOAD }), (request, response) => {
+      if (!request.get('content-length')) throw new MatrixError(400, 'M_UNKNOWN', 'a Content-Length is required');
       const id = randomId();
       media.set(id, { type: request.get('content-type') ?? '', bytes: request.body });
       response.json({ content_uri: `mxc://${DOMAIN}/${id}` });
@@ -130,6 +152,12 @@ export async function startHomeserver(registration: any) {
       throw new MatrixError(404, 'M_UNRECOGNIZED', 'unrecognized request');
     });
 
-  const app = express().use('/_matrix', express.json({ limit: '1mb' }), faults.middleware, api, answerError);
+  const app = express().use(
+    '/_matrix',
+    express.json({ limit: '1mb', type: (request) => !request.url?.startsWith('/media/') }),
+    faults.middleware,
+    api,
+    answerError,
+  );
   return { url: (await serve(app)).url, faults, pusher };
 }

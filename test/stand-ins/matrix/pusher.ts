@@ -18,6 +18,10 @@ export class Pusher {
     if (!this.isBusy) void this.run();
   }
 
+  notice(event: object): void {
+    this.call('PUT', 'transactions/ephemeral', { events: [], ephemeral: [event] }).catch(() => {});
+  }
+
   call(method: string, path: string, body: object): Promise<Response> {
     const { url, hs_token } = this.registration;
     const headers = { authorization: `Bearer ${hs_token}`, 'content-type': 'application/json' };

@@ -1,5 +1,5 @@
 import { Router } from 'express';
-import { forbidden, notFound, type Room } from './rooms.js';
+import { notFound, type Room } from './rooms.js';
 
 /** What is below a room's id, in the client API's versions 1 and 3. */
 export function roomRoutes(rooms: Map<string, Room>): Router {
@@ -46,10 +46,6 @@ export function roomRoutes(rooms: Map<string, Room>): Router {
       response.json({
         chunk: members.filter(({ content }: any) => content.membership === (query.membership ?? content.membership)),
       });
-    })
-    .put('/typing/:user', ({ params }, response) => {
-      if (params.user !== response.locals.user) throw forbidden('not yours');
-      response.json({});
     })
     .get('/relations/:event/m.annotation/m.reaction', ({ params }, response) => {
       response.json({ chunk: response.locals.room.annotations(params.event).reverse() });

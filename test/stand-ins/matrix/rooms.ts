@@ -122,6 +122,9 @@ export class Room {
     if (rel_type === 'm.annotation' && this.annotations(event_id).some(isSame)) {
       throw new MatrixError(400, 'M_DUPLICATE_ANNOTATION', 'the same reaction twice');
     }
+    if (rel_type === 'm.thread' && this.events[this.indexOf(event_id)].content['m.relates_to']?.rel_type) {
+      throw new MatrixError(400, 'M_UNKNOWN', 'a thread cannot start from an event with a relation');
+    }
     if (type === 'm.room.message' && (typeof content.body !== 'string' || typeof content.msgtype !== 'string')) {
       throw new MatrixError(400, 'M_UNKNOWN', 'body and msgtype must be strings');
     }

@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { isLoopback, section, setting } from '../../src/adapter/index.js';
+
+/** Starts the id of a direct channel. The other person's nick follows. */
+export const DIRECT = 'private:';
+
+export const isNick = (text: string) => /^[^\s\p{Cc}\d,*?!@.:$#&+~%-][^\s\p{Cc},*?!@]{0,63}$/u.test(text);
+export const isChannel = (text: string) => /^[#&+!][^\s\p{Cc},]{0,199}$/u.test(text);
+
+const oneLine = z.string().regex(/^\P{Cc}+$/u, 'must be one line of text');
+const word = setting.text.regex(/^[^\s\p{Cc},]*$/u, 'must be one word, without commas');
+
+export const Settings = section({
+  host: setting.text
+    .regex(/^([\w.-]*|\[?[\da-f]*:[\da-f]*:[\da-f:.]*\]?)$/i, 'must be a host name alone; the port goes in "port"')
+    .transform((host) => host.replace(/^\[(.*)\]$/, '$1')),
+  port: setting.port.refine((port) => port > 0, 'must be a port number from 1 on').optional(),
+  tls: setting.flag.optional(),
+  tls_verify: setting.flag.default(true),
+  nick: setting.text.refine(isNick, 'must be a nick: one word that does not start with a digit, "#" or "-"'),
+  username: word.optional(),
+  real_name: oneLine.default('Roomspan bridge'),
+  password: oneLine.optional(),
+  sasl: section({ username: word.optional(), password: oneLine }).optional(),
+  channel_keys: z
+    .record(z.string(), word)
+    .refine((keys) => Object.keys(keys).every(isChannel), 'each key must be a channel in quotes, such as "#secret"')
+    .default({}),
+}).transform(({ port, tls, ...settings }) => {
+  // Without a word on it, only the customary plain ports and this machine go unencrypted.
+  const isPlainPort =
+    port !== undefined && port !== 6697 && (/^666\d$/.test(String(port)) || isLoopback(settings.host));
+  const isEncrypted = tls ?? !isPlainPort;
+  return { ...settings, tls: isEncrypted, port: port ?? (isEncrypted ? 6697 : 6667) };
+});
+export type Settings = z.infer<typeof Settings>;

@@ -1,0 +1,223 @@
+import { z } from 'zod';
+import {
+  type Author,
+  type Client,
+  type Context,
+  type Draft,
+  type HttpResponse,
+  isRefusal,
+  JsonSocket,
+  type Limits,
+  type NativeRequest,
+  OutcomeUnknown,
+  type Place,
+  type Posted,
+  Refused,
+  readJson,
+  Unavailable,
+  type User,
+  type Voice,
+} from '../../src/adapter/index.js';
+import { Channels } from './channels.js';
+import { Directory, Snapshot } from './directory.js';
+import { Guilds } from './guilds.js';
+import { isStoatId } from './ids.js';
+import { Marks } from './marks.js';
+import { Messages } from './messages.js';
+import { Instance, StoatUser } from './objects.js';
+import { Receiver } from './receiver.js';
+import { BAD_TOKEN, PEER, StoatRest } from './rest.js';
+import { Sender } from './sender.js';
+import type { Settings } from './settings.js';
+
+const PING_EVERY_MS = 15_000;
+const TYPING_MS = 6000;
+const Frame = z.looseObject({ type: z.string() });
+const Bulk = z.object({ v: z.array(z.unknown()) });
+/** Older servers name the error in a string. */
+const Failure = z.object({ data: z.object({ type: z.string() }).optional(), error: z.string().optional() });
+const ABOUT_THE_TOKEN = /^(InvalidSession|InvalidToken|NotAuthenticated|InvalidCredentials)$/;
+
+export class StoatClient implements Client {
+  private readonly rest: StoatRest;
+  readonly directory: Directory;
+  readonly messages: Messages;
+  readonly sender: Sender;
+  readonly marks: Marks;
+  readonly channels: Channels;
+  readonly guilds: Guilds;
+  self: User = { id: '' };
+  private readonly receiver: Receiver;
+  private readonly typingEnds = new Map<string, NodeJS.Timeout>();
+  private allowance: Limits = {};
+  private socket: JsonSocket | undefined;
+  private sessions = 0;
+
+  private constructor(
+    private readonly settings: Settings,
+    private readonly context: Context,
+  ) {
+    const rest = new StoatRest(settings, context.lost);
+    const directory = new Directory(rest);
+    const messages = new Messages(rest, directory);
+    [this.rest, this.directory, this.messages] = [rest, directory, messages];
+    this.sender = new Sender(rest, directory, messages, context);
+    this.marks = new Marks(rest, directory, messages);
+    this.channels = new Channels(rest, directory, context);
+    this.guilds = new Guilds(rest, directory);
+    const { pinEchoes } = this.marks;
+    this.receiver = new Receiver({ context, directory, messages, pinEchoes, selfId: () => this.self.id });
+  }
+
+  /** Files of waiting messages are fetched before the server has been reached again. */
+  static async open(settings: Settings, context: Context): Promise<StoatClient> {
+    const client = new StoatClient(settings, context);
+    const instance = await context.state.get(`instance/${settings.api_url}`, Instance);
+    if (instance) client.adopt(instance);
+    return client;
+  }
+
+  async connect(): Promise<User> {
+    const { settings, context, directory } = this;
+    const session = this.sessions;
+    const instance = await this.discover();
+    this.adopt(instance);
+    await context.state.set(`instance/${settings.api_url}`, instance);
+    const self = await this.rest.call('GET', '/users/@me', StoatUser);
+    if (session !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    if (this.self.id)
+      context.log.warn('Stoat replays nothing, so what was written while the connection was down is not bridged');
+    directory.clear();
+    directory.learn({ users: [self] });
+    this.self = directory.user(self._id);
+    await this.listen(instance.ws);
+    this.channels.mutes.start();
+    return this.self;
+  }
+
+  async disconnect(): Promise<void> {
+    this.sessions++;
+    this.channels.mutes.stop();
+    this.socket?.close();
+    await this.receiver.drained();
+  }
+
+  async join(channel: string): Promise<void> {
+    await this.locate(channel).catch((error: unknown) => {
+      if (!isRefusal(error)) throw error;
+      const cure = 'check the id, add the bot to its server and grant it View Channel';
+      throw new Refused(error.reason, `the bot cannot see this channel; ${cure} (${error.message})`);
+    });
+  }
+
+  locate(channel: string): Promise<Place> {
+    return this.directory.locate(channel);
+  }
+
+  limits(): Limits {
+    return this.allowance;
+  }
+
+  async emoji(channel: string, emoji: { id?: string; name?: string }): Promise<string | undefined> {
+    return this.directory.findEmoji(channel, emoji);
+  }
+
+  async voice(channel: string, author: Author | undefined, earlier?: string): Promise<Voice> {
+    return this.sender.voice(channel, author, earlier);
+  }
+
+  findPosted(draft: Draft, since: number): Promise<Posted[]> {
+    return this.sender.find(draft, since);
+  }
+
+  native(request: NativeRequest): Promise<HttpResponse> {
+    return this.rest.native(request);
+  }
+
+  /** The sign stays until it is taken back. */
+  async type(channel: string): Promise<void> {
+    if (!isStoatId(channel)) throw new Refused('not_found', 'there is no such channel');
+    this.socket?.send({ type: 'BeginTyping', channel });
+    const end = () => {
+      this.typingEnds.delete(channel);
+      this.socket?.send({ type: 'EndTyping', channel });
+    };
+    clearTimeout(this.typingEnds.get(channel));
+    this.typingEnds.set(channel, setTimeout(end, TYPING_MS).unref());
+  }
+
+  private async discover(): Promise<Instance> {
+    const response = await this.rest.native({ method: 'GET', path: '', headers: {} });
+    const instance = Instance.safeParse(await readJson(PEER, response)).data;
+    if (instance) return instance;
+    const cure = 'check api_url, which on a self-hosted server usually ends in /api';
+    throw new OutcomeUnknown(`api_url answered ${response.status}, but not as a Stoat server does; ${cure}`);
+  }
+
+  /** A new account has limits of its own for some hours, so the lower of each holds. */
+  private adopt({ features: { autumn, limits } }: Instance): void {
+    this.directory.fileHost = autumn.url;
+    if (URL.canParse(autumn.url)) this.context.media.trust(new URL(autumn.url).href);
+    const allowances = [limits?.default, limits?.new_user].filter((allowance) => allowance !== undefined);
+    const least = (of: (allowance: (typeof allowances)[number]) => number) => Math.min(...allowances.map(of));
+    if (allowances.length === 0) return;
+    this.allowance = {
+      length: least(({ message_length }) => message_length),
+      filesPerMessage: least(({ message_attachments }) => message_attachments),
+      fileBytes: least(({ file_upload_size_limits }) => file_upload_size_limits.attachments),
+    };
+  }
+
+  /** Resolves when the servers and channels have arrived. */
+  private listen(address: string): Promise<void> {
+    const { context, directory } = this;
+    const url = new URL(address);
+    url.searchParams.set('version', '1');
+    url.searchParams.set('format', 'json');
+    return new Promise((resolve, reject) => {
+      const fail = (cause: Error) => {
+        reject(cause);
+        context.lost(cause);
+      };
+      const handle = (unread: unknown): void => {
+        const frame = Frame.safeParse(unread).data;
+        try {
+          if (frame?.type === 'Bulk') {
+            Bulk.parse(frame).v.forEach(handle);
+          } else if (frame?.type === 'Ready') {
+            directory.learn(Snapshot.parse(frame));
+            resolve();
+          } else if (frame?.type === 'Error' || frame?.type === 'Logout') {
+            const { data, error } = Failure.parse(frame);
+            const cause = data?.type ?? error ?? 'InvalidSession';
+            fail(
+              ABOUT_THE_TOKEN.test(cause)
+                ? new Refused('forbidden', BAD_TOKEN)
+                : new Unavailable(`Stoat reports ${cause}`),
+            );
+          } else if (frame) {
+            this.receiver.receive(frame.type, frame);
+          }
+        } catch (error) {
+          if (!(error instanceof z.ZodError)) throw error;
+          context.log.warn(`a ${frame?.type} of an unexpected shape was skipped`);
+        }
+      };
+      this.socket = new JsonSocket({
+        peer: PEER,
+        url: url.href,
+        greeting: { type: 'Authenticate', token: this.settings.token },
+        ping: { type: 'Ping', data: 0 },
+        pingEveryMs: PING_EVERY_MS,
+        closed: fail,
+        receive: async (text) => {
+          try {
+            handle(JSON.parse(text));
+          } catch {
+            context.log.warn('a frame that could not be read was skipped');
+          }
+        },
+      });
+    });
+  }
+}

@@ -1,0 +1,148 @@
+import { z } from 'zod';
+import {
+  type Context,
+  Inbox,
+  isRefusal,
+  messageOf,
+  type PinEchoes,
+  type PlatformEvent,
+  Unavailable,
+} from '../../src/adapter/index.js';
+import type { Directory } from './directory.js';
+import { isStoatId, StoatId } from './ids.js';
+import type { Messages } from './messages.js';
+import { Notices, nativeNotice } from './notices.js';
+import { StoatMessage } from './objects.js';
+
+const Update = z.object({
+  id: StoatId,
+  channel: StoatId,
+  data: StoatMessage.pick({ content: true, embeds: true, edited: true, reactions: true }).extend({
+    pinned: z.boolean().nullish(),
+  }),
+  clear: z.array(z.string()).default([]),
+});
+const Deletion = z.object({ channel: StoatId, id: StoatId.optional(), ids: z.array(StoatId).default([]) });
+const Clearing = z.object({ id: StoatId, channel_id: StoatId, emoji_id: z.string() });
+const Reaction = Clearing.extend({ user_id: StoatId });
+const Typing = z.object({ id: StoatId, user: StoatId });
+const UNINTERESTING = /^(Authenticated|Pong|MessageAppend|ChannelStopTyping|ChannelAck|Webhook\w+|\w+Sessions?|Auth)$/;
+
+interface Parts {
+  context: Context;
+  directory: Directory;
+  messages: Messages;
+  pinEchoes: PinEchoes;
+  selfId(): string;
+}
+
+/** Passes the server's events to the core, without the echoes of what Roomspan did. */
+export class Receiver {
+  private readonly inbox: Inbox;
+  private readonly notices: Notices;
+
+  constructor(private readonly parts: Parts) {
+    this.inbox = new Inbox(parts.context);
+    this.notices = new Notices(parts.directory, parts.selfId);
+  }
+
+  drained(): Promise<void> {
+    return this.inbox.drained();
+  }
+
+  /** Throws if the event is not as Stoat describes it. */
+  receive(type: string, event: unknown): void {
+    const { context, directory, selfId } = this.parts;
+    if (type === 'Message') {
+      this.ofMessage(StoatMessage.parse(event), event);
+    } else if (type === 'MessageUpdate') {
+      this.ofUpdate(Update.parse(event));
+    } else if (type === 'MessageDelete' || type === 'BulkMessageDelete') {
+      const { channel, id, ids } = Deletion.parse(event);
+      for (const messageId of id ? [id] : ids)
+        this.add(channel, async () => ({ type: 'message-deleted', channel, messageId }));
+    } else if (type === 'MessageReact' || type === 'MessageUnreact') {
+      this.ofReaction(Reaction.parse(event), type === 'MessageReact');
+    } else if (type === 'MessageRemoveReaction') {
+      const { id: messageId, channel_id: channel, emoji_id: emojiId } = Clearing.parse(event);
+      this.add(channel, async () => ({ type: 'reactions-cleared', channel, messageId, emojiId }));
+    } else if (type === 'ChannelStartTyping') {
+      const { id: channel, user: id } = Typing.parse(event);
+      if (id === selfId() || !context.isBridged(channel)) return;
+      context
+        .emit({ type: 'typing', channel, user: directory.user(id, directory.channels.get(channel)?.server) })
+        .catch(() => {});
+    } else if (!UNINTERESTING.test(type)) {
+      const notice = this.notices.of(type, event);
+      if (notice) this.add('', notice);
+      if (type === 'ServerCreate' || type === 'ChannelCreate') context.retryRooms();
+    }
+  }
+
+  private add(channel: string, convert: () => Promise<PlatformEvent | undefined>): void {
+    void this.inbox.add(channel, convert);
+  }
+
+  private ofMessage(native: StoatMessage, event: unknown): void {
+    const { messages, selfId } = this.parts;
+    const { channel, author, system, masquerade, webhook } = native;
+    messages.remember(native);
+    if (author === selfId()) return;
+    const persona = masquerade?.name ?? webhook?.name ?? undefined;
+    this.add(channel, async () =>
+      system
+        ? nativeNotice('Message', event)
+        : { type: 'message-created', channel, message: await messages.toTree(native), persona },
+    );
+  }
+
+  /** Pins, previews and cleared reactions are updates too. Only an edit has a time. */
+  private ofUpdate({
+    id: messageId,
+    channel,
+    data: { pinned, reactions, ...changes },
+    clear,
+  }: z.infer<typeof Update>): void {
+    const { messages, pinEchoes, selfId } = this.parts;
+    const isPinned = clear.includes('Pinned') ? false : pinned;
+    if (typeof isPinned === 'boolean' && !pinEchoes.covers(messageId, isPinned)) {
+      this.add(channel, async () => ({ type: 'pin-changed', channel, messageId, isPinned }));
+    }
+    if (reactions && Object.keys(reactions).length === 0)
+      this.add(channel, async () => ({ type: 'reactions-cleared', channel, messageId }));
+    if (!changes.edited) return;
+    this.add(channel, async () => {
+      const before = messages.recent.get(messageId) ?? (await this.fetch(channel, messageId));
+      if (!before || before.author === selfId()) return undefined;
+      const now = {
+        ...before,
+        edited: changes.edited,
+        content: changes.content ?? before.content,
+        embeds: changes.embeds ?? before.embeds,
+      };
+      messages.recent.set(messageId, now);
+      return { type: 'message-updated', channel, message: await messages.toTree(now) };
+    });
+  }
+
+  private fetch(channel: string, id: string): Promise<StoatMessage | undefined> {
+    return this.parts.messages.fetch(channel, id).catch((error: unknown) => {
+      if (isRefusal(error, 'not_found')) return undefined;
+      throw isRefusal(error) ? error : new Unavailable(messageOf(error));
+    });
+  }
+
+  private ofReaction(
+    { id: messageId, channel_id: channel, user_id, emoji_id: id }: z.infer<typeof Reaction>,
+    isAdded: boolean,
+  ) {
+    const { directory, selfId } = this.parts;
+    if (user_id === selfId()) return;
+    this.add(channel, async () => {
+      await directory.meet([user_id]);
+      const user = directory.user(user_id, directory.channels.get(channel)?.server);
+      const emoji = { id, name: isStoatId(id) ? (directory.emojis.get(id)?.name ?? 'emoji') : undefined };
+      return { type: isAdded ? 'reaction-added' : 'reaction-removed', channel, messageId, emoji, user };
+    });
+  }
+}

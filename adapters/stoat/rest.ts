@@ -1,0 +1,117 @@
+import type { Readable } from 'node:stream';
+import { z } from 'zod';
+import {
+  type Attachment,
+  failureOfStatus,
+  type HttpResponse,
+  httpRequest,
+  multipart,
+  type NativeRequest,
+  type PlatformFailure,
+  RateLimited,
+  Recent,
+  Refused,
+  readAnswer,
+  readJson,
+  retryAfterMs,
+  shorten,
+  singleLine,
+  Unavailable,
+} from '../../src/adapter/index.js';
+import { isStoatId } from './ids.js';
+import type { Settings } from './settings.js';
+
+export const PEER = 'Stoat';
+export const BAD_TOKEN = 'Stoat rejects the bot token; copy it again under Settings, My Bots, and check api_url';
+
+const Fault = z
+  .object({ type: z.string(), permission: z.string(), error: z.string(), retry_after: z.number() })
+  .partial()
+  .catch({});
+
+class StoatRefusal extends Refused {
+  constructor(
+    refusal: Refused,
+    /** The error's type, or for a missing permission that permission. */
+    readonly about: string,
+  ) {
+    super(refusal.reason, refusal.message);
+  }
+}
+
+export const isAbout = (error: unknown, ...types: string[]) =>
+  error instanceof StoatRefusal && types.includes(error.about);
+
+/** A path with ids in it. Anything else is stopped here, since it could name another route. */
+export function route(literals: TemplateStringsArray, ...ids: string[]): string {
+  if (!ids.every(isStoatId)) throw new Refused('not_found', 'a Stoat id is 26 capitals and digits');
+  return String.raw(literals, ...ids);
+}
+
+/** Stoat counts by the start of the path, and a channel's sends apart from its other calls. */
+function bucketOf(method: string, path: string): string {
+  const [, kind = '', id, rest] = path.split(/[/?]/);
+  if (kind !== 'channels' && kind !== 'servers') return kind;
+  return `${method === 'POST' && rest === 'messages' ? 'messaging' : kind} ${id}`;
+}
+
+function failureOf(response: HttpResponse, answer: unknown): PlatformFailure {
+  const { status } = response;
+  const { type, permission, error, retry_after } = Fault.parse(answer);
+  if (status === 429) {
+    const told = retry_after === undefined ? undefined : retry_after * (type === 'InSlowmode' ? 1000 : 1);
+    return new RateLimited(Math.max(100, told ?? retryAfterMs(response) ?? 1000));
+  }
+  const detail = shorten(singleLine([type, permission, error].filter(Boolean).join(' ')), 300);
+  const failure = failureOfStatus(status, `${PEER} answered ${status}${detail && `: ${detail}`}`);
+  if (!(failure instanceof Refused)) return failure;
+  // Without a type it is a proxy that answered, and the message is not at fault.
+  if (!type) return status === 413 || status === 422 ? failure : new Unavailable(failure.message);
+  return new StoatRefusal(failure, permission ?? type);
+}
+
+export class StoatRest {
+  /** When each bucket that has been used up fills again. */
+  private readonly emptyUntil = new Recent<number>(10_000);
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly onBadToken: (cause: Refused) => void,
+  ) {}
+
+  call<T>(method: string, path: string, answer: z.ZodType<T>, body?: object, headers = {}): Promise<T> {
+    const request = { method, path: path.slice(1), body: body && Buffer.from(JSON.stringify(body)) };
+    const send = () =>
+      this.native({ ...request, headers: { ...headers, ...(body && { 'content-type': 'application/json' }) } });
+    return this.paced(bucketOf(method, path), answer, send);
+  }
+
+  /** A call whose answer says nothing beyond its status. */
+  async act(method: string, path: string, body?: object): Promise<void> {
+    await this.call(method, path, z.unknown(), body);
+  }
+
+  async upload(fileHost: string, file: Attachment): Promise<string> {
+    const send = () => this.native({ method: 'POST', path: 'attachments', ...multipart({ file }) }, fileHost);
+    return (await this.paced('upload', z.object({ id: z.string() }), send)).id;
+  }
+
+  native({ path, headers, ...request }: NativeRequest<Buffer | Readable>, base = this.settings.api_url) {
+    const identity = { 'x-bot-token': this.settings.token, 'user-agent': 'Roomspan' };
+    return httpRequest({ ...request, peer: PEER, url: `${base}/${path}`, headers: { ...headers, ...identity } });
+  }
+
+  private async paced<T>(bucket: string, schema: z.ZodType<T>, send: () => Promise<HttpResponse>): Promise<T> {
+    const waitMs = (this.emptyUntil.get(bucket) ?? 0) - performance.now();
+    if (waitMs > 0) throw new RateLimited(waitMs);
+    const response = await send();
+    const resetAfterMs = Number(response.header('x-ratelimit-reset-after'));
+    if (response.header('x-ratelimit-remaining') === '0' && resetAfterMs > 0) {
+      this.emptyUntil.set(bucket, performance.now() + resetAfterMs);
+    }
+    const answer = await readJson(PEER, response);
+    if (response.status < 300) return readAnswer(PEER, schema, answer);
+    if (response.status === 401 && bucket !== 'upload') this.onBadToken(new Refused('forbidden', BAD_TOKEN));
+    throw failureOf(response, answer);
+  }
+}

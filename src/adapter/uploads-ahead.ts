@@ -1,0 +1,18 @@
+import { OutcomeUnknown, UploadFailed } from './failures.js';
+import { Recent } from './recent.js';
+
+/** For platforms that take a file before its message: one that is there is not uploaded again when a send is retried. */
+export class UploadsAhead {
+  private readonly ids = new Recent<string>(1000);
+
+  /** `key` is the same on every attempt. Whatever becomes of the upload, the message is not in doubt. */
+  async once(key: string, upload: () => Promise<string>): Promise<string> {
+    try {
+      const id = this.ids.get(key) ?? (await upload());
+      this.ids.set(key, id);
+      return id;
+    } catch (error) {
+      throw error instanceof OutcomeUnknown ? new UploadFailed(error.message) : error;
+    }
+  }
+}

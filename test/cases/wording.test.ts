@@ -1,0 +1,4 @@
+import { STAND_INS } from './plaza.js';
+import { wordingCases } from './wording.js';
+
+wordingCases(STAND_INS);
