@@ -51,6 +51,7 @@ const HTML = [
 ];
 const CODES = ['\x02a', '\x02\x1da\x1f', '\x0301,01a\x03b', 'a'];
 const ELEMENTS = [
+  `<a href="https://a.example/${'x'.repeat(900)}">a</a>`,
   ...[
     'a',
     'word ',
@@ -96,7 +97,10 @@ function timeOf(convert, unit, size) {
     convert(input);
     return performance.now() - start;
   };
-  return Math.min(once(), once());
+  // The best of several, unless one is long enough to be steady.
+  const times = [once()];
+  while (times.length < 5 && times.reduce((sum, time) => sum + time) < 1000) times.push(once());
+  return Math.min(...times);
 }
 
 const conversions = [
@@ -112,7 +116,7 @@ for (const name of ['discord', 'stoat', 'matrix', 'irc']) {
 for (const [name, convert, units, size] of conversions) {
   const runs = units.map((unit) => {
     const [quarter, whole] = [timeOf(convert, unit, size / 4), timeOf(convert, unit, size)];
-    return { unit: JSON.stringify(unit), whole, growth: whole < SHORTEST_MS ? 0 : whole / quarter };
+    return { unit: JSON.stringify(unit.slice(0, 40)), whole, growth: whole < SHORTEST_MS ? 0 : whole / quarter };
   });
   const [slowest, steepest] = ['whole', 'growth'].map((key) => runs.toSorted((a, b) => b[key] - a[key])[0]);
   const growth = steepest.growth

@@ -10,19 +10,31 @@ import { isBlock, joinLines, rawText, simplify } from './simplify.js';
 export type TokenWriter = (node: Element) => string | undefined;
 
 const MARKERS: Record<string, string> = { b: '**', i: '*', u: '__', s: '~~', spl: '||' };
-const PUNCTUATION = '[\\p{P}\\p{S}]';
-const OPENS_ON_PUNCTUATION = new RegExp(`^([*~]+)(?![*~])(?=${PUNCTUATION})`, 'u');
-const CLOSES_ON_PUNCTUATION = new RegExp(`(?<=${PUNCTUATION})(?<![*~])([*~]{1,5})$`, 'u');
+const PUNCTUATION = /[\p{P}\p{S}]/u;
 /** As it is escaped. It has to move outside a style's markers, where it would make the line code. */
 const INDENT = new RegExp(`^${ZERO_WIDTH_SPACE}[ \\t]+`);
 const WORDLIKE = /[^\s\p{P}]/u;
 
-/** Markers only count when they touch the text, so white space moves outside them. */
-function enclose(marker: string, inner: string): string {
+/** Whether something other than white space or punctuation may touch a style on each side. */
+interface Edges {
+  before: boolean;
+  after: boolean;
+}
+
+const FREE: Edges = { before: false, after: false };
+
+/**
+ * Markers only count when they touch the text, so white space moves outside them. CommonMark also sees none between a
+ * word and punctuation.
+ */
+function enclose(marker: string, inner: string, { before, after }: Edges): string {
   const core = inner.trim();
   if (core === '') return inner;
   const start = inner.length - inner.trimStart().length;
-  return inner.slice(0, start) + marker + core + marker + inner.slice(start + core.length);
+  const guard = (touches: boolean, edge: string) =>
+    touches && marker !== '||' && PUNCTUATION.test(edge) ? ZERO_WIDTH_SPACE : '';
+  const guarded = guard(before, [...core.slice(0, 2)][0] ?? '') + core + guard(after, [...core.slice(-2)].at(-1) ?? '');
+  return inner.slice(0, start) + marker + guarded + marker + inner.slice(start + core.length);
 }
 
 /** Code has no escapes: backticks in a row are parted by an invisible character instead. */
@@ -31,6 +43,12 @@ function partBackticks(code: string): string {
 }
 
 const isItem = (node: Node | undefined) => typeof node === 'object' && node.type === 'li';
+
+/** CommonMark runs a line on into the list or quote above it, and lets few lists start inside a paragraph. */
+function needsBlankLine(before: Node | undefined, node: Node): boolean {
+  if (isItem(node)) return before !== undefined && !isItem(before);
+  return isItem(before) || (typeof before === 'object' && before.type === 'blockquote');
+}
 
 class Writer {
   private readonly isCommonMark: boolean;
@@ -42,14 +60,22 @@ class Writer {
     this.isCommonMark = flavour === 'commonmark';
   }
 
-  render(content: Content): string {
+  render(content: Content, outer = FREE): string {
     let previous = '';
     let depth = -1;
     return joinLines(content, (node, atLineStart, index) => {
+      const [before, after] = [content[index - 1], content[index + 1]];
       // An item can be only one level below the one before it.
       depth = typeof node === 'object' && isItem(node) ? Math.min(depth + 1, itemOf(node).depth) : -1;
-      let piece = typeof node === 'string' ? this.text(node, atLineStart) : this.element(node, depth);
-      if (this.isCommonMark) piece = this.setOff(piece, previous, content[index - 1], node, content[index + 1]);
+      const edges = this.isCommonMark && {
+        before:
+          before === undefined
+            ? outer.before
+            : typeof before === 'object' || WORDLIKE.test(before.slice(-1)) || previous.at(-2) === '\\',
+        after: after === undefined ? outer.after : typeof after === 'object' || WORDLIKE.test(after.charAt(0)),
+      };
+      let piece = typeof node === 'string' ? this.text(node, atLineStart) : this.element(node, depth, edges || FREE);
+      if (this.isCommonMark && needsBlankLine(before, node) && !piece.startsWith('\n')) piece = `\n${piece}`;
       // Markers of neighbouring styles would run together into another marker.
       const touches = /[*_~|`]/.test(piece.charAt(0)) && previous.endsWith(piece.charAt(0)) && !atLineStart;
       previous = piece;
@@ -64,23 +90,10 @@ class Writer {
       .join('\n');
   }
 
-  /** CommonMark runs a line on into the list or quote above, and sees no marker between a word and punctuation. */
-  private setOff(piece: string, previous: string, before: Node | undefined, node: Node, after?: Node): string {
-    const followsOpenBlock = isItem(before) || (typeof before === 'object' && before.type === 'blockquote');
-    const needsBlankLine = isItem(node) ? before !== undefined && !isItem(before) : followsOpenBlock;
-    if (needsBlankLine) return piece.startsWith('\n') ? piece : `\n${piece}`;
-    if (typeof node === 'string' || isBlock(node)) return piece;
-    const opened = WORDLIKE.test(previous.slice(-1))
-      ? piece.replace(OPENS_ON_PUNCTUATION, `$1${ZERO_WIDTH_SPACE}`)
-      : piece;
-    const runsOn = typeof after === 'object' || WORDLIKE.test(after?.charAt(0) ?? '');
-    return runsOn ? opened.replace(CLOSES_ON_PUNCTUATION, `${ZERO_WIDTH_SPACE}$1`) : opened;
-  }
-
-  private element(node: Element, depth: number): string {
+  private element(node: Element, depth: number, edges: Edges): string {
     if (isAtom(node)) return this.writeToken(node) ?? this.text(labelOf(node), false);
     if (node.type === 'code' || node.type === 'code-block') return this.code(node);
-    const inner = this.render(node.children);
+    const inner = this.render(node.children, isBlock(node) ? FREE : edges);
     switch (node.type) {
       case 'blockquote':
         return quoteLines(inner);
@@ -100,7 +113,7 @@ class Writer {
     if (!marker) return inner;
     // In CommonMark no style outlasts its paragraph.
     const paragraphs = this.isCommonMark ? inner.split('\n\n').map((text) => text.replace(INDENT, ' ')) : [inner];
-    return paragraphs.map((paragraph) => enclose(marker, paragraph)).join('\n\n');
+    return paragraphs.map((paragraph) => enclose(marker, paragraph, edges)).join('\n\n');
   }
 
   private code(node: Element): string {

@@ -5,6 +5,14 @@ import { characterBoundary, splitAtUrls } from './text.js';
 /** Stands for an element without children or label. */
 const OBJECT = '\ufffc';
 
+const FIRST_LEAVES = 8;
+const MOST_GUESSES = 6;
+
+interface Probe {
+  length: number;
+  excess: number;
+}
+
 interface Frame {
   node: Element;
   parent: Frame | undefined;
@@ -103,24 +111,34 @@ export class Splitter {
   }
 
   /**
-   * Where the part that starts at `start` ends: as far on as `fits` allows, and at least one unit.
-   * No part that fits has more than `mostUnits` units.
+   * Where the part that starts at `start` ends: about as far on as it can without `excess`, and at least one unit.
+   * No part without excess has more than `mostUnits` units.
    */
-  endOfPart(start: number, mostUnits: number, fits: (part: Content) => boolean, isOneLine = false): number {
+  endOfPart(start: number, mostUnits: number, excess: (part: Content) => number, isOneLine = false): number {
     // The margin shows whether the last character goes on.
     const ahead = this.units.slice(start, start + mostUnits + 16);
     const window = (isOneLine && ahead.slice(0, ahead.indexOf('\n') + 1)) || ahead;
-    const fitsUpTo = (length: number) => fits(this.slice(start, start + length));
-    if (window.length <= mostUnits && fitsUpTo(window.length)) return start + window.length;
-    let [low, high] = [1, Math.min(mostUnits, window.length)];
-    while (low < high) {
-      const middle = Math.ceil((low + high) / 2);
-      if (fitsUpTo(middle)) low = middle;
-      else high = middle - 1;
+    const probe = (length: number) => ({ length, excess: excess(this.slice(start, start + length)) });
+    // A few elements can fill a part, as long links do, so the search widens step by step.
+    const first = firstAfter(this.leaves, start);
+    const probeLeaves = (count: number) =>
+      probe(Math.min(window.length, (this.leaves[first + count]?.start ?? Infinity) - start));
+    let [fitting, high]: [Probe | undefined, Probe] = [undefined, probeLeaves(FIRST_LEAVES)];
+    for (let count = 4 * FIRST_LEAVES; high.excess <= 0; count *= 4) {
+      if (high.length === window.length) return start + window.length;
+      [fitting, high] = [high, probeLeaves(count)];
+    }
+    let low = fitting ?? probe(0);
+    // Most text grows evenly, so that a guess by proportion hits at once. Halving bounds the rest.
+    for (let guesses = 0; high.length - low.length > 1 && low.excess < 0; guesses++) {
+      const share = guesses < MOST_GUESSES ? low.excess / (low.excess - high.excess) : 0.5;
+      const next = probe(low.length + Math.max(1, Math.floor((high.length - low.length) * share)));
+      if (next.excess > 0) high = next;
+      else low = next;
     }
     // A shorter part can render longer: half an address is escaped, a whole one is not.
-    let cut = this.goodCut(start, window, low);
-    while (cut > 2 && !fitsUpTo(cut)) cut = this.goodCut(start, window, cut - 1);
+    let cut = this.goodCut(start, window, Math.max(1, low.length));
+    while (cut > 2 && cut !== low.length && probe(cut).excess > 0) cut = this.goodCut(start, window, cut - 1);
     return start + cut;
   }
 

@@ -44,15 +44,15 @@ export class Cutter {
       return isOver ? undefined : { content: [...heading, ...body], end: 1, isLast: true };
     }
     const { split } = this;
-    const fits = (part: Content) => length.measure([...heading, ...part]) <= length.max;
+    const excess = (part: Content) => length.measure([...heading, ...part]) - length.max;
     for (let start = ends.at(-1) ?? 0; start < split.end; ) {
-      const end = split.endOfPart(start, length.max, fits, length.isOneLine);
+      const end = split.endOfPart(start, length.max, excess, length.isOneLine);
       const isLast = end >= split.end;
       // Platforms refuse a message of white space alone.
       if (split.isBlank(start, end)) start = end;
       else if (isLast || !this.isOverCap(ends))
         return { content: [...heading, ...split.slice(start, end)], end, isLast };
-      else return { content: [...heading, this.describeRest(start, fits)], end: split.end, isLast: true };
+      else return { content: [...heading, this.describeRest(start, excess)], end: split.end, isLast: true };
     }
     return undefined;
   }
@@ -73,10 +73,10 @@ export class Cutter {
     return ends.length >= 2 * most || ends.filter((end) => this.split.endsLine(end)).length >= most;
   }
 
-  private describeRest(start: number, fits: (part: Content) => boolean): string {
+  private describeRest(start: number, excess: (part: Content) => number): string {
     const lines = this.split.linesFrom(start);
     const rest = lines > 1 ? `… ${lines} more lines` : `… ${this.split.end - start} more characters`;
     const linked = `${rest}: ${this.cap.link}`;
-    return this.cap.link && fits([linked]) ? linked : `${rest} left out`;
+    return this.cap.link && excess([linked]) <= 0 ? linked : `${rest} left out`;
   }
 }

@@ -156,6 +156,26 @@ describe("Stoat's Markdown, as its client's parser reads it", () => {
     );
   });
 
+  test('styles are those that were meant', () => {
+    const word = fc.constantFrom('a', ' ', '1', '"q"', 'x!', '*', '_', '😀');
+    const styled = (inner: fc.Arbitrary<any>) =>
+      fc
+        .tuple(fc.constantFrom('b', 'i', 's'), fc.array(inner, { minLength: 1, maxLength: 2 }))
+        .map(([type, children]) => element(type, {}, children));
+    const stylesOf = (content: Content, around: string[] = []): string[] =>
+      content.flatMap((node) =>
+        typeof node === 'string'
+          ? [...node.replace(/\s/g, '')].map((sign) => sign + around.toSorted())
+          : stylesOf(node.children, [...around, node.type]),
+      );
+    fc.assert(
+      fc.property(fc.array(fc.oneof(word, styled(fc.oneof(word, styled(word)))), { maxLength: 3 }), (content) => {
+        const html = parsed(toStoatText(content)).replace(/<\/?p>/g, '');
+        expect(stylesOf(simplify(fromHtml(html) ?? []))).toEqual(stylesOf(simplify(content)));
+      }),
+    );
+  });
+
   test.each([
     ['a<b>"q"</b>c', '<p>a<strong>&quot;q&quot;</strong>c</p>'],
     ['<b>one\n\ntwo</b>', '<p><strong>one</strong></p><p><strong>two</strong></p>'],

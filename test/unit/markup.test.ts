@@ -44,7 +44,7 @@ test('reading Markdown loses no letter', () => {
         letters(
           serializeContent(fromMarkdown(text))
             .replace(/<\/?[\w-]+/g, '')
-            .replaceAll(' lang=', ''),
+            .replace(/ (lang|heading)=/g, ''),
         ),
       ).toBe(letters(text));
     }),
