@@ -33,7 +33,10 @@ function enclose(marker: string, inner: string, { before, after }: Edges): strin
   const start = inner.length - inner.trimStart().length;
   const guard = (touches: boolean, edge: string) =>
     touches && marker !== '||' && PUNCTUATION.test(edge) ? ZERO_WIDTH_SPACE : '';
-  const guarded = guard(before, [...core.slice(0, 2)][0] ?? '') + core + guard(after, [...core.slice(-2)].at(-1) ?? '');
+  const guarded =
+    guard(before && start === 0, [...core.slice(0, 2)][0] ?? '') +
+    core +
+    guard(after && inner.endsWith(core), [...core.slice(-2)].at(-1) ?? '');
   return inner.slice(0, start) + marker + guarded + marker + inner.slice(start + core.length);
 }
 

@@ -66,6 +66,8 @@ export interface PinChanged extends InChannel {
   type: 'pin-changed';
   messageId: string;
   isPinned: boolean;
+  /** Another Roomspan asks for it, and the room does not show it yet. */
+  isAsked?: boolean;
   user?: User;
 }
 

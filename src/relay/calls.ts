@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Account } from '../accounts/account.js';
 import { pause } from '../adapter/backoff.js';
 import type { AdapterMethod, Input, Output } from '../adapter/contract.js';
@@ -6,6 +7,7 @@ import { OutcomeUnknown, RateLimited } from '../adapter/failures.js';
 import type { Caller } from '../config/server.js';
 import { ApiError } from '../protocol/errors.js';
 import { METHODS, type MethodName, type Params } from '../protocol/methods.js';
+import { Origin } from '../protocol/origin.js';
 import { readParams } from '../protocol/params.js';
 import type { Store } from '../store/store.js';
 import type { Atlas } from './atlas.js';
@@ -24,10 +26,12 @@ type Queued = (typeof QUEUED)[number];
 /** Whether a method goes through the outbox. */
 export const isQueued = (method: MethodName): method is Queued => QUEUED.some((name) => name === method);
 
+const Relayed = z.object({ _roomspan: Origin });
+
 /** What another Roomspan passes on is taken even where the platform lacks it, and the room is told in words. */
 function isRelayed(method: MethodName, body: unknown): boolean {
   const isChange = isQueued(method) || method === 'pin.create' || method === 'pin.delete';
-  return isChange && typeof body === 'object' && body !== null && '_roomspan' in body;
+  return isChange && Relayed.safeParse(body).success;
 }
 
 export interface Answer {
@@ -130,10 +134,11 @@ export class Calls {
       case 'pin.create':
       case 'pin.delete': {
         const { _roomspan: origin, ...params } = await paramsOf(method);
-        if (account.can(method)) await callDirectly(account, method, params);
+        const isAsked = origin !== undefined;
+        if (!isAsked) await callDirectly(account, method, params);
         const { channel_id: channel, message_id: messageId } = params;
         const isPinned = method === 'pin.create';
-        return this.intake.receive(account, { type: 'pin-changed', channel, messageId, isPinned, origin });
+        return this.intake.receive(account, { type: 'pin-changed', channel, messageId, isPinned, origin, isAsked });
       }
       case 'typing.create': {
         const params = await paramsOf(method);

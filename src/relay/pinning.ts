@@ -10,15 +10,19 @@ import type { PinTask } from './tasks.js';
 
 /** Stores a pin that a room reports. Some platforms report it with every change to the message. */
 export async function takePin(services: Services, scene: Scene, transaction: Transaction, event: PinChanged) {
-  const { messageId, isPinned, origin, user } = event;
+  const { messageId, isPinned, origin, user, isAsked } = event;
   const part = await transaction.parts.find(scene.room, messageId);
   const message = part && (await transaction.messages.get(part.messageId));
   if (!part || !message || message.deleted || (part.pinned === isPinned && !origin)) return;
-  await transaction.parts.setPinned(scene.room, messageId, isPinned);
+  if (!isAsked) await transaction.parts.setPinned(scene.room, messageId, isPinned);
   const pinnedAt = origin?.revision ?? Math.max(Date.now(), message.pinnedAt + 1);
-  if (pinnedAt <= message.pinnedAt) return;
+  const isNews = pinnedAt > message.pinnedAt;
+  // A room that reports an older state than the message has is behind, too.
+  const isBehind = isNews ? isAsked : !isAsked && isPinned !== message.pinned;
+  if (isBehind) await services.routes.enqueue(transaction, [scene.hub], message.id, { action: 'pin' });
+  if (!isNews) return;
   await transaction.messages.setPinned(message.id, isPinned, pinnedAt);
-  await services.announcer.pin(transaction, scene, messageId, { ...message, pinned: isPinned, pinnedAt });
+  if (!isAsked) await services.announcer.pin(transaction, scene, messageId, { ...message, pinned: isPinned, pinnedAt });
   const by = user && authorOfUser(scene.account, user);
   await services.routes.fanOut(transaction, scene.hub, message.id, { action: 'pin', by: by?.name }, by);
 }

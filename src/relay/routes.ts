@@ -102,7 +102,7 @@ export class Routes {
     return [...rooms.values()];
   }
 
-  private async enqueue(transaction: Transaction, rooms: Room[], messageId: bigint, task: Task): Promise<void> {
+  async enqueue(transaction: Transaction, rooms: Room[], messageId: bigint, task: Task): Promise<void> {
     const stored = writeTask(task);
     for (const room of rooms) await this.outbox.add(transaction, room, messageId, stored);
   }

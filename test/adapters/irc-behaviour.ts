@@ -84,6 +84,7 @@ export function ircBehaviour(
 
     test('after a kick the bot comes back, and what was written during a ban arrives', async () => {
       const { person, nick, channel, web, relay } = await bridgeIrc(await startServer());
+      await person.act(`MODE ${channel.name} +n`);
       await person.act(`KICK ${channel.name} ${nick}`);
       await web.post('lobby', 'one');
       await expect.poll(channel.heard).toEqual(['<web> one']);

@@ -19,7 +19,7 @@ export const STAND_INS: Venue = { homeserver: standInHomeserver, ircServer: star
 
 interface Options {
   /** For the bridge, and for each room by its account. */
-  rules?: object;
+  rules?: { ignore?: { patterns: string[] }; [key: string]: unknown };
   rooms?: Record<string, object>;
   server?: object;
   media?: Record<string, unknown>;
@@ -28,6 +28,7 @@ interface Options {
   naming?: 'alias' | 'id';
 }
 
+/** Roomspan stores it, and copies it nowhere. */
 const MARK = 'that is all';
 const isMark = (text: unknown) => String(text).includes(MARK);
 
@@ -60,6 +61,7 @@ export async function openPlaza(
     bridges: {
       main: {
         ...rules,
+        ignore: { patterns: [MARK, ...(rules?.ignore?.patterns ?? [])] },
         rooms: Object.entries(channels).map(([account, id]) => ({ room: `${account}/${id}`, ...rooms[account] })),
       },
     },
@@ -69,11 +71,11 @@ export async function openPlaza(
     discord: () => discord.messages.filter(({ content }) => !isMark(content)),
     stoat: () => stoat.written().filter(({ content }) => !isMark(content)),
     matrix: async () => (await matrix.shown()).filter(({ current }) => !isMark(current.body)),
-    irc: () => irc.heard().filter((line) => !isMark(line)),
-    web: async () => (await relay.web.texts('lobby')).filter((text) => !isMark(text)),
+    irc: irc.heard,
+    web: () => relay.web.texts('lobby'),
   };
   let marks = 0;
-  /** Once a later message from each platform has crossed, so has everything before it, and every echo. */
+  /** Once a later message from each platform is stored, so is everything before it, and every echo. */
   const settle = async () => {
     for (const round of [1, 2]) {
       await relay.drained();

@@ -108,7 +108,8 @@ export function roomCases(venue: Venue) {
         const upgrade = `client/v3/rooms/${encodeURIComponent(matrix.id)}/upgrade`;
         const successor = await mia.join((await mia.call('POST', upgrade, { new_version: '11' })).replacement_room);
         discord.post({ content: 'meanwhile' });
-        await eventually(() => relay.log().includes('the bot may not join; invite'));
+        await find.web('meanwhile');
+        await eventually(() => relay.waiting() > 0 && relay.log().includes('the bot may not join; invite'));
         await relay.restart();
         await successor.moderate('invite', MATRIX.userId);
         await expect.poll(successor.texts).toEqual(['meanwhile']);

@@ -183,6 +183,7 @@ export function threadCases(venue: Venue) {
 
     test('typing shows on the other platforms, once however often it is reported', async () => {
       const { discordServer, discord, stoat, matrix, mia, settle } = await openPlaza(venue);
+      await settle();
       const onDiscord = () => discordServer.faults.seen(/^POST \S+\/typing/).length;
       await mia.call('PUT', `client/v3/rooms/${encodeURIComponent(matrix.id)}/typing/${mia.id}`, {
         typing: true,

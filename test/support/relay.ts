@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { onTestFinished } from 'vitest';
+import { onTestFailed, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { type App, type AppOptions, startApp } from '../../src/app.js';
 import { loadConfig } from '../../src/config/load.js';
@@ -78,6 +78,7 @@ export async function startRelay(
   };
   const stop = () => app?.stop();
   onTestFinished(stop);
+  onTestFailed(() => void process.stderr.write(`Roomspan's log:\n${text()}\n`));
   await start();
   return { ...installed, log: text, start, stop, restart: () => stop().then(start) };
 }

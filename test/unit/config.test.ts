@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { Settings as IrcSettings } from '../../adapters/irc/settings.js';
 import { loadConfig } from '../../src/config/load.js';
 import { ConfigError } from '../../src/config/problems.js';
 import { scratchFolder } from '../support/basics.js';
@@ -226,7 +227,16 @@ test('a damaged file loads or names a line, and never crashes', async () => {
 });
 
 test.each(readdirSync('config').filter((name) => name.endsWith('.yaml')))('the example %s is valid', async (name) => {
-  const names = ['ROOMSPAN_TOKEN', 'DISCORD_TOKEN', 'MATRIX_AS_TOKEN', 'MATRIX_HS_TOKEN', 'PEER_TOKEN', 'KOISHI_TOKEN'];
+  const names = [
+    'ROOMSPAN_TOKEN',
+    'DISCORD_TOKEN',
+    'MATRIX_AS_TOKEN',
+    'MATRIX_HS_TOKEN',
+    'PEER_TOKEN',
+    'KOISHI_TOKEN',
+    'STOAT_TOKEN',
+    'IRC_PASSWORD',
+  ];
   const config = await loadConfig(join('config', name), {
     environment: Object.fromEntries(names.map((key) => [key, key])),
   });
@@ -294,4 +304,62 @@ test('a satori account must name its login', async () => {
   expect(await load(`${account}    platform: qq\n    user_id: 10001\n`)).toMatchObject({
     accounts: [{ platform: 'qq' }],
   });
+});
+
+const withRule = (line: string) =>
+  CLEAN.replace('    rooms:\n      - discord', `    ${line}\n    rooms:\n      - discord`);
+
+test("a room's rules replace its bridge's, but their lists add up", async () => {
+  const file = withRule('hold: 2s\n    joins: yes\n    ignore: { users: [A], patterns: ["\\\\!x"] }').replace(
+    'direction: out',
+    'hold: off, as_text: [], max_lines: off, ignore: { users: [0012], bots: true }',
+  );
+  const [first, , last] = ((await load(file)) as any).bridges[0].rooms.map(({ rules }: any) => rules);
+  expect(first).toMatchObject({ holdMs: 2000, showsJoins: true, ignoredUsers: new Set(['a']), ignoresBots: false });
+  expect(last).toMatchObject({
+    holdMs: 0,
+    showsJoins: true,
+    ignoredUsers: new Set(['a', '0012']),
+    ignoredPatterns: [/!x/g],
+  });
+  expect(last).toMatchObject({ asText: new Set(), maxLines: Infinity, ignoresBots: true });
+});
+
+test.each([
+  ['name_format: "{nmae}"', 'name_format: unknown placeholder {nmae}; did you mean "name"?'],
+  ['name_format: bridge', 'name_format: must hold {name} or {id}'],
+  ['ignore: { patterns: ["("] }', 'ignore.patterns: must be a regular expression (Unterminated group)'],
+  ['ignore: { user: [a] }', 'ignore: unknown key "user"; did you mean "users"?'],
+  ['hold: 2', 'hold: must be a time such as 800ms or 2s, of at most a minute'],
+  ['hold: 5m', 'hold: must be a time such as 800ms or 2s, of at most a minute'],
+  ['as_text: [edit]', 'as_text: unknown value "edit"; did you mean "edits"?'],
+  ['max_lines: 0', 'max_lines: must be a number of lines, or off'],
+])('the rule %s is refused with its cause', async (line, cause) => {
+  expect(await load(withRule(line))).toBe(`c.yaml:14: bridges.general.${cause}`);
+});
+
+test.each([
+  ['media: { max_file: 10 }', 'media.max_file: must be a size such as 50MB or 2GB'],
+  ['media: { allow: [10.0.0.0/33] }', 'media.allow: must be a host name, an IP address, a range'],
+  ['media: { allow: ["file:///srv"] }', 'media.allow: must be a host name, an IP address, a range'],
+  ['accounts: { i: { adapter: irc, host: "irc.example.org:6697", nick: a } }', 'the port goes in "port"'],
+  ['accounts: { i: { adapter: irc, host: a, nick: "two words" } }', 'accounts.i.nick: must be a nick'],
+  ['accounts: { i: { adapter: irc, host: a, nick: a, channel_keys: { a: b } } }', 'must be a channel in quotes'],
+  [
+    'accounts: { i: { adapter: irc, host: a, nick: a } }\nbridges: { b: { rooms: [i/general] } }',
+    'named like #general',
+  ],
+  ['accounts: { s: { adapter: stoat, token: a } }\nbridges: { b: { rooms: [s/general] } }', 'is named by its id'],
+])('%s is refused with its cause', async (file, cause) => {
+  expect(await load(file)).toContain(cause);
+});
+
+test.each([
+  [{}, true, 6697],
+  [{ port: '7000' }, true, 7000],
+  [{ port: '6667' }, false, 6667],
+  [{ tls: 'no' }, false, 6667],
+  [{ host: '127.0.0.1', port: '7000' }, false, 7000],
+])('IRC with %j uses TLS: %s, on port %i', (given, tls, port) => {
+  expect(IrcSettings.parse({ host: 'irc.example.org', nick: 'a', ...given })).toMatchObject({ tls, port });
 });

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { ADAPTERS } from '../../adapters/index.js';
 import { loadConfig } from '../../src/config/load.js';
+import { FORMATS } from '../../src/markup/lower.js';
 import { isStandard, METHOD_NAMES, METHODS } from '../../src/protocol/methods.js';
 import { scratchFolder } from '../support/basics.js';
 
@@ -30,11 +31,13 @@ test.each(found(/```yaml\n( *(?:server|accounts):.*?) *```/gs))('the config in %
     BOT_TOKEN: 'b',
     BOARD_TOKEN: 'o',
     PEER_TOKEN: 'p',
+    STOAT_TOKEN: 's',
+    IRC_PASSWORD: 'i',
   };
   expect((await loadConfig(file, { environment })).accounts).not.toEqual([]);
 });
 
-// `npx vitest run docs -u` writes the page again.
+// `npx vitest run docs -u` writes the generated pages again.
 test('the table of methods is that of the code', async () => {
   const adapters = await Promise.all([...ADAPTERS.values()].map((load) => load()));
   const rowOf = (name: (typeof METHOD_NAMES)[number]) => {
@@ -61,4 +64,74 @@ ${table(METHOD_NAMES.filter(isStandard))}
 
 ${table(METHOD_NAMES.filter((name) => !isStandard(name)))}
 `).toMatchFileSnapshot('../../docs/methods.md');
+});
+
+test('the table of platforms is that of the adapters', async () => {
+  const adapters = await Promise.all([...ADAPTERS.values()].map((load) => load()));
+  type Cell = (capabilities: (typeof adapters)[number]['capabilities'], features: string[]) => string | undefined;
+  const method =
+    (name: string, otherwise: string): Cell =>
+    (_, features) =>
+      features.includes(name) ? 'yes' : otherwise;
+  const rows: [string, Cell][] = [
+    [
+      'Names',
+      ({ names }) => `${names?.format ? 'in the text' : 'yes'}${names?.longest ? `, up to ${names.longest}` : ''}`,
+    ],
+    [
+      'Length',
+      ({ length }) =>
+        length
+          ? (length.isOneLine ? `a line of about ${length.max}` : length.max.toLocaleString('en')) + ` ${length.unit}`
+          : 'any',
+    ],
+    ...FORMATS.map((format): [string, Cell] => [
+      format[0].toUpperCase() + format.slice(1),
+      ({ formats }) => (formats === 'elements' || formats.includes(format) ? 'yes' : 'as text'),
+    ]),
+    ['Actions (/me)', ({ actions }) => (actions ? 'yes' : 'italic')],
+    [
+      'Files',
+      ({ files, formats }) =>
+        files
+          ? `${files.perMessage} a message, up to ${Math.round(files.maxBytes / 1024 ** 2)} MB each`
+          : formats === 'elements'
+            ? 'yes'
+            : 'links',
+    ],
+    ['Spoiler files', ({ files }) => (files?.hidesSpoilers ? 'hidden' : 'labelled')],
+    [
+      'Custom emoji',
+      ({ customEmoji, formats }) =>
+        customEmoji
+          ? { matched: 'of the same name', uploaded: 'the image' }[customEmoji]
+          : formats === 'elements'
+            ? 'yes'
+            : 'as text',
+    ],
+    ['Replies', ({ replies }) => (replies ? { native: 'yes', linked: 'quoted, with a link' }[replies] : 'quoted')],
+    ['Threads', ({ threads }) => (threads ? 'yes' : 'labelled')],
+    ['Edits', method('message.update', 'repeated')],
+    ['Deletes', method('message.delete', 'told')],
+    ['Reactions', method('reaction.create', 'told')],
+    ['Pins', method('pin.create', 'told')],
+    ['Typing', method('typing.create', 'no')],
+  ];
+  const line = (cells: unknown[]) => `| ${cells.join(' | ')} |`;
+  const table = [
+    line(['', ...adapters.map(({ name }) => `\`${name}\``)]),
+    line(['---', ...adapters.map(() => '---')]),
+    line(['Tested against', ...adapters.map(({ verified }) => verified)]),
+    ...rows.map(([name, cell]) =>
+      line([name, ...adapters.map(({ capabilities, features }) => cell(capabilities, features))]),
+    ),
+  ];
+  await expect(`# Platforms
+
+This page is generated from what each adapter declares. It says how things are shown there when they come from another
+room; [What crosses](messages.md) has the details. Matrix, Stoat and IRC servers tell their own limits, which then hold.
+A \`satori\` account passes everything on, as far as its server's login can take it.
+
+${table.join('\n')}
+`).toMatchFileSnapshot('../../docs/platforms.md');
 });
