@@ -3,7 +3,8 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
-import { CHANNEL, DISCORD, GUILD, startDiscord, user } from '../stand-ins/discord/index.js';
+import { bytesAt } from '../contract/sides.js';
+import { CHANNEL, DISCORD, GUILD, PERSON, startDiscord, user } from '../stand-ins/discord/index.js';
 import { APPLICATION } from '../stand-ins/discord/world.js';
 import { startKoishi } from '../stand-ins/koishi.js';
 import { download } from '../support/api.js';
@@ -92,4 +93,42 @@ test('format 2 opens whole: events, webhooks, files, reactions, pins, mutes, ori
   const _roomspan = { id: 'peer/1/signature', revision: 3, retracted: true };
   await site.web.call('message.delete', { channel_id: 'lobby', message_id: '127968980471119872', _roomspan });
   await expect.poll(() => Promise.all(['mirror', 'other'].map(site.web.texts))).toEqual([['vote now'], []]);
+});
+
+test('those who were bridged before format 3 can be mentioned, by their id and by their ghost', async () => {
+  const discord = await startDiscord();
+  const ghost = `@_roomspan_discord_${'0a'.repeat(10)}:example.org`;
+  const copies = [ghost, '@roomspan:example.org'].map(
+    (voice, n) => `INSERT INTO parts VALUES ('matrix', '!${n}', '$${n}', 127950105935347712, 0, '${voice}', 0);`,
+  );
+  const site = await startWith(frozen(1) + copies.join(''), discordSetup(discord));
+  await site.web.post(
+    'other',
+    `<at id="${ghost}"/> <at id="${PERSON.id}"/> <at id="@roomspan:example.org" name="bot"/>`,
+  );
+  await site.drained();
+  expect(discord.world.messages.at(-1).content).toBe(`<@${PERSON.id}> <@${PERSON.id}> @bot`);
+});
+
+test('format 3 opens whole: threads, pins, cached files, people and a message half sent', async () => {
+  const discord = await startDiscord();
+  const { world } = discord;
+  const hook = '1584061084149481472';
+  world.webhooks.push({ id: hook, channel_id: CHANNEL, token: `webhook-secret-${hook}`, application_id: APPLICATION });
+  const root = world.post({ id: '1584061082387873793', content: 'map', pinned: true });
+  world.post({
+    id: '1584061082396262400',
+    channel_id: world.openThread('plans', { id: root.id }).id,
+    content: 'inside',
+  });
+  const album = world.post({ id: '1584061084363390986', content: 'album', webhook_id: hook, author: user(hook, 'A') });
+  const site = await startWith(frozen(3), discordSetup(discord));
+
+  expect([album.pinned, world.messages.slice(3)]).toMatchObject([true, [{ attachments: [{ filename: '10.png' }] }]]);
+  const [map, inside] = await visitor(site.url, 'lobby').messages();
+  expect(await bytesAt(site.url + map.files[0].path)).toEqual(PIXEL);
+  await site.web.post('lobby', `<quote id="${inside.id}"/><at id="${PERSON.id}"/>`);
+  await site.web.call('pin.delete', { channel_id: 'lobby', message_id: map.id });
+  await site.drained();
+  expect([world.contents(root.id), root.pinned]).toEqual([['inside', `<@${PERSON.id}>`], false]);
 });
