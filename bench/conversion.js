@@ -1,5 +1,6 @@
 // How the time to convert and split a message grows with its length, for inputs made to be slow.
-// Run `npm run bench:conversion`. It exits 1 if four times the input takes more than eight times as long.
+// Run `npm run bench:conversion`. It exits 1 if 16 times the input takes more than 64 times as long, where
+// linear growth gives 16 and quadratic growth 256.
 import { ADAPTERS } from '../dist/adapters/index.js';
 import { fromIrcText } from '../dist/adapters/irc/inbound.js';
 import { fromStoatText } from '../dist/adapters/stoat/inbound.js';
@@ -10,7 +11,7 @@ import { CONTENT_LIMITS, parseContent } from '../dist/src/protocol/parse.js';
 import { Cutter } from '../dist/src/relay/fit.js';
 
 const LARGEST_EVENT = 65_536;
-const MOST_GROWTH = 8;
+const MOST_GROWTH = 64;
 /** A shorter time is too unsteady to compare. */
 const SHORTEST_MS = 20;
 
@@ -115,12 +116,12 @@ for (const name of ['discord', 'stoat', 'matrix', 'irc']) {
 
 for (const [name, convert, units, size] of conversions) {
   const runs = units.map((unit) => {
-    const [quarter, whole] = [timeOf(convert, unit, size / 4), timeOf(convert, unit, size)];
-    return { unit: JSON.stringify(unit.slice(0, 40)), whole, growth: whole < SHORTEST_MS ? 0 : whole / quarter };
+    const [sixteenth, whole] = [timeOf(convert, unit, size / 16), timeOf(convert, unit, size)];
+    return { unit: JSON.stringify(unit.slice(0, 40)), whole, growth: whole < SHORTEST_MS ? 0 : whole / sixteenth };
   });
   const [slowest, steepest] = ['whole', 'growth'].map((key) => runs.toSorted((a, b) => b[key] - a[key])[0]);
   const growth = steepest.growth
-    ? `${steepest.growth.toFixed(1)} times a quarter of it (${steepest.unit})`
+    ? `${steepest.growth.toFixed(1)} times a sixteenth of it (${steepest.unit})`
     : 'too quick to compare';
   process.stdout.write(
     `${name}: ${units.length} inputs of ${size}; slowest ${Math.round(slowest.whole)} ms (${slowest.unit}); ${growth}\n`,

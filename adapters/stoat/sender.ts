@@ -4,11 +4,10 @@ import {
   type Context,
   type Draft,
   type Input,
+  isRefusal,
   OutcomeUnknown,
   type Posted,
-  RateLimited,
   Recent,
-  Refused,
   type Removal,
   Unavailable,
   UploadsAhead,
@@ -77,9 +76,7 @@ export class Sender {
       const isConflict = isAbout(error, 'DuplicateNonce');
       const [posted] = isConflict ? await this.find(draft, undefined) : [];
       if (posted) return posted;
-      const isSpent = isConflict
-        ? conflicts >= MOST_CONFLICTS
-        : error instanceof Refused || error instanceof RateLimited;
+      const isSpent = isConflict ? conflicts >= MOST_CONFLICTS : isRefusal(error);
       if (isSpent) this.tries.set(key, { ending: `.${randomBytes(4).toString('hex')}`, conflicts: 0 });
       else if (isConflict) this.tries.set(key, { ending, conflicts: conflicts + 1 });
       if (isConflict) throw new OutcomeUnknown('Stoat knows the nonce, but does not show its message');

@@ -77,10 +77,12 @@ export class Lane {
     this.trouble = undefined;
   }
 
-  private async giveUp({ id, messageId }: Delivery, error: unknown): Promise<void> {
+  private async giveUp({ id, channel, messageId }: Delivery, error: unknown): Promise<void> {
     const { store, outcomes, log } = this.surroundings;
     const message = messageOf(error);
     const buried = await store.write(async (transaction) => {
+      // It has moved to the room that replaces this one.
+      if (((await transaction.deliveries.waiting(id))?.channel ?? channel) !== channel) return false;
       await outcomes.settle(transaction, id, { code: error instanceof Refused ? error.reason : 'internal', message });
       if (!outcomes.isWatched(id)) {
         await transaction.deliveries.bury(id, message);

@@ -137,6 +137,7 @@ export class Commands {
         emoji: portableEmoji({ id: emojiId }),
         reactor: origin?.id ?? this.services.origins.reactor(room, request.account.user?.id ?? ''),
         active,
+        by: origin ? undefined : request.account.user?.name,
         addressed: { platformId, emojiId },
         revision: origin?.revision,
         via: origin?.via,

@@ -50,5 +50,6 @@ export async function pin(job: Job, message: StoredMessage, { by }: PinTask): Pr
     if (!isRefusal(error)) throw error;
   }
   const text = (about: string) => `${by ?? 'Someone'} ${pinned ? 'pinned' : 'unpinned'} ${about}`;
-  return postNote(job, message, { kind: 'pins', text }, record);
+  // A room that has pins keeps the state that it really has, or its next report would read as a change.
+  return postNote(job, message, { kind: 'pins', text }, account.carries(method) ? async () => ({ done: [] }) : record);
 }

@@ -49,7 +49,7 @@ export async function react(job: Job, message: StoredMessage | undefined, task: 
   const revision = task.revision ?? (earlier?.revision ?? 0) + 1;
   const passOn = async (transaction: Transaction) => {
     if (addressed)
-      await routes.fanOut(transaction, hub, message.id, { action: 'react', emoji, reactor, active, revision });
+      await routes.fanOut(transaction, hub, message.id, { action: 'react', emoji, reactor, active, revision, by });
     return { done: [] };
   };
 

@@ -2,7 +2,7 @@ import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { SEND_EVENT } from '../stand-ins/matrix/index.js';
 import { eventually } from '../support/basics.js';
-import { standInHomeserver } from '../support/matrix.js';
+import { matrixUser, standInHomeserver } from '../support/matrix.js';
 import { matrixAccount } from '../support/matrix-account.js';
 import { localAccount, startRelay } from '../support/relay.js';
 import { bridgeMatrix, matrixBehaviour } from './matrix-behaviour.js';
@@ -114,4 +114,25 @@ test('repeated transactions raise no event twice, and bring back no reaction', a
     await homeserver.pusher.call('PUT', 'transactions/again', { events: repeated });
   await relay.drained();
   expect(events()).toEqual(before);
+});
+
+test('a send that is under way when its room is upgraded goes to the new room', async () => {
+  const homeserver = await standInHomeserver();
+  const person = await matrixUser(homeserver.url);
+  const room = await person.createRoom({ preset: 'public_chat' });
+  const relay = await startRelay({
+    server: { port: homeserver.relayPort },
+    accounts: { matrix: matrixAccount(homeserver.url), web: localAccount('lobby') },
+    bridges: { main: [`matrix/${room.alias}`, 'web/lobby'] },
+  });
+  const release = homeserver.faults.hold(SEND_EVENT);
+  const admit = homeserver.faults.hold(/^POST \S+\/join\/\S+server_name/);
+  await relay.web.post('lobby', 'in flight');
+  await eventually(() => homeserver.faults.seen(SEND_EVENT).length > 0);
+  const { replacement_room } = await person.call('POST', `client/v3/rooms/${encodeURIComponent(room.id)}/upgrade`, {});
+  await eventually(() => relay.query('SELECT channel FROM deliveries')[0].channel === replacement_room);
+  release();
+  await eventually(() => relay.query('SELECT in_doubt_since AS since FROM deliveries')[0].since === null);
+  admit();
+  await expect.poll((await person.join(replacement_room)).texts).toEqual(['in flight']);
 });

@@ -174,6 +174,8 @@ export function threadCases(venue: Venue) {
       await web.call('pin.delete', { channel_id: 'lobby', message_id: onWeb.id });
       expect(await pinned()).toEqual([true, false, false, false]);
       expect(on.discord()[1].content).toBe('\\* Someone unpinned Discord User: rules');
+      discord.edit(id, 'rules!');
+      expect(await pinned()).toEqual([true, false, false, false]);
       expect(on.irc().slice(1, 3)).toEqual([
         '* Someone pinned Discord User: rules',
         '* Mia unpinned Discord User: rules',

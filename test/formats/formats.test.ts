@@ -130,5 +130,8 @@ test('format 3 opens whole: threads, pins, cached files, people and a message ha
   await site.web.post('lobby', `<quote id="${inside.id}"/><at id="${PERSON.id}"/>`);
   await site.web.call('pin.delete', { channel_id: 'lobby', message_id: map.id });
   await site.drained();
-  expect([world.contents(root.id), root.pinned]).toEqual([['inside', `<@${PERSON.id}>`], false]);
+  expect([world.contents(root.id), root.pinned]).toEqual([
+    ['inside', expect.stringMatching(`\n<@${PERSON.id}>$`)],
+    false,
+  ]);
 });

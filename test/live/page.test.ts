@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { TOKEN } from '../support/api.js';
+import { PIXEL } from '../support/basics.js';
 import { startProcess } from '../support/command.js';
-import { install } from '../support/relay.js';
+import { install, localAccount } from '../support/relay.js';
 import { openChat } from './browser.js';
 
 async function hosted() {
@@ -97,4 +98,32 @@ test('visitors react, and see the reactions, pins and typing of others', async (
     .poll(() => two.page.locator('.pinned, .reaction').allTextContents())
     .toEqual(['pinned', '🎉 1', '<b>x</b> 1']);
   expect([...one.faults, ...two.faults]).toEqual([]);
+});
+
+test('headings, lists, times, emoji and media are drawn, and typing crosses between rooms', async () => {
+  const site = await install({
+    accounts: { web: localAccount('lobby', 'annex') },
+    bridges: { main: ['web/lobby', 'web/annex'] },
+  });
+  await startProcess(site);
+  const [chat, other] = [await openChat(site.url, 'One'), await openChat(`${site.url}/chat/web/annex`, 'Two')];
+  const src = await site.web.upload(PIXEL);
+  await site.web.post(
+    'annex',
+    `<h2>Plan</h2><ol><li>first<ul><li>inner</li></ul></li></ol><time datetime="2030-06-01T12:00:00Z"/> <emoji name="cat" src="${src}"/><audio src="${src}" title="note.ogg"/>`,
+  );
+  const message = chat.message('Plan');
+  await message.locator('img.emoji[alt=":cat:"]').waitFor();
+  expect(await message.locator('.text :is(h2, .item, time)').allTextContents()).toEqual([
+    'Plan',
+    '1. first',
+    '  • inner',
+    expect.stringContaining('2030'),
+  ]);
+  expect(await message.locator('audio').count()).toBe(1);
+  await other.write('hello');
+  await other.page.reload();
+  await other.box.fill('more');
+  await chat.page.getByText('Two is typing').waitFor();
+  expect(chat.faults).toEqual([]);
 });

@@ -82,7 +82,7 @@ test('the table of platforms is that of the adapters', async () => {
       'Length',
       ({ length }) =>
         length
-          ? (length.isOneLine ? `a line of about ${length.max}` : length.max.toLocaleString('en')) + ` ${length.unit}`
+          ? `${length.isOneLine ? `a line of about ${length.max}` : length.max.toLocaleString('en')} ${length.unit}`
           : 'any',
     ],
     ...FORMATS.map((format): [string, Cell] => [

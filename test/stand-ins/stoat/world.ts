@@ -3,7 +3,7 @@ import { EventEmitter } from 'node:events';
 const id = (word: string) => `01J${word}`.padEnd(26, '0');
 export const STOAT_TOKEN = 'stoat-token-must-stay-secret';
 export const [SERVER, CHANNEL, ROLE, EMOJI, CATEGORY] = ['SRVR', 'CHAN', 'RANK', 'EMJ', 'CAT'].map(id);
-export const SYSTEM = '0'.repeat(26);
+const SYSTEM = '0'.repeat(26);
 
 const user = (word: string, username: string, more = {}) => ({
   _id: id(word),
