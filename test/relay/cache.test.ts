@@ -56,3 +56,13 @@ test('a crash between the messages that hold the files repeats none and loses no
     names,
   );
 });
+
+test('a Discord file is fetched as it arrives, although nobody asks for it until its link has expired', async () => {
+  const discord = await startDiscord();
+  const relay = await startRelay(discordSetup(discord));
+  discord.world.post({ attachments: [discord.world.attach('map.png', 'image/png', PIXEL)] });
+  await eventually(() => discord.world.downloads.length > 0);
+  discord.world.files.clear();
+  const { files } = await eventually(async () => (await visitor(relay.url, 'lobby').messages())[0]);
+  expect(await bytesAt(relay.url + files[0].path)).toEqual(PIXEL);
+});
