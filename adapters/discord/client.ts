@@ -2,19 +2,19 @@ import { z } from 'zod';
 import {
   type Author,
   asCopy,
+  CLOCK_MARGIN_MS,
   type Client,
   type Context,
   type Draft,
   fingerprint,
   type HttpResponse,
-  isRefusal,
   type List,
   type NativeRequest,
   type PageSource,
   type Params,
   type Place,
   type Posted,
-  Refused,
+  requireVisible,
   type TreeMessage,
   Unavailable,
   type User,
@@ -42,8 +42,6 @@ const Application = z.object({ flags: z.number() });
 /** The Server Members intent is on: for a verified bot, and for any other. */
 const MEMBERS_INTENT = (1 << 14) | (1 << 15);
 
-/** Allows for Discord's clock being behind ours. */
-const CLOCK_MARGIN_MS = 60_000;
 /** A send in doubt, if it arrived, is among the first messages after it began. */
 const MOST_SEARCHED = 500;
 
@@ -129,11 +127,7 @@ export class DiscordClient implements Client {
 
   async join(channel: string): Promise<void> {
     if (this.gateway?.channel(channel)) return;
-    await this.rest.call('GET', `/channels/${channel}`, z.unknown()).catch((error: unknown) => {
-      if (!isRefusal(error)) throw error;
-      const cure = 'check the id, add the bot to its server and grant it View Channel';
-      throw new Refused(error.reason, `the bot cannot see this channel; ${cure} (${error.message})`);
-    });
+    await requireVisible(this.rest.call('GET', `/channels/${channel}`, z.unknown()));
   }
 
   voice(channel: string, author: Author | undefined, earlier?: string): Promise<Voice> {

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import {
   badPageToken,
+  emojiSegment,
   type List,
   type Params,
   PinEchoes,
   pageEndingAt,
-  Refused,
   type User,
 } from '../../src/adapter/index.js';
 import { pageQuery } from './guilds.js';
@@ -21,11 +21,9 @@ const Pins = z.object({
 function reactionsRoute({ channel_id, message_id, emoji_id }: Params<'reaction.clear'>): `/${string}` {
   const all = `${messageRoute(channel_id, message_id)}/reactions` as const;
   if (emoji_id === undefined) return all;
-  // These would climb the path, to the message itself.
-  if (/^\.+$/.test(emoji_id)) throw new Refused('bad_request', 'emoji_id: that is no emoji');
   // A guild's emoji is written name:id, and any name will do.
   const emoji = isDiscordId(emoji_id) ? `emoji:${emoji_id}` : emoji_id.replace(/^a:(?=\w+:)/, '');
-  return `${all}/${encodeURIComponent(emoji.toWellFormed())}`;
+  return `${all}/${emojiSegment(emoji)}`;
 }
 
 /** Reactions, pins and the typing sign. */

@@ -1,5 +1,6 @@
 import {
   type Channel,
+  CLOCK_MARGIN_MS,
   type Client,
   type Context,
   type Download,
@@ -27,9 +28,6 @@ import { Receiver } from './receiver.js';
 import { Remote } from './remote.js';
 import { Sender } from './sender.js';
 import type { Settings } from './settings.js';
-
-/** Allows for the server's clock being behind ours. */
-const CLOCK_MARGIN_MS = 60_000;
 
 /** One login of another Satori server. */
 export class SatoriClient implements Client {

@@ -5,7 +5,6 @@ import {
   type Context,
   type Draft,
   type HttpResponse,
-  isRefusal,
   JsonSocket,
   type Limits,
   type NativeRequest,
@@ -14,6 +13,7 @@ import {
   type Posted,
   Refused,
   readJson,
+  requireVisible,
   Unavailable,
   type User,
   type Voice,
@@ -102,12 +102,8 @@ export class StoatClient implements Client {
     await this.receiver.drained();
   }
 
-  async join(channel: string): Promise<void> {
-    await this.locate(channel).catch((error: unknown) => {
-      if (!isRefusal(error)) throw error;
-      const cure = 'check the id, add the bot to its server and grant it View Channel';
-      throw new Refused(error.reason, `the bot cannot see this channel; ${cure} (${error.message})`);
-    });
+  join(channel: string): Promise<void> {
+    return requireVisible(this.locate(channel));
   }
 
   locate(channel: string): Promise<Place> {

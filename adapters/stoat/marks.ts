@@ -1,4 +1,4 @@
-import { type List, type Params, PinEchoes, pageOf, Refused, type User } from '../../src/adapter/index.js';
+import { emojiSegment, type List, type Params, PinEchoes, pageOf, type User } from '../../src/adapter/index.js';
 import type { Directory } from './directory.js';
 import { type Messages, messageRoute } from './messages.js';
 import { isAbout, route, type StoatRest } from './rest.js';
@@ -9,9 +9,7 @@ const bare = (emoji: string) => emoji.replaceAll('\ufe0f', '');
 function reactionsRoute({ channel_id, message_id, emoji_id }: Params<'reaction.clear'>): string {
   const all = `${messageRoute(channel_id, message_id)}/reactions`;
   if (emoji_id === undefined) return all;
-  // These would climb the path, to the message itself.
-  if (/^\.+$/.test(emoji_id)) throw new Refused('bad_request', 'emoji_id: that is no emoji');
-  return `${all}/${encodeURIComponent(emoji_id.toWellFormed())}`;
+  return `${all}/${emojiSegment(emoji_id)}`;
 }
 
 /** Reactions and pins. */

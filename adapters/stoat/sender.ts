@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import {
   type Author,
+  CLOCK_MARGIN_MS,
   type Context,
   type Draft,
   type Input,
@@ -28,8 +29,6 @@ const LONGEST_AVATAR_URL = 256;
 /** Rights that a message can do without, and what happens then. */
 const OPTIONAL_RIGHTS = { Masquerade: 'names go in the text', MentionEveryone: 'mass pings go as text' };
 const ASK_AGAIN_AFTER_MS = 5 * 60_000;
-/** Allows for the server's clock being behind ours. */
-const CLOCK_MARGIN_MS = 60_000;
 const MOST_SEARCHED = 500;
 /** How often a spent nonce is taken to belong to a request that the server is still working on. */
 const MOST_CONFLICTS = 2;

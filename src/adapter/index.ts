@@ -111,6 +111,7 @@ export { Recent } from './recent.js';
 export { answerIfUnclaimed, bearerToken, isSameSecret, sha256 } from './routes.js';
 export { sendRightMutes } from './send-right.js';
 export { Serial } from './serial.js';
+export { CLOCK_MARGIN_MS, emojiSegment, requireVisible } from './servers.js';
 export { section, setting, shorthand } from './settings.js';
 export { JsonSocket } from './socket.js';
 export { suggest } from './suggest.js';
