@@ -53,6 +53,10 @@ export class Receiver {
     for (const native of events) {
       try {
         const converted = native.room_id ? await this.convert(native.room_id, native) : [];
+        // These store no key of their own, so they go first, under that of the event that follows.
+        const changes =
+          native.room_id && native.state_key !== undefined ? await this.changesIn(native.room_id, native) : [];
+        for (const change of changes) await context.emit({ ...change, key: `${native.event_id} 0` });
         for (const [index, event] of converted.entries())
           await context.emit({ ...event, key: `${native.event_id} ${index}` });
       } catch (error) {
@@ -82,9 +86,7 @@ export class Receiver {
   private async convert(channel: string, event: MatrixEvent): Promise<PlatformEvent[]> {
     const { context, members, power, standing, mediaAddress } = this.parts;
     await standing.observe(channel, event);
-    if (event.state_key !== undefined) {
-      return [...(await this.ofState(channel, event, event.state_key)), ...(await this.changesIn(channel, event))];
-    }
+    if (event.state_key !== undefined) return this.ofState(channel, event, event.state_key);
     const redacted = event.type === 'm.room.redaction' ? redactedId(event) : undefined;
     if (redacted) return this.ofRedaction(channel, event, redacted);
     if (this.isOwn(event.sender)) return [];

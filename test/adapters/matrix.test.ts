@@ -136,3 +136,24 @@ test('a send that is under way when its room is upgraded goes to the new room', 
   admit();
   await expect.poll((await person.join(replacement_room)).texts).toEqual(['in flight']);
 });
+
+test('repeated transactions tell of no join twice, and bring back no pin', async () => {
+  const homeserver = await standInHomeserver();
+  const [person, newcomer] = [await matrixUser(homeserver.url), await matrixUser(homeserver.url)];
+  const room = await person.createRoom({ preset: 'public_chat' });
+  const { web, drained } = await startRelay({
+    server: { port: homeserver.relayPort },
+    accounts: { matrix: matrixAccount(homeserver.url), web: localAccount('lobby') },
+    bridges: { main: [`matrix/${room.alias}`, { room: 'web/lobby', joins: true }] },
+  });
+  await eventually(() => homeserver.pusher.isIdle);
+  await room.setState('m.room.pinned_events', { pinned: [await room.say('rules')] });
+  await newcomer.join(room.id);
+  await eventually(async () => (await web.texts('lobby')).includes('<i me>joined</i>') && homeserver.pusher.isIdle);
+  const [texts, events] = [await web.texts('lobby'), homeserver.pusher.acknowledged.flat()];
+  await room.setState('m.room.pinned_events', { pinned: [] });
+  await eventually(() => homeserver.pusher.isIdle);
+  await homeserver.pusher.call('PUT', 'transactions/again', { events });
+  await drained();
+  expect([await web.texts('lobby'), (await web.call('pin.list', { channel_id: 'lobby' })).data]).toEqual([texts, []]);
+});
