@@ -36,7 +36,7 @@ export function changeCases(venue: Venue) {
     });
 
     test("with a hold, only PluralKit's copy crosses", async () => {
-      const { discord, relay, on, texts, settle } = await openPlaza(venue, { rooms: { discord: { hold: '1500ms' } } });
+      const { discord, relay, on, texts, settle } = await openPlaza(venue, { rooms: { discord: { hold: '3s' } } });
       const { id } = discord.post({ content: 'k: hello' });
       await eventually(() => relay.waiting() > 0);
       await new Promise((resolve) => setTimeout(resolve, 400));

@@ -83,7 +83,8 @@ export async function openPlaza(
       discord.post({ content: text });
       stoat.post({ content: text });
       await Promise.all([matrix.say(text), irc.say(text)]);
-      await eventually(() => relay.query(`SELECT 1 FROM messages WHERE content = '${text}'`).length === 4);
+      const stored = () => relay.query(`SELECT account FROM messages WHERE content = '${text}' ORDER BY account`);
+      await expect.poll(() => stored().map(({ account }) => account)).toEqual(['discord', 'irc', 'matrix', 'stoat']);
     }
     await relay.drained();
     await ivy.act('PING again');

@@ -115,6 +115,7 @@ export function threadCases(venue: Venue) {
       discord.post({ content: 'vote' });
       const { event_id } = await find.matrix('vote');
       const [first, second] = [await matrix.react(event_id, '👍'), await theirView.react(event_id, '👍')];
+      await settle();
       await matrix.redact(first);
       await settle();
       const standing = () => [discord.reactions.length, on.stoat()[0].reactions['👍']];

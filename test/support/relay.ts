@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { onTestFailed, onTestFinished } from 'vitest';
+import { inject, onTestFailed, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { type App, type AppOptions, startApp } from '../../src/app.js';
 import { loadConfig } from '../../src/config/load.js';
@@ -18,6 +18,22 @@ export interface Setup {
   bridges?: Record<string, object>;
 }
 
+function queryFile(file: string, statement: string): any[] {
+  const database = new Sqlite(file, { readonly: true });
+  try {
+    return database.prepare(statement).all();
+  } finally {
+    database.close();
+  }
+}
+
+/** An event that comes just as Synapse has caught up with an absent service stays unsent until the next outage. */
+function hasSynapseCaughtUp(port: unknown): boolean {
+  const synapse = inject('synapse');
+  const away = "SELECT 1 FROM application_services_state WHERE state = 'down'";
+  return synapse?.relayPort !== port || queryFile(synapse.database, away).length === 0;
+}
+
 /** A folder with a config file, and a view of the database that Roomspan keeps there. */
 export async function install({ server, bridges = {}, ...sections }: Setup) {
   const folder = scratchFolder();
@@ -32,14 +48,7 @@ export async function install({ server, bridges = {}, ...sections }: Setup) {
     stringify({ server: { port, token: TOKEN, public_url: url, ...server }, ...sections, bridges: named }),
   );
   const databaseFile = join(folder, 'data', 'roomspan.db');
-  const query = (statement: string): any[] => {
-    const database = new Sqlite(databaseFile, { readonly: true });
-    try {
-      return database.prepare(statement).all();
-    } finally {
-      database.close();
-    }
-  };
+  const query = (statement: string) => queryFile(databaseFile, statement);
   const waiting = () => query('SELECT task FROM deliveries WHERE dead_at IS NULL').length;
   return {
     folder,
@@ -50,7 +59,7 @@ export async function install({ server, bridges = {}, ...sections }: Setup) {
     waiting,
     web: satori(url),
     as: (login: LoginName) => satori(url, login),
-    ready: () => eventually(() => isReady(url)),
+    ready: () => eventually(async () => (await isReady(url)) && hasSynapseCaughtUp(port)),
     drained: () => eventually(() => waiting() === 0),
     deadLetters: (): string[] =>
       query('SELECT cause FROM deliveries WHERE dead_at IS NOT NULL').map((row) => row.cause),
