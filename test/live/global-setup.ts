@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { installPython } from './python.js';
@@ -16,6 +16,8 @@ function findProgram(variable: string, names: string[], packages: string[]): str
   const find = () => process.env[variable] ?? onPath(...names);
   if (!find() && process.getuid?.() === 0 && onPath('apt-get')) {
     const options = { stdio: 'inherit' as const, env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } };
+    // Debian would start a server that it installs, open to the network. This fails where there is no systemd.
+    if (packages.includes('ngircd')) spawnSync('systemctl', ['mask', 'ngircd'], { stdio: 'ignore' });
     execFileSync('apt-get', ['update', '-qq'], options);
     execFileSync('apt-get', ['install', '-qq', '--no-install-recommends', ...packages], options);
   }
