@@ -11,6 +11,7 @@ import { Atlas } from './relay/atlas.js';
 import { Calls } from './relay/calls.js';
 import { Commands } from './relay/commands.js';
 import { courier } from './relay/courier.js';
+import { DeadLetters } from './relay/dead-letters.js';
 import { Intake } from './relay/intake.js';
 import { Links } from './relay/links.js';
 import { Origins } from './relay/origins.js';
@@ -74,7 +75,22 @@ async function run(config: Config, listener: Listener, store: Store, options: Ap
   const calls = new Calls(store, new Commands(relaying, outbox, submissions), intake, atlas);
   const { relay } = origins;
   const access = new Access(config.server);
-  const serving = { relay, version, access, store, accounts, media, shared, calls, atlas, journal, webhooks, log };
+  const deadLetters = new DeadLetters(store, (room) => outbox.wake(room));
+  const serving = {
+    deadLetters,
+    relay,
+    version,
+    access,
+    store,
+    accounts,
+    media,
+    shared,
+    calls,
+    atlas,
+    journal,
+    webhooks,
+    log,
+  };
   const stream = new EventStream(serving, { ...DEADLINES, ...options.streamDeadlines });
 
   await accounts.open({

@@ -39,6 +39,38 @@ program
   .option('--force', 'replace a file that has other content')
   .action(writeRegistration);
 
+program
+  .command('backup')
+  .description('copy the database, also while the relay runs')
+  .argument('<file>', 'where to write the copy')
+  .option(...configOption)
+  .option('--force', 'replace the file if it exists')
+  .action(async (file: string, options: object) => (await import('./backup.js')).backup(file, options));
+
+const deadLetters = program.command('dead-letters').description('list, retry or drop what a platform has refused');
+
+deadLetters
+  .command('list', { isDefault: true })
+  .description('list them, with their causes')
+  .option(...configOption)
+  .option('--json', 'print an array, with the whole content')
+  .action(async (options: object) => (await import('./dead-letters.js')).listDeadLetters(options));
+
+for (const [act, description] of [
+  ['retry', 'queue them again'],
+  ['drop', 'delete them'],
+] as const) {
+  deadLetters
+    .command(act)
+    .description(description)
+    .argument('[ids...]', 'as the list shows them')
+    .option(...configOption)
+    .option('--all', 'all of them')
+    .action(async (ids: string[], options: object) =>
+      (await import('./dead-letters.js')).changeDeadLetters(act, ids, options),
+    );
+}
+
 try {
   await program.parseAsync();
 } catch (error) {

@@ -102,7 +102,7 @@ export class Outbox {
     }
   }
 
-  private wake(room: Room): void {
+  wake(room: Room): void {
     const { store, outcomes, carry, log } = this;
     const { signal } = this.stopping;
     const name = roomName(room);

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { Counted, DeadLetterChoice, DeadLetterPage, DeadLetterQuery } from './dead-letters.js';
 import { isStandard, METHOD_NAMES, METHODS, type MethodName } from './methods.js';
 import { Login } from './resources.js';
 import { EventBody, Meta, Webhook } from './signals.js';
@@ -80,6 +81,9 @@ export function describeApi(version: string, isQueued: (name: MethodName) => boo
     meta('meta', 'Lists the logins and the addresses that are proxied.', Nothing, Meta),
     meta('meta/webhook.create', 'Has events posted to an address.', Webhook, Nothing),
     meta('meta/webhook.delete', 'Stops posting events to an address.', Webhook.pick({ url: true }), Nothing),
+    meta('dead_letter.list', 'Lists the deliveries that a platform refused.', DeadLetterQuery, DeadLetterPage),
+    meta('dead_letter.retry', 'Queues dead letters again.', DeadLetterChoice, Counted),
+    meta('dead_letter.drop', 'Deletes dead letters.', DeadLetterChoice, Counted),
     [
       '/v1/events',
       {

@@ -1,5 +1,6 @@
 import { type Request, type Response, Router } from 'express';
 import type { Scope } from '../config/server.js';
+import { DeadLetterChoice, DeadLetterQuery } from '../protocol/dead-letters.js';
 import { ApiError } from '../protocol/errors.js';
 import { isMethodName } from '../protocol/methods.js';
 import { readBody } from '../protocol/params.js';
@@ -34,7 +35,7 @@ export function metaFor(scope: Scope, { accounts, media }: Services): Meta {
 
 /** Satori's methods, and those that concern no login. */
 export function satoriRoutes(services: Services): Router {
-  const { access, accounts, atlas, calls, media, webhooks } = services;
+  const { access, accounts, atlas, calls, deadLetters, media, webhooks } = services;
   return Router().all('/*name', async (request, response) => {
     const caller = access.admit(request);
     const name = request.path.slice(1).replace(/\/$/, '');
@@ -55,6 +56,16 @@ export function satoriRoutes(services: Services): Router {
         requireWriter(caller);
         await (name.endsWith('create') ? webhooks.create(caller, url, token) : webhooks.remove(caller, url));
         return response.json({});
+      }
+      case 'dead_letter.list':
+        return response.json(await deadLetters.list(caller, readBody(DeadLetterQuery, await readPost()).next));
+      case 'dead_letter.retry':
+      case 'dead_letter.drop': {
+        const choice = readBody(DeadLetterChoice, await readPost());
+        requireWriter(caller);
+        return response.json({
+          count: await deadLetters[name === 'dead_letter.drop' ? 'drop' : 'retry'](caller, choice),
+        });
       }
       case 'upload.create': {
         requireVerb(request, response, 'POST');

@@ -5,6 +5,7 @@ import type { Webhooks } from '../events/webhooks.js';
 import type { Media } from '../media/media.js';
 import type { Atlas } from '../relay/atlas.js';
 import type { Calls } from '../relay/calls.js';
+import type { DeadLetters } from '../relay/dead-letters.js';
 import type { SharedLinks } from '../relay/shared-links.js';
 import type { Store } from '../store/store.js';
 import type { Access } from './access.js';
@@ -21,6 +22,7 @@ export interface Services {
   shared: SharedLinks;
   calls: Calls;
   atlas: Atlas;
+  deadLetters: DeadLetters;
   journal: Journal;
   webhooks: Webhooks;
   log: Logger;

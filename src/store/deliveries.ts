@@ -17,6 +17,9 @@ export type Delivery = z.infer<typeof Row>;
 
 const SELECT =
   'SELECT id, account, channel, message_id AS "messageId", task, progress, in_doubt_since AS "inDoubtSince" FROM deliveries';
+const Dead = Row.omit({ inDoubtSince: true }).extend({ cause: z.string(), deadAt: column.number });
+export type DeadDelivery = z.infer<typeof Dead>;
+
 const Lane = z.object({ account: z.string(), channel: z.string() });
 
 /** The outbox's rows. A finished delivery is deleted; a dead letter stays, with its cause. */
@@ -57,6 +60,18 @@ export class Deliveries {
   /** Drops a lane with its dead letters. */
   async removeLane({ account, channel }: Room): Promise<void> {
     await this.sql.run('DELETE FROM deliveries WHERE account = ? AND channel = ?', account, channel);
+  }
+
+  dead(after: bigint, count: number): Promise<DeadDelivery[]> {
+    const statement =
+      'SELECT *, message_id AS "messageId", dead_at AS "deadAt" FROM deliveries WHERE id > ? AND dead_at IS NOT NULL ORDER BY id LIMIT ?';
+    return this.sql.all(Dead, statement, after, count);
+  }
+
+  async revive(id: bigint, newId: bigint, task: string): Promise<void> {
+    const statement =
+      'UPDATE deliveries SET id = ?, task = ?, dead_at = NULL, cause = NULL, in_doubt_since = NULL WHERE id = ?';
+    await this.sql.run(statement, newId, task, id);
   }
 
   async bury(id: bigint, cause: string): Promise<void> {

@@ -1,7 +1,7 @@
 import { accessSync, closeSync, constants, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { explain, SetupError } from '../protocol/errors.js';
+import { codeOf, explain, SetupError } from '../protocol/errors.js';
 import { MIGRATIONS } from './migrations.js';
 
 /** "Rmsp", in the file's header. */
@@ -19,6 +19,8 @@ const CAUSES: Record<string, string> = {
   SQLITE_BUSY: 'another process is using it',
   SQLITE_NOTADB: 'it is not an SQLite database',
 };
+
+export class DatabaseInUse extends SetupError {}
 
 /** Node's recursive mkdir never returns where a file system answers ENOENT for a folder that exists, as /proc does. */
 function makeFolder(folder: string): void {
@@ -74,6 +76,7 @@ export function openSqliteFile(path: string): { database: Sqlite.Database; close
     return { database, close };
   } catch (error) {
     close();
-    throw new SetupError(`cannot open the database ${path}: ${explain(error, CAUSES)}`);
+    const Fault = codeOf(error) === 'SQLITE_BUSY' ? DatabaseInUse : SetupError;
+    throw new Fault(`cannot open the database ${path}: ${explain(error, CAUSES)}`);
   }
 }

@@ -1,0 +1,83 @@
+import { existsSync } from 'node:fs';
+import { z } from 'zod';
+import { httpRequest, readJson } from '../adapter/http.js';
+import { type Config, loadConfig, localAddress } from '../config/load.js';
+import { OPERATOR } from '../config/server.js';
+import { shorten, singleLine } from '../markup/text.js';
+import { Counted, type DeadLetter, type DeadLetterChoice, DeadLetterPage } from '../protocol/dead-letters.js';
+import { ApiError, messageOf, SetupError } from '../protocol/errors.js';
+import { DeadLetters } from '../relay/dead-letters.js';
+import { DatabaseInUse } from '../store/sqlite-file.js';
+import { Store } from '../store/store.js';
+import { DEFAULT_CONFIG } from './files.js';
+
+interface Options {
+  config?: string;
+  json?: boolean;
+  all?: boolean;
+}
+
+type Desk = Pick<DeadLetters, 'list' | 'retry' | 'drop'>;
+
+/** A running relay has to wake its lanes, so it is asked to do the work itself. */
+function throughApi({ server }: Config): Desk {
+  const token = server.tokens.find(({ readOnly, accounts }) => !readOnly && !accounts)?.token;
+  if (!token && server.tokens.length > 0) throw new SetupError('this needs a token in the config that is not limited');
+  const call = async <T>(method: string, params: object, answer: z.ZodType<T>): Promise<T> => {
+    const peer = 'the running Roomspan';
+    const headers = { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) };
+    const url = `${localAddress(server)}/v1/dead_letter.${method}`;
+    const body = await httpRequest({ peer, url, method: 'POST', headers, body: JSON.stringify(params) })
+      .then((response) => readJson(peer, response))
+      .catch((error: unknown) => ({ message: messageOf(error) }));
+    const parsed = answer.safeParse(body);
+    if (parsed.success) return parsed.data;
+    throw new SetupError(z.object({ message: z.string() }).safeParse(body).data?.message ?? `${peer} gave no answer`);
+  };
+  return {
+    list: (_scope, next) => call('list', { next }, DeadLetterPage),
+    retry: async (_scope, choice) => (await call('retry', choice, Counted)).count,
+    drop: async (_scope, choice) => (await call('drop', choice, Counted)).count,
+  };
+}
+
+async function atDesk<T>({ config: file = DEFAULT_CONFIG }: Options, work: (desk: Desk) => Promise<T>): Promise<T> {
+  const config = await loadConfig(file);
+  if (!existsSync(config.sqlitePath)) throw new SetupError(`there is no database at ${config.sqlitePath} yet`);
+  const store = await Store.open(config.sqlitePath).catch((error: unknown) => {
+    if (!(error instanceof DatabaseInUse)) throw error;
+  });
+  try {
+    return await work(store ? new DeadLetters(store, () => {}) : throughApi(config));
+  } catch (error) {
+    throw error instanceof ApiError ? new SetupError(error.message) : error;
+  } finally {
+    await store?.close();
+  }
+}
+
+export async function listDeadLetters(options: Options): Promise<void> {
+  const letters: DeadLetter[] = [];
+  await atDesk(options, async (desk) => {
+    let next: string | undefined;
+    do {
+      const page = await desk.list(OPERATOR, next);
+      letters.push(...page.data);
+      next = page.next;
+    } while (next);
+  });
+  if (options.json) return console.log(JSON.stringify(letters, null, 2));
+  if (letters.length === 0) console.log('There are no dead letters.');
+  for (const { id, failed_at, account, channel_id, action, content, cause } of letters) {
+    const what = content === undefined ? action : `${action} "${shorten(singleLine(content), 60)}"`;
+    console.log(singleLine(`${id} ${new Date(failed_at).toISOString()} ${account}/${channel_id} ${what}: ${cause}`));
+  }
+}
+
+export async function changeDeadLetters(act: 'retry' | 'drop', ids: string[], options: Options): Promise<void> {
+  if (ids.length > 0 === Boolean(options.all))
+    throw new SetupError('name the dead letters by their ids, or pass --all');
+  const choice: DeadLetterChoice = options.all ? { all: true } : { ids };
+  const count = await atDesk(options, (desk) => desk[act](OPERATOR, choice));
+  console.log(`${count} ${act === 'retry' ? 'queued again' : 'dropped'}`);
+}
