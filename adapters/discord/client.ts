@@ -22,6 +22,7 @@ import {
   type Voice,
 } from '../../src/adapter/index.js';
 import { Channels } from './channels.js';
+import { DiscordChronicle } from './chronicle.js';
 import { Gateway } from './gateway.js';
 import { Guilds } from './guilds.js';
 import { idAt, readHistory } from './history.js';
@@ -55,6 +56,7 @@ export class DiscordClient implements Client {
   private readonly places: Places;
   private readonly receiver: Receiver;
   private gateway: Gateway | undefined;
+  private opened: Promise<void> | undefined;
   private login: Identity | undefined;
   private seesMembers = false;
   private sessions = 0;
@@ -70,11 +72,13 @@ export class DiscordClient implements Client {
     this.channels = new Channels(this.rest, this.places, context);
     this.guilds = new Guilds(this.rest, this.places);
     this.marks = new Marks(this.rest, settings.cdn_url);
-    this.receiver = new Receiver(context, this.rest, this.places, {
-      userId: () => this.self.user.id,
-      wrote: (message) => this.isOwn(message),
-      pinned: (messageId, isPinned) => this.marks.pinEchoes.covers(messageId, isPinned),
-    });
+    const own = {
+      user: () => this.self.user,
+      wrote: (message: DiscordMessage) => this.isOwn(message),
+      pinned: (messageId: string, isPinned: boolean) => this.marks.pinEchoes.covers(messageId, isPinned),
+    };
+    const chronicle = new DiscordChronicle(this.rest, this.places, this.marks, own);
+    this.receiver = new Receiver(context, this.rest, this.places, own, chronicle);
   }
 
   async connect(): Promise<User> {
@@ -87,7 +91,8 @@ export class DiscordClient implements Client {
       this.dispatched(type, data),
     );
     this.places.gateway = this.gateway;
-    await this.gateway.open();
+    this.opened = this.gateway.open();
+    await this.opened;
     this.channels.mutes.start();
     return this.self.user;
   }
@@ -96,7 +101,7 @@ export class DiscordClient implements Client {
     this.sessions++;
     this.channels.mutes.stop();
     await this.gateway?.close();
-    await this.receiver.drained();
+    await this.receiver.catchUp.stop();
   }
 
   lacks(feature: string): boolean {
@@ -199,8 +204,8 @@ export class DiscordClient implements Client {
 
   private dispatched(type: string, data: unknown): void {
     if (type === 'READY') {
-      if (this.login)
-        this.context.log.warn('the session could not be resumed; what was written meanwhile is not bridged');
+      // Also after a session that could not be resumed. Which channels are threads is known once the guilds have come.
+      this.receiver.catchUp.begin(this.opened);
       const ready = Ready.safeParse(data).data;
       const user = ready && toUser(ready.user, this.settings.cdn_url);
       if (user) this.login = { user, applicationId: ready?.application?.id };

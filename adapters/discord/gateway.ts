@@ -28,9 +28,12 @@ const INTENTS = [
   GatewayIntentBits.MessageContent,
 ];
 
+export const NO_CONTENT =
+  'the Message Content intent is off; turn it on in the developer portal under Bot, Privileged Gateway Intents';
+
 const CLOSE_CAUSES: Record<number, string> = {
   4004: BAD_TOKEN,
-  4014: 'the Message Content intent is off; turn it on in the developer portal under Bot, Privileged Gateway Intents',
+  4014: NO_CONTENT,
 };
 
 /** One login to the gateway. The library resumes it after a break; `close` ends it for good. */

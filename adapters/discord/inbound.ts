@@ -76,6 +76,15 @@ export const DiscordMessage = Body.extend({
   application_id: maybeText,
   timestamp: time.catch(() => Date.now()),
   pinned: z.boolean().optional(),
+  reactions: z
+    .array(
+      z.object({
+        count: z.number(),
+        me: z.boolean().optional(),
+        emoji: z.object({ id: DiscordId.nullish(), name: maybeText }),
+      }),
+    )
+    .catch([]),
   edited_timestamp: time.nullish(),
   message_reference: z.object({ message_id: maybeText }).nullish(),
   referenced_message: Body.extend({ author: DiscordUser }).nullish().catch(undefined),
@@ -104,6 +113,23 @@ const REPLY = 19;
 const WRITTEN_TYPES = new Set([0, REPLY, 20, 23]);
 
 export const isWritten = (message: DiscordMessage) => WRITTEN_TYPES.has(message.type);
+
+/** Nobody can write a message that holds nothing. */
+export function isEmptied({
+  content,
+  attachments,
+  embeds,
+  components,
+  sticker_items,
+  message_snapshots,
+  poll,
+}: DiscordMessage): boolean {
+  return (
+    !content &&
+    !poll &&
+    [attachments, embeds, components, sticker_items, message_snapshots].every((list) => !list?.length)
+  );
+}
 
 export function toUser(user: z.infer<typeof DiscordUser>, cdn: string, member?: z.infer<typeof Member>): User {
   return {

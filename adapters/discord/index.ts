@@ -21,6 +21,8 @@ export const discord = defineAdapter({
     buttons: true,
     strictEmoji: true,
     globalRooms: true,
+    // Past that, Discord resets the token.
+    loginsPerDay: 1000,
     rate: { room: { count: 5, perMs: 2000 }, account: { count: 40, perMs: 1000 } },
   },
   settings: Settings,

@@ -1,6 +1,16 @@
 import { z } from 'zod';
-import { type Context, Inbox, messageOf, type PlatformEvent, Unavailable } from '../../src/adapter/index.js';
-import { DiscordId, DiscordMessage, isWritten, toTreeMessage, toUser } from './inbound.js';
+import {
+  CatchUp,
+  type Chronicle,
+  type Context,
+  Inbox,
+  messageOf,
+  type PlatformEvent,
+  Unavailable,
+  type User,
+} from '../../src/adapter/index.js';
+import { NO_CONTENT } from './gateway.js';
+import { DiscordId, DiscordMessage, isEmptied, isWritten, toTreeMessage, toUser } from './inbound.js';
 import { acknowledge, Interaction, toInteractionEvent } from './interactions.js';
 import { Notices, nativeNotice } from './notices.js';
 import type { Places } from './places.js';
@@ -14,8 +24,11 @@ const byMember = { user_id: DiscordId, member: FullMember.optional().catch(undef
 const Reaction = Clearing.extend({ ...byMember, emoji: DiscordEmoji });
 const Typing = InChannel.extend(byMember);
 
+type Where = z.infer<typeof InChannel>;
+type Convert = () => Promise<PlatformEvent | undefined>;
+
 interface Own {
-  userId(): string;
+  user(): User;
   pinned(messageId: string, isPinned: boolean): boolean;
   wrote(message: DiscordMessage): Promise<boolean>;
 }
@@ -23,20 +36,20 @@ interface Own {
 /** Passes the gateway's events to the core, without the echoes of what Roomspan did. */
 export class Receiver {
   readonly notices: Notices;
+  readonly catchUp: CatchUp;
   private readonly inbox: Inbox;
+  private hasNamedIntent = false;
 
   constructor(
     private readonly context: Context,
     private readonly rest: DiscordRest,
     private readonly places: Places,
     private readonly own: Own,
+    chronicle: Chronicle,
   ) {
     this.inbox = new Inbox(context);
+    this.catchUp = new CatchUp(context, this.inbox, chronicle);
     this.notices = new Notices(places);
-  }
-
-  drained(): Promise<void> {
-    return this.inbox.drained();
   }
 
   receive(type: string, data: unknown): void {
@@ -55,7 +68,9 @@ export class Receiver {
       case 'MESSAGE_UPDATE': {
         const message = DiscordMessage.parse(data);
         const { id: messageId, channel_id: channel, pinned: isPinned } = message;
-        this.add(message, () => this.ofMessage(type, message, data));
+        const convert = () => this.ofMessage(type, message, data);
+        if (type === 'MESSAGE_UPDATE') this.add(message, convert);
+        else this.catchUp.take(this.places.hubOf(channel), messageId, this.located(message, convert));
         if (type === 'MESSAGE_UPDATE' && isPinned !== undefined && !this.own.pinned(messageId, isPinned)) {
           this.add(message, async () => ({ type: 'pin-changed', channel, messageId, isPinned }));
         }
@@ -91,7 +106,7 @@ export class Receiver {
       case 'TYPING_START': {
         const { channel_id: channel, user_id, member } = Typing.parse(data);
         const user = member ? toUser(member.user, this.places.cdn, member) : { id: user_id };
-        if (user_id === this.own.userId() || !this.context.isBridged(channel)) return;
+        if (user_id === this.own.user().id || !this.context.isBridged(channel)) return;
         this.context.emit({ type: 'typing', channel, user }).catch(() => {});
         return;
       }
@@ -114,23 +129,31 @@ export class Receiver {
     }
   }
 
-  private add(where: z.infer<typeof InChannel>, convert: () => Promise<PlatformEvent | undefined>): void {
+  /** A thread's events share its room's order, so that they stay behind the message that it hangs from. */
+  private add(where: Where, convert: Convert): void {
+    void this.inbox.add(this.places.hubOf(where.channel_id), this.located(where, convert));
+  }
+
+  /** Only Discord can tell whether an unknown channel is a thread of a bridged one. */
+  private located(where: Where, convert: Convert): Convert {
     this.places.notice(where);
-    // A thread's messages stay behind the one that it hangs from.
-    void this.inbox.add(this.places.hubOf(where.channel_id), async () => {
-      // Only Discord can tell whether an unknown channel is a thread of a bridged one.
+    return async () => {
       if (!this.context.isBridged(where.channel_id)) {
         await this.places.locate(where.channel_id).catch((error: unknown) => {
           throw new Unavailable(messageOf(error));
         });
       }
       return convert();
-    });
+    };
   }
 
   private async ofMessage(type: string, native: DiscordMessage, data: unknown): Promise<PlatformEvent | undefined> {
     if (await this.own.wrote(native)) return undefined;
     if (!isWritten(native)) return nativeNotice(type, data);
+    if (isEmptied(native) && !this.hasNamedIntent) {
+      this.hasNamedIntent = true;
+      this.context.log.error(`a message has come without its content, probably because ${NO_CONTENT}`);
+    }
     const event = { channel: native.channel_id, message: toTreeMessage(native, this.places) };
     if (type === 'MESSAGE_CREATE') {
       return { ...event, type: 'message-created', persona: native.webhook_id ? native.author.username : undefined };
@@ -141,7 +164,7 @@ export class Receiver {
 
   private ofReaction(type: string, native: z.infer<typeof Reaction>): PlatformEvent | undefined {
     const { channel_id: channel, message_id: messageId, user_id, guild_id } = native;
-    if (user_id === this.own.userId()) return undefined;
+    if (user_id === this.own.user().id) return undefined;
     const inGuild = native.member && guild_id ? toFullMember(native.member, guild_id, this.places) : undefined;
     const { user = { id: user_id }, ...member } = inGuild ?? {};
     const change = type === 'MESSAGE_REACTION_ADD' ? 'reaction-added' : 'reaction-removed';

@@ -66,7 +66,7 @@ export class StoatClient implements Client {
     this.channels = new Channels(rest, directory, context);
     this.guilds = new Guilds(rest, directory);
     const { pinEchoes } = this.marks;
-    this.receiver = new Receiver({ context, directory, messages, pinEchoes, selfId: () => this.self.id });
+    this.receiver = new Receiver({ context, directory, messages, pinEchoes, self: () => this.self });
   }
 
   /** Files of waiting messages are fetched before the server has been reached again. */
@@ -85,8 +85,6 @@ export class StoatClient implements Client {
     await context.state.set(`instance/${settings.api_url}`, instance);
     const self = await this.rest.call('GET', '/users/@me', StoatUser);
     if (session !== this.sessions) throw new Unavailable('the attempt to connect was given up');
-    if (this.self.id)
-      context.log.warn('Stoat replays nothing, so what was written while the connection was down is not bridged');
     directory.clear();
     directory.learn({ users: [self] });
     this.self = directory.user(self._id);
@@ -99,7 +97,7 @@ export class StoatClient implements Client {
     this.sessions++;
     this.channels.mutes.stop();
     this.socket?.close();
-    await this.receiver.drained();
+    await this.receiver.catchUp.stop();
   }
 
   join(channel: string): Promise<void> {
@@ -182,6 +180,7 @@ export class StoatClient implements Client {
             Bulk.parse(frame).v.forEach(handle);
           } else if (frame?.type === 'Ready') {
             directory.learn(Snapshot.parse(frame));
+            this.receiver.catchUp.begin();
             resolve();
           } else if (frame?.type === 'Error' || frame?.type === 'Logout') {
             const { data, error } = Failure.parse(frame);

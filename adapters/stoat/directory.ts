@@ -2,6 +2,7 @@ import { z } from 'zod';
 import {
   type Channel,
   ChannelType,
+  type Emoji,
   type Guild,
   type GuildMember,
   type Place,
@@ -9,6 +10,7 @@ import {
   type User,
   within,
 } from '../../src/adapter/index.js';
+import { isStoatId } from './ids.js';
 import { listOf, StoatChannel, StoatEmoji, type StoatFile, StoatMember, StoatServer, StoatUser } from './objects.js';
 import { route, type StoatRest } from './rest.js';
 
@@ -116,6 +118,10 @@ export class Directory {
   async locate(id: string): Promise<Place> {
     const channel = this.channels.get(id) ?? (await this.fetchChannel(id));
     return { channel: this.channel(channel), guild: channel.server ? this.guild(channel.server) : undefined };
+  }
+
+  emoji(id: string): Emoji {
+    return { id, name: isStoatId(id) ? (this.emojis.get(id)?.name ?? 'emoji') : undefined };
   }
 
   /** A name is looked for in the channel's own server only. */

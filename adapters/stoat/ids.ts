@@ -13,6 +13,11 @@ export function timeOf(id: string): number {
   return [...id.slice(0, TIME_DIGITS)].reduce((time, digit) => time * 32 + Math.max(0, ALPHABET.indexOf(digit)), 0);
 }
 
+export function nextId(id: string): string {
+  const [, start = '', digit = '', carried = ''] = /^(.*)([^Z])(Z*)$/.exec(id) ?? [];
+  return start + ([...ALPHABET].find((other) => other > digit) ?? 'Z') + '0'.repeat(carried.length);
+}
+
 /** The lowest id that something made at this time can have. */
 export function idAt(time: number): string {
   const digits = [...Math.max(0, Math.floor(time)).toString(32).padStart(TIME_DIGITS, '0')];

@@ -1,12 +1,19 @@
 import { z } from 'zod';
-import { asCopy, badPageToken, type PageSource, Recent, type TreeMessage, type User } from '../../src/adapter/index.js';
+import {
+  asCopy,
+  badPageToken,
+  PAGE_SIZE,
+  type PageSource,
+  Recent,
+  type TreeMessage,
+  type User,
+} from '../../src/adapter/index.js';
 import { type Directory, Snapshot } from './directory.js';
 import { isStoatId } from './ids.js';
 import { peopleIn, toTreeMessage } from './inbound.js';
 import { listOf, StoatMessage } from './objects.js';
 import { route, type StoatRest } from './rest.js';
 
-const PAGE = 100;
 const Page = z.union([
   Snapshot.extend({ messages: z.array(z.unknown()) }),
   z.array(z.unknown()).transform((messages) => ({ messages })),
@@ -33,27 +40,32 @@ export class Messages {
     return this.rest.call('GET', messageRoute(channel, id), StoatMessage);
   }
 
+  /** Nearest to the anchor first. */
+  async page(channel: string, direction: 'before' | 'after', anchor: string | undefined): Promise<StoatMessage[]> {
+    const sort = direction === 'before' ? 'Latest' : 'Oldest';
+    const query = new URLSearchParams({
+      limit: `${PAGE_SIZE}`,
+      sort,
+      include_users: 'true',
+      ...(anchor && { [direction]: anchor }),
+    });
+    const { messages, ...people } = await this.rest.call(
+      'GET',
+      `${route`/channels/${channel}/messages`}?${query}`,
+      Page,
+    );
+    this.directory.learn(people);
+    return listOf(StoatMessage).parse(messages);
+  }
+
   /** At least `count` messages that people or bots wrote, if there are that many, nearest to the anchor first. */
   async read(channel: string, direction: 'before' | 'after', anchor: string | undefined, count: number) {
     if (anchor && !isStoatId(anchor)) throw badPageToken();
     const found: StoatMessage[] = [];
     for (let from = anchor; found.length < count; ) {
-      const sort = direction === 'before' ? 'Latest' : 'Oldest';
-      const query = new URLSearchParams({
-        limit: `${PAGE}`,
-        sort,
-        include_users: 'true',
-        ...(from && { [direction]: from }),
-      });
-      const { messages, ...people } = await this.rest.call(
-        'GET',
-        `${route`/channels/${channel}/messages`}?${query}`,
-        Page,
-      );
-      const page = listOf(StoatMessage).parse(messages);
-      this.directory.learn(people);
+      const page = await this.page(channel, direction, from);
       found.push(...page.filter(({ system }) => !system));
-      if (messages.length < PAGE || page.length === 0) break;
+      if (page.length < PAGE_SIZE) break;
       from = page.at(-1)?._id;
     }
     return found;
@@ -62,6 +74,13 @@ export class Messages {
   async toTree(message: StoatMessage): Promise<TreeMessage> {
     await this.directory.meet(peopleIn(message));
     return toTreeMessage(message, this.directory);
+  }
+
+  async toEvent(message: StoatMessage) {
+    return {
+      message: await this.toTree(message),
+      persona: message.masquerade?.name ?? message.webhook?.name ?? undefined,
+    };
   }
 
   history(channel: string, self: User): PageSource<TreeMessage> {

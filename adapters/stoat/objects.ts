@@ -81,6 +81,7 @@ export const StoatMessage = z.object({
   replies: z.array(z.string()).nullish(),
   reactions: z.record(z.string(), z.array(z.string())).nullish(),
   edited: time,
+  pinned: z.boolean().nullish(),
   flags: amount,
 });
 export type StoatMessage = z.infer<typeof StoatMessage>;

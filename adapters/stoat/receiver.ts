@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import {
+  CatchUp,
   type Context,
   Inbox,
   isRefusal,
@@ -7,9 +8,11 @@ import {
   type PinEchoes,
   type PlatformEvent,
   Unavailable,
+  type User,
 } from '../../src/adapter/index.js';
+import { stoatChronicle } from './chronicle.js';
 import type { Directory } from './directory.js';
-import { isStoatId, StoatId } from './ids.js';
+import { StoatId } from './ids.js';
 import type { Messages } from './messages.js';
 import { Notices, nativeNotice } from './notices.js';
 import { StoatMessage } from './objects.js';
@@ -17,9 +20,7 @@ import { StoatMessage } from './objects.js';
 const Update = z.object({
   id: StoatId,
   channel: StoatId,
-  data: StoatMessage.pick({ content: true, embeds: true, edited: true, reactions: true }).extend({
-    pinned: z.boolean().nullish(),
-  }),
+  data: StoatMessage.pick({ content: true, embeds: true, edited: true, reactions: true, pinned: true }),
   clear: z.array(z.string()).default([]),
 });
 const Deletion = z.object({ channel: StoatId, id: StoatId.optional(), ids: z.array(StoatId).default([]) });
@@ -33,26 +34,24 @@ interface Parts {
   directory: Directory;
   messages: Messages;
   pinEchoes: PinEchoes;
-  selfId(): string;
+  self(): User;
 }
 
 /** Passes the server's events to the core, without the echoes of what Roomspan did. */
 export class Receiver {
+  readonly catchUp: CatchUp;
   private readonly inbox: Inbox;
   private readonly notices: Notices;
 
   constructor(private readonly parts: Parts) {
     this.inbox = new Inbox(parts.context);
-    this.notices = new Notices(parts.directory, parts.selfId);
-  }
-
-  drained(): Promise<void> {
-    return this.inbox.drained();
+    this.notices = new Notices(parts.directory, () => parts.self().id);
+    this.catchUp = new CatchUp(parts.context, this.inbox, stoatChronicle(parts.messages, parts.directory, parts.self));
   }
 
   /** Throws if the event is not as Stoat describes it. */
   receive(type: string, event: unknown): void {
-    const { context, directory, selfId } = this.parts;
+    const { context, directory, self } = this.parts;
     if (type === 'Message') {
       this.ofMessage(StoatMessage.parse(event), event);
     } else if (type === 'MessageUpdate') {
@@ -68,7 +67,7 @@ export class Receiver {
       this.add(channel, async () => ({ type: 'reactions-cleared', channel, messageId, emojiId }));
     } else if (type === 'ChannelStartTyping') {
       const { id: channel, user: id } = Typing.parse(event);
-      if (id === selfId() || !context.isBridged(channel)) return;
+      if (id === self().id || !context.isBridged(channel)) return;
       context
         .emit({ type: 'typing', channel, user: directory.user(id, directory.channels.get(channel)?.server) })
         .catch(() => {});
@@ -84,16 +83,15 @@ export class Receiver {
   }
 
   private ofMessage(native: StoatMessage, event: unknown): void {
-    const { messages, selfId } = this.parts;
-    const { channel, author, system, masquerade, webhook } = native;
+    const { messages, self } = this.parts;
+    const { _id, channel, author, system } = native;
     messages.remember(native);
-    if (author === selfId()) return;
-    const persona = masquerade?.name ?? webhook?.name ?? undefined;
-    this.add(channel, async () =>
-      system
-        ? nativeNotice('Message', event)
-        : { type: 'message-created', channel, message: await messages.toTree(native), persona },
-    );
+    this.catchUp.take(channel, _id, async () => {
+      if (system) return nativeNotice('Message', event);
+      return author === self().id
+        ? undefined
+        : { ...(await messages.toEvent(native)), type: 'message-created', channel };
+    });
   }
 
   /** Pins, previews and cleared reactions are updates too. Only an edit has a time. */
@@ -103,7 +101,7 @@ export class Receiver {
     data: { pinned, reactions, ...changes },
     clear,
   }: z.infer<typeof Update>): void {
-    const { messages, pinEchoes, selfId } = this.parts;
+    const { messages, pinEchoes, self } = this.parts;
     const isPinned = clear.includes('Pinned') ? false : pinned;
     if (typeof isPinned === 'boolean' && !pinEchoes.covers(messageId, isPinned)) {
       this.add(channel, async () => ({ type: 'pin-changed', channel, messageId, isPinned }));
@@ -113,7 +111,7 @@ export class Receiver {
     if (!changes.edited) return;
     this.add(channel, async () => {
       const before = messages.recent.get(messageId) ?? (await this.fetch(channel, messageId));
-      if (!before || before.author === selfId()) return undefined;
+      if (!before || before.author === self().id) return undefined;
       const now = {
         ...before,
         edited: changes.edited,
@@ -136,12 +134,12 @@ export class Receiver {
     { id: messageId, channel_id: channel, user_id, emoji_id: id }: z.infer<typeof Reaction>,
     isAdded: boolean,
   ) {
-    const { directory, selfId } = this.parts;
-    if (user_id === selfId()) return;
+    const { directory, self } = this.parts;
+    if (user_id === self().id) return;
     this.add(channel, async () => {
       await directory.meet([user_id]);
       const user = directory.user(user_id, directory.channels.get(channel)?.server);
-      const emoji = { id, name: isStoatId(id) ? (directory.emojis.get(id)?.name ?? 'emoji') : undefined };
+      const emoji = directory.emoji(id);
       return { type: isAdded ? 'reaction-added' : 'reaction-removed', channel, messageId, emoji, user };
     });
   }

@@ -2,11 +2,12 @@ import { setMaxListeners } from 'node:events';
 import { Backoff, pause, within } from '../adapter/backoff.js';
 import { CORE_METHODS, type Context, type Download, type Logger, type State } from '../adapter/contract.js';
 import type { Capabilities, Connection } from '../adapter/define.js';
-import { isRefusal, Refused, Unavailable } from '../adapter/failures.js';
+import { isRefusal, RateLimited, Refused, Unavailable } from '../adapter/failures.js';
 import type { AccountConfig } from '../config/accounts.js';
 import { messageOf } from '../protocol/errors.js';
 import { ChannelType, type Login, LoginStatus, type Place, User } from '../protocol/resources.js';
 import type { Store } from '../store/store.js';
+import { reserveLogin } from './logins.js';
 import { Rooms } from './rooms.js';
 
 const CONNECT_TIMEOUT_MS = 60_000;
@@ -14,12 +15,13 @@ const DISCONNECT_TIMEOUT_MS = 5000;
 /** How long a slow room may keep the whole account from counting as online. */
 const FIRST_JOINS_MS = 10_000;
 const LONGEST_RETRY_MS = 30_000;
-/** A refused login needs the operator, and Discord resets a token after 1,000 logins in a day. */
+/** A refused login needs the operator. */
 const LONGEST_RETRY_WHEN_REFUSED_MS = 300_000;
 const STABLE_AFTER_MS = 60_000;
 const LOCATE_MS = 3000;
 
-type OwnContext = 'account' | 'platform' | 'log' | 'linkChanged' | 'lost' | 'isBridged' | 'roomLost' | 'retryRooms';
+type OwnContext =
+  'account' | 'platform' | 'log' | 'linkChanged' | 'lost' | 'bridged' | 'isBridged' | 'roomLost' | 'retryRooms';
 
 interface Surroundings {
   sn: number;
@@ -126,6 +128,7 @@ export class Account {
       log: this.surroundings.log,
       linkChanged: (up) => this.linkChanged(up),
       lost: (cause) => this.endSession?.(cause),
+      bridged: () => this.rooms.bridged,
       isBridged: (channel) => this.rooms.isBridged(channel),
       roomLost: (channel) => this.rooms.rejoin(channel),
       retryRooms: () => this.rooms.retryNow(),
@@ -168,6 +171,10 @@ export class Account {
 
   private async connect(signal: AbortSignal): Promise<void> {
     const { client } = this.connection;
+    const { loginsPerDay } = this.capabilities;
+    const waitMs = loginsPerDay ? await reserveLogin(this.state, loginsPerDay) : 0;
+    if (waitMs > 0) throw new RateLimited(waitMs);
+    signal.throwIfAborted();
     const user = await within(CONNECT_TIMEOUT_MS, client.connect(), signal);
     if (!user) throw new Unavailable('connecting took too long');
     this.change(this.status, user);

@@ -8,6 +8,7 @@ import { ApiError } from '../protocol/errors.js';
 import type { Login } from '../protocol/resources.js';
 import type { Store } from '../store/store.js';
 import { Account } from './account.js';
+import { latestMapped } from './mapped.js';
 
 export interface RootLogger extends Logger {
   child(bindings: { account: string }): Logger;
@@ -105,6 +106,10 @@ export class Accounts {
         history: store.read.history(account.name),
         changeHistory: (work) => store.write((transaction) => work(transaction.history(account.name))),
         emit: (event, alongside) => receive(account, event, alongside),
+        catchUpLimit: account.config.catchUpLimit,
+        mapped: (channel) => latestMapped(store.read, { account: account.name, channel }),
+        isMapped: async (channel, id) =>
+          (await store.read.parts.find({ account: account.name, channel }, id)) !== undefined,
         isHeard: () => isHeard(account),
       });
     }

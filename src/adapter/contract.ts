@@ -6,7 +6,7 @@ import type { Content, Element } from '../protocol/elements.js';
 import type { PlatformEvent, TreeMessage } from '../protocol/events.js';
 import type { MethodName, Params, Result } from '../protocol/methods.js';
 import type { Origin } from '../protocol/origin.js';
-import type { List, Place, TwoWayList, User } from '../protocol/resources.js';
+import type { Emoji, List, Place, TwoWayList, User } from '../protocol/resources.js';
 import type { HttpResponse } from './http.js';
 
 /** The person a message is posted for. */
@@ -221,6 +221,16 @@ export interface MediaAccess {
   servedPath(url: string): string;
 }
 
+/** What the id map holds of a platform's message that is still there. */
+export interface Mapped {
+  id: string;
+  /** The time of the last edit that has been stored. */
+  revisedAt: number;
+  isPinned: boolean;
+  /** Those that the room has reported. */
+  reactions: { emoji: Emoji; userId: string }[];
+}
+
 /** What the core gives an account. */
 export interface Context {
   account: string;
@@ -242,6 +252,12 @@ export interface Context {
    */
   emit(event: PlatformEvent, alongside?: (history: History) => Promise<void>): Promise<void>;
   isBridged(channel: string): boolean;
+  bridged(): string[];
+  /** How many missed messages of one room are passed on. */
+  catchUpLimit: number;
+  /** The room's latest messages, where ids sort as text in the order of time. */
+  mapped(channel: string): Promise<Mapped[]>;
+  isMapped(channel: string, id: string): Promise<boolean>;
   /** Whether a program receives this account's events now. */
   isHeard(): boolean;
   /** Whether the connection works, for a client that heals it by itself. */

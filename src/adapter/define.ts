@@ -56,6 +56,8 @@ export interface Capabilities {
   /** Whether a channel id names the same room on every account of this adapter. */
   globalRooms: boolean;
   rate: { room?: Rate; account?: Rate };
+  /** Where the platform punishes more logins than this. */
+  loginsPerDay?: number;
   /** The longest wait between attempts to connect, where they may come more often than usual. */
   longestReconnectMs?: number;
 }

@@ -59,6 +59,8 @@ export {
 export { escapeAttribute, serializeContent } from '../protocol/serialize.js';
 export { CloseCode, EventBody, Frame, Opcode } from '../protocol/signals.js';
 export { Backoff, pause, within } from './backoff.js';
+export { CatchUp } from './catch-up.js';
+export type { Chronicle, Past } from './chronicle.js';
 export { embedContent, fileElement, pollContent } from './content.js';
 export type {
   Attachment,

@@ -10,6 +10,7 @@ export interface AccountConfig {
   adapter: Adapter;
   configured: ConfiguredAdapter;
   rate: Capabilities['rate'];
+  catchUpLimit: number;
 }
 
 const BASIC_KEYS = Object.keys(AccountBasics.shape);
@@ -54,5 +55,5 @@ export async function readAccount(checker: Checker, name: string, value: unknown
     room: chooseRate(basics.rate_limit.room, defaults.room),
     account: chooseRate(basics.rate_limit.account, defaults.account),
   };
-  return { name, platform, adapter, configured, rate };
+  return { name, platform, adapter, configured, rate, catchUpLimit: basics.catch_up };
 }

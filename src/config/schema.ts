@@ -79,4 +79,10 @@ export const AccountBasics = z.object({
   adapter: setting.text,
   platform: setting.text.regex(/^[\w.-]*$/, 'may hold only letters, digits, ".", "_" and "-"').optional(),
   rate_limit: RateLimit.prefault({}),
+  catch_up: z
+    .string()
+    .transform((text) => (isOff(text) ? '0' : text.trim()))
+    .refine((text) => /^\d{1,5}$/.test(text), 'must be a number of messages, up to 99999, or off')
+    .transform(Number)
+    .default(1000),
 });

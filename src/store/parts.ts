@@ -53,6 +53,12 @@ export class Parts {
     return this.sql.all(Row, statement, messageId, account, channel);
   }
 
+  /** Those that are still there, with the highest ids first. */
+  latest({ account, channel }: Room, count: number): Promise<Part[]> {
+    const statement = `${SELECT} WHERE account = ? AND channel = ? AND removed = 0 ORDER BY platform_id DESC LIMIT ?`;
+    return this.sql.all(Row, statement, account, channel, count);
+  }
+
   everywhere(messageId: bigint): Promise<(Part & Room)[]> {
     const statement = `${SELECT} WHERE message_id = ? ORDER BY account, channel, ${IN_ORDER}`;
     return this.sql.all(Row.extend({ account: z.string(), channel: z.string() }), statement, messageId);

@@ -53,6 +53,12 @@ export class Gateway {
     for (const socket of this.sockets.clients) socket.terminate();
   }
 
+  /** Breaks every connection for good, so that nothing is replayed. */
+  forget(): void {
+    this.sessions.clear();
+    this.drop();
+  }
+
   private greet(socket: WebSocket): void {
     socket.on('error', () => {});
     if (this.isDown) {

@@ -90,7 +90,7 @@ function channelRoutes(world: World, limits: RateLimits): Router {
       const page = query.after
         ? all.filter(({ id }) => BigInt(id) > BigInt(query.after)).slice(0, limit)
         : all.filter(({ id }) => !query.before || BigInt(id) < BigInt(query.before)).slice(-limit);
-      response.json(page.reverse());
+      response.json(page.reverse().map((message) => world.withReactions(message)));
     })
     .post('/messages', ({ body }, response) => {
       world.require('SEND_MESSAGES');
@@ -123,7 +123,10 @@ function channelRoutes(world: World, limits: RateLimits): Router {
       world.post({ id: thread.id, channel_id: thread.id, content, author: BOT });
       response.status(201).json(thread);
     })
-    .get('/messages/:message', ({ params }, response) => void response.json(inChannel(params)))
+    .get('/messages/:message', ({ params }, response) => {
+      world.require('READ_MESSAGE_HISTORY');
+      response.json(inChannel(params));
+    })
     .patch('/messages/:message', ({ params, body }, response) => {
       const { id, author, attachments } = inChannel(params);
       if (author.id !== BOT.id) throw new DiscordError(403, 50005, 'Cannot edit a message authored by another user');

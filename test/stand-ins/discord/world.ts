@@ -191,6 +191,23 @@ export class World extends EventEmitter {
     );
   }
 
+  withReactions(message: any) {
+    const all = this.reactions.filter(({ message_id }) => message_id === message.id);
+    const reactions = [...new Map(all.map(({ emoji }) => [emoji.name, emoji])).values()].map((emoji) => {
+      const users = all.filter((other) => other.emoji.name === emoji.name).map(({ user }) => user);
+      const count = users.length;
+      return {
+        emoji,
+        count,
+        count_details: { burst: 0, normal: count },
+        burst_colors: [],
+        me_burst: false,
+        me: users.includes(BOT),
+      };
+    });
+    return reactions.length > 0 ? { ...message, reactions } : message;
+  }
+
   clearReactions(message_id: string, name?: string): void {
     const [{ channel_id }, emoji] = [this.message(message_id), name && this.emoji(name)];
     this.reactions = this.reactions.filter(

@@ -1,0 +1,33 @@
+import { type Chronicle, type Past, type User, unlessRefused } from '../../src/adapter/index.js';
+import type { Directory } from './directory.js';
+import { idAt, isStoatId, nextId } from './ids.js';
+import type { Messages } from './messages.js';
+import type { StoatMessage } from './objects.js';
+
+/** Stoat's history, for catching up. */
+export function stoatChronicle(messages: Messages, directory: Directory, self: () => User): Chronicle {
+  const toPast = (message: StoatMessage): Past => ({
+    id: message._id,
+    isSilent: Boolean(message.system) || message.author === self().id,
+    editedAt: message.edited ?? undefined,
+    isPinned: message.pinned ?? false,
+    reactions: Object.entries(message.reactions ?? {}).map(([id, all]) => {
+      const others = all.filter((user) => user !== self().id);
+      return {
+        emoji: directory.emoji(id),
+        count: others.length,
+        users: async () => others.map((user) => directory.user(user)),
+      };
+    }),
+    toEvent: () => messages.toEvent(message),
+  });
+  return {
+    isId: isStoatId,
+    isLater: (id, than) => id > than,
+    next: nextId,
+    idAt,
+    self,
+    page: async (channel, direction, anchor) => (await messages.page(channel, direction, anchor)).map(toPast),
+    isGone: async (channel, id) => (await unlessRefused(messages.fetch(channel, id), 'not_found')) === undefined,
+  };
+}

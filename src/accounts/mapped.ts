@@ -1,0 +1,26 @@
+import type { Mapped } from '../adapter/contract.js';
+import type { Room } from '../protocol/ids.js';
+import type { Tables } from '../store/store.js';
+
+/** A page of history before the cursor, and what may have been stored or posted after it. */
+const LATEST = 300;
+
+/** What the id map holds of a room's latest messages, for an adapter to compare with history. */
+export async function latestMapped(tables: Tables, room: Room): Promise<Mapped[]> {
+  const found: Mapped[] = [];
+  for (const { platformId: id, messageId, pinned, position } of await tables.parts.latest(room, LATEST)) {
+    const message = await tables.messages.get(messageId);
+    if (!message || message.deleted) continue;
+    // Reactions are kept for a message as a whole, so with several parts only new ones can be told.
+    const isWhole =
+      position === 0 &&
+      (await tables.parts.of(messageId, room)).every((part) => part.platformId === id || part.removed);
+    const heard = (await tables.reactions.on(messageId, room)).filter(({ heard, active }) => heard && active);
+    const reactions = heard.map(({ emoji, emojiId, userId }) => ({
+      emoji: { id: emojiId, name: /^:(.+):$/.exec(emoji)?.[1] },
+      userId,
+    }));
+    found.push({ id, revisedAt: message.revisedAt, isPinned: pinned, reactions: isWhole ? reactions : [] });
+  }
+  return found;
+}
