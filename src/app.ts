@@ -5,7 +5,6 @@ import { WEBHOOKS, Webhooks } from './events/webhooks.js';
 import { Media } from './media/media.js';
 import { Signer } from './media/signer.js';
 import { type Destinations, Outbox } from './outbox/outbox.js';
-import { messageOf } from './protocol/errors.js';
 import { Announcer } from './relay/announcer.js';
 import { Atlas } from './relay/atlas.js';
 import { Calls } from './relay/calls.js';
@@ -25,8 +24,7 @@ import { type Listener, listen } from './server/listener.js';
 import { createRoutes } from './server/routes.js';
 import { DEADLINES, type Deadlines } from './server/subscriber.js';
 import { Store } from './store/store.js';
-
-const SWEEP_EVERY_MS = 10 * 60 * 1000;
+import { keepSweeping } from './store/sweeper.js';
 
 export interface AppOptions {
   log: RootLogger;
@@ -62,7 +60,7 @@ async function run(config: Config, listener: Listener, store: Store, options: Ap
     holders: accounts.all,
   });
   const outbox = new Outbox(store, destinationsOf(accounts), log);
-  const journal = await Journal.open(store, accounts, config.keepEventsMs, log);
+  const journal = await Journal.open(store, accounts, config.keep.events, log);
   const webhooks = new Webhooks(store, outbox, journal, log);
   const origins = new Origins(signer);
   const links = new Links(config.bridges, accounts, log);
@@ -98,21 +96,19 @@ async function run(config: Config, listener: Listener, store: Store, options: Ap
     media,
     receive: (account, event, alongside) => intake.receive(account, event, alongside),
     isHeard: (account) => journal.isHeard(account),
+    sendsSettled: (room) => outbox.undoubted(room),
   });
-  await store.dropExpired(config.keepEventsMs);
   await webhooks.load(config.server);
   const carry = courier(accounts, relaying);
   await outbox.start((attempt) => (attempt.delivery.account === WEBHOOKS ? webhooks.carry(attempt) : carry(attempt)));
   await accounts.start();
   listener.serve({ request: createRoutes(serving), upgrade: (...upgrade) => stream.upgrade(...upgrade) });
-  const dropExpired = () => store.dropExpired(config.keepEventsMs).catch((error) => log.warn(messageOf(error)));
-  const sweep = setInterval(dropExpired, SWEEP_EVERY_MS);
+  const stopSweeping = keepSweeping(store, config.keep, log);
 
   let stopped: Promise<void> | undefined;
   const stop = async () => {
-    clearInterval(sweep);
     listener.refuseNewConnections();
-    await outbox.stop();
+    await Promise.all([outbox.stop(), stopSweeping()]);
     submissions.close();
     await accounts.stop();
     await stream.close();

@@ -1,12 +1,13 @@
-import { type Chronicle, isRefusal, type Past, Recent, type User, unlessRefused } from '../../src/adapter/index.js';
+import { type Chronicle, type Past, Recent, type User, unlessRefused } from '../../src/adapter/index.js';
 import { idAt, readPage } from './history.js';
 import { DiscordMember, DiscordMessage, isDiscordId, isWritten, toTreeMessage } from './inbound.js';
 import type { Marks } from './marks.js';
 import type { Places } from './places.js';
 import { isForum, isOpenThread, toEmoji } from './resources.js';
-import { type DiscordRest, route } from './rest.js';
+import { DiscordRefusal, type DiscordRest, route } from './rest.js';
 import { messageRoute } from './sender.js';
 
+const UNKNOWN_MESSAGE = 10008;
 const KEEP_MEMBER_MS = 60_000;
 
 interface Own {
@@ -55,7 +56,7 @@ export class DiscordChronicle implements Chronicle {
     if (isForum(this.places.known(channel)?.type) || this.places.hubOf(id) === channel) return false;
     return this.rest.call('GET', messageRoute(channel, id), DiscordMessage).then(
       () => false,
-      (error: unknown) => (isRefusal(error) ? error.message.endsWith('(10008)') : Promise.reject(error)),
+      (error: unknown) => (error instanceof DiscordRefusal ? error.code === UNKNOWN_MESSAGE : Promise.reject(error)),
     );
   }
 

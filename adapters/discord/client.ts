@@ -9,6 +9,7 @@ import {
   fingerprint,
   type HttpResponse,
   type List,
+  messagesNear,
   type NativeRequest,
   type PageSource,
   type Params,
@@ -25,8 +26,8 @@ import { Channels } from './channels.js';
 import { DiscordChronicle } from './chronicle.js';
 import { Gateway } from './gateway.js';
 import { Guilds } from './guilds.js';
-import { idAt, readHistory } from './history.js';
-import { DiscordId, DiscordMessage, DiscordUser, toTreeMessage, toUser } from './inbound.js';
+import { idAt, readHistory, readPage } from './history.js';
+import { DiscordId, DiscordMessage, DiscordUser, isWritten, toTreeMessage, toUser } from './inbound.js';
 import { Marks } from './marks.js';
 import { toDiscordText } from './outbound.js';
 import { Places } from './places.js';
@@ -43,9 +44,6 @@ const Application = z.object({ flags: z.number() });
 /** The Server Members intent is on: for a verified bot, and for any other. */
 const MEMBERS_INTENT = (1 << 14) | (1 << 15);
 
-/** A send in doubt, if it arrived, is among the first messages after it began. */
-const MOST_SEARCHED = 500;
-
 export class DiscordClient implements Client {
   readonly sender: Sender;
   readonly channels: Channels;
@@ -55,6 +53,7 @@ export class DiscordClient implements Client {
   private readonly webhooks: Webhooks;
   private readonly places: Places;
   private readonly receiver: Receiver;
+  private readonly chronicle: DiscordChronicle;
   private gateway: Gateway | undefined;
   private opened: Promise<void> | undefined;
   private login: Identity | undefined;
@@ -77,8 +76,8 @@ export class DiscordClient implements Client {
       wrote: (message: DiscordMessage) => this.isOwn(message),
       pinned: (messageId: string, isPinned: boolean) => this.marks.pinEchoes.covers(messageId, isPinned),
     };
-    const chronicle = new DiscordChronicle(this.rest, this.places, this.marks, own);
-    this.receiver = new Receiver(context, this.rest, this.places, own, chronicle);
+    this.chronicle = new DiscordChronicle(this.rest, this.places, this.marks, own);
+    this.receiver = new Receiver(context, this.rest, this.places, own, this.chronicle);
   }
 
   async connect(): Promise<User> {
@@ -146,20 +145,23 @@ export class DiscordClient implements Client {
 
   /** Webhooks have no nonce, and the bot's is remembered for a few minutes only. */
   async findPosted({ channel, content }: Draft, since: number): Promise<Posted[]> {
-    const from = idAt(since - CLOCK_MARGIN_MS);
     const inForum = isForum(this.places.known(channel)?.type);
-    const reading = inForum
-      ? this.postsIn(channel, from)
-      : readHistory(this.rest, channel, 'after', from, MOST_SEARCHED);
-    const recent = (await unlessRefused(reading)) ?? [];
+    const from = idAt(since - CLOCK_MARGIN_MS);
     const sought = fingerprint(toDiscordText(content));
-    const found: Posted[] = [];
-    for (const message of recent) {
-      const matches = fingerprint(message.content) === sought && (await this.isOwn(message));
-      if (matches)
-        found.push({ id: message.id, createdAt: message.timestamp, channel: inForum ? message.id : undefined });
+    const found = new Map<string, Posted>();
+    const consider = async (message: DiscordMessage | undefined) => {
+      if (!message || !isWritten(message) || fingerprint(message.content) !== sought) return;
+      const { id, timestamp: createdAt } = message;
+      if (await this.isOwn(message)) found.set(id, { id, createdAt, channel: inForum ? id : undefined });
+    };
+    const pageAfter = (id: string) => readPage(this.rest, channel, 'after', id);
+    if (inForum) for (const message of await this.postsIn(channel, from)) await consider(message);
+    else for await (const { message } of messagesNear(since, this.chronicle, pageAfter)) await consider(message);
+    // A bot that may not read history is shown none.
+    for (const echo of [...this.receiver.echoes.values()]) {
+      if (echo.channel_id === channel && this.chronicle.isLater(echo.id, from)) await consider(echo);
     }
-    return found;
+    return [...found.values()];
   }
 
   history(channel: string): PageSource<TreeMessage> {

@@ -43,6 +43,7 @@ export class Gateway {
   private readonly backoff = new Backoff();
   private breaks = 0;
   private mustWait = false;
+  private hadSession = false;
 
   constructor(
     private readonly settings: Settings,
@@ -59,8 +60,13 @@ export class Gateway {
           // The library reconnects twice a second without end, even after destroy(). It reads its session before
           // each try, and that is the one place where it can be slowed down or stopped.
           const retrieve = manager.options.retrieveSessionInfo;
-          manager.options.retrieveSessionInfo = (shard) =>
-            this.beforeReconnect()?.then(() => retrieve(shard)) ?? retrieve(shard);
+          manager.options.retrieveSessionInfo = (shard) => {
+            const session = retrieve(shard);
+            if (session) this.hadSession = true;
+            // The library would log in again by itself, past the core's count of logins.
+            else if (this.hadSession && !this.closed.signal.aborted) this.giveUp();
+            return this.beforeReconnect()?.then(() => retrieve(shard)) ?? session;
+          };
           return new SimpleShardingStrategy(manager);
         },
       },
@@ -135,6 +141,11 @@ export class Gateway {
 
   roleName(id: string): string | undefined {
     return this.client.guilds.cache.find((guild) => guild.roles.cache.has(id))?.roles.cache.get(id)?.name;
+  }
+
+  private giveUp(): void {
+    this.closed.abort();
+    this.context.lost(new Unavailable('Discord has ended the session'));
   }
 
   private linkChanged(up: boolean): void {

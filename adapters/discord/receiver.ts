@@ -6,7 +6,7 @@ import {
   Inbox,
   messageOf,
   type PlatformEvent,
-  Unavailable,
+  Recent,
   type User,
 } from '../../src/adapter/index.js';
 import { NO_CONTENT } from './gateway.js';
@@ -37,6 +37,8 @@ interface Own {
 export class Receiver {
   readonly notices: Notices;
   readonly catchUp: CatchUp;
+  /** The latest messages of bots and webhooks, which may be Roomspan's own. */
+  readonly echoes = new Recent<DiscordMessage>(200);
   private readonly inbox: Inbox;
   private hasNamedIntent = false;
 
@@ -69,6 +71,7 @@ export class Receiver {
         const message = DiscordMessage.parse(data);
         const { id: messageId, channel_id: channel, pinned: isPinned } = message;
         const convert = () => this.ofMessage(type, message, data);
+        if (type === 'MESSAGE_CREATE' && message.author.bot) this.echoes.set(messageId, message);
         if (type === 'MESSAGE_UPDATE') this.add(message, convert);
         else this.catchUp.take(this.places.hubOf(channel), messageId, this.located(message, convert));
         if (type === 'MESSAGE_UPDATE' && isPinned !== undefined && !this.own.pinned(messageId, isPinned)) {
@@ -122,6 +125,7 @@ export class Receiver {
         return;
       }
       default:
+        if (type === 'CHANNEL_DELETE') this.context.roomLost(DiscordChannel.parse(data).id);
         // The library's cache learns of it only after this event.
         if (type === 'THREAD_CREATE' || type === 'THREAD_UPDATE') this.places.remember(DiscordChannel.parse(data));
         for (const notice of this.notices.of(type, data))
@@ -139,9 +143,7 @@ export class Receiver {
     this.places.notice(where);
     return async () => {
       if (!this.context.isBridged(where.channel_id)) {
-        await this.places.locate(where.channel_id).catch((error: unknown) => {
-          throw new Unavailable(messageOf(error));
-        });
+        await this.places.locate(where.channel_id);
       }
       return convert();
     };

@@ -7,12 +7,14 @@ import {
   makeURLSearchParams,
   RateLimitError,
   REST,
+  RESTEvents,
   type RESTOptions,
   RequestMethod,
 } from 'discord.js';
 import { z } from 'zod';
 import {
   type Attachment,
+  Buckets,
   badPageToken,
   failureOfNetwork,
   failureOfStatus,
@@ -28,6 +30,7 @@ import {
   retryAfterMs,
   Unavailable,
 } from '../../src/adapter/index.js';
+import { cureFor } from './cures.js';
 import { isDiscordId } from './inbound.js';
 import type { Settings } from './settings.js';
 
@@ -58,6 +61,7 @@ export class WebhookGone extends Unavailable {
 export class DiscordRefusal extends Refused {
   constructor(
     refusal: Refused,
+    readonly code: number | string | undefined,
     readonly concernsName: boolean,
   ) {
     super(refusal.reason, refusal.message);
@@ -86,7 +90,7 @@ function failureOfAnswer(status: number, code: number | string | undefined, mess
   if (code === undefined && status !== 413) return new Unavailable(`Discord answered ${status}`);
   if (code !== undefined && WEBHOOK_GONE.has(code)) return new WebhookGone();
   const failure = failureOfStatus(status, `Discord answered ${status}: ${message.replaceAll('\n', '; ')} (${code})`);
-  return failure instanceof Refused ? new DiscordRefusal(failure, concernsName) : failure;
+  return failure instanceof Refused ? new DiscordRefusal(failure, code, concernsName) : failure;
 }
 
 /** The library's errors hold the address, and with it a webhook's token. Only status and text are taken over. */
@@ -101,14 +105,29 @@ export function toFailure(error: unknown): PlatformFailure {
   return failureOfAnswer(error.status, error.code, error.message, /^username\b/m.test(error.message));
 }
 
+function withCure(failure: PlatformFailure, request: string, hasFiles: boolean): PlatformFailure {
+  if (!(failure instanceof DiscordRefusal)) return failure;
+  const cure = cureFor(failure.code, request, hasFiles);
+  if (cure) failure.message += `; ${cure}`;
+  return failure;
+}
+
 export class DiscordRest {
   private readonly rest: REST;
+  /** Those of posts, since the library knows nothing of the uploads that go past it. */
+  private readonly buckets = new Buckets();
 
   constructor(
     private readonly settings: Settings,
     private readonly onBadToken: (cause: Refused) => void,
   ) {
-    this.rest = new REST(restOptions(settings));
+    this.rest = new REST(restOptions(settings)).on(RESTEvents.Response, ({ method, path }, { headers }) => {
+      if (method === RequestMethod.Post) this.learnLimit(path, (name) => headers.get(name));
+    });
+  }
+
+  private learnLimit(path: string, header: (name: string) => string | null | undefined): void {
+    this.buckets.learn(path, header('x-ratelimit-remaining'), Number(header('x-ratelimit-reset-after')) * 1000);
   }
 
   async call<T>(
@@ -126,6 +145,7 @@ export class DiscordRest {
     // The library forgets the token after one 401.
     this.rest.setToken(this.settings.token);
     try {
+      if (method === 'POST') this.buckets.requireRoomIn(fullRoute);
       const request = { method: METHODS[method], fullRoute, auth, body, query: makeURLSearchParams(query) };
       return readAnswer(
         'Discord',
@@ -136,7 +156,7 @@ export class DiscordRest {
       if (auth && error instanceof DiscordAPIError && error.status === 401) {
         this.onBadToken(new Refused('forbidden', BAD_TOKEN));
       }
-      throw toFailure(error);
+      throw withCure(toFailure(error), `${method} ${fullRoute}`, files.length > 0);
     }
   }
 
@@ -146,6 +166,7 @@ export class DiscordRest {
     const form = multipart({ payload_json: JSON.stringify(body), ...named });
     const response = await this.native({ ...form, method: 'POST', path: `${fullRoute.slice(1)}?${query}` }, auth);
     const { status } = response;
+    this.learnLimit(fullRoute, response.header);
     const answer = await readJson('Discord', response);
     if (status < 300) return answer;
     const fault = Fault.catch({}).parse(answer);

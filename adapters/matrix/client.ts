@@ -6,13 +6,14 @@ import {
   type Client,
   type Context,
   type Download,
+  type Draft,
   type HttpResponse,
-  isRefusal,
   type Limits,
   messageOf,
   type NativeRequest,
   type PageSource,
   type Place,
+  type Posted,
   RateLimited,
   Refused,
   type Removal,
@@ -38,6 +39,7 @@ import { Sender } from './sender.js';
 import { isGhost, registrationId, type Settings } from './settings.js';
 import { Spaces } from './spaces.js';
 import { Standing } from './standing.js';
+import { Timeline } from './timeline.js';
 import { transactionRoutes } from './transactions.js';
 import { Uploads } from './uploads.js';
 
@@ -58,7 +60,9 @@ export class MatrixClient implements Client {
   private readonly members: Members;
   private readonly uploads: Uploads;
   private readonly standing: Standing;
+  private readonly timeline: Timeline;
   private readonly mediaAddress: MediaAddress;
+  private owesPing = false;
   private probe: NodeJS.Timeout | undefined;
 
   constructor(
@@ -84,12 +88,14 @@ export class MatrixClient implements Client {
     const notices = new Notices(directory, members, this.contacts, mediaAddress);
     const { power, standing } = this;
     const parts = { settings, context, homeserver, directory, members, notices, power, standing, mediaAddress };
-    this.routes = transactionRoutes(settings.hs_token, new Receiver(parts));
+    this.timeline = new Timeline(context, homeserver, new Receiver(parts), this.self);
+    this.routes = transactionRoutes(settings.hs_token, this.timeline);
   }
 
   async connect(): Promise<User> {
     clearInterval(this.probe);
     this.probe = setInterval(() => {
+      if (this.owesPing) void this.askForPing();
       this.whoAmI().catch((error: unknown) => error instanceof RateLimited || this.context.lost(error));
     }, PROBE_EVERY_MS).unref();
     // Some homeservers make the bot's user by themselves, and refuse this.
@@ -101,6 +107,7 @@ export class MatrixClient implements Client {
         `the as_token belongs to ${userId}, not ${this.self.id}; check domain and bot_localpart`,
       );
     }
+    await this.timeline.begin();
     void this.askForPing();
     await this.uploads.learnLimit();
     this.power.mutes.start();
@@ -110,6 +117,7 @@ export class MatrixClient implements Client {
   async disconnect(): Promise<void> {
     clearInterval(this.probe);
     this.power.mutes.stop();
+    await this.timeline.stop();
   }
 
   locate(room: string): Promise<Place> {
@@ -124,8 +132,13 @@ export class MatrixClient implements Client {
     return this.standing.resolve(name);
   }
 
-  join(room: string): Promise<void> {
-    return this.standing.join(room);
+  async join(room: string): Promise<void> {
+    await this.standing.join(room);
+    await this.timeline.follow(room);
+  }
+
+  findPosted(draft: Draft): Promise<Posted[]> {
+    return this.sender.find(draft);
   }
 
   limits(): Limits {
@@ -172,12 +185,14 @@ export class MatrixClient implements Client {
   /** Shows whether the homeserver can reach Roomspan, and has Synapse send at once what it has held back. */
   private async askForPing(): Promise<void> {
     const endpoint = path`/v1/appservice/${registrationId(this.context.account)}/ping`;
-    await this.homeserver.call('POST', endpoint, z.unknown(), { body: {} }).catch((error: unknown) => {
+    try {
       // Older homeservers have no ping.
-      if (isRefusal(error)) return;
-      this.context.log.warn(
-        `the homeserver cannot reach Roomspan; check url in the registration (${messageOf(error)})`,
-      );
-    });
+      await unlessRefused(this.homeserver.call('POST', endpoint, z.unknown(), { body: {} }));
+      this.owesPing = false;
+    } catch (error) {
+      const cause = `the homeserver cannot reach Roomspan; check url in the registration (${messageOf(error)})`;
+      if (!this.owesPing) this.context.log.warn(cause);
+      this.owesPing = true;
+    }
   }
 }

@@ -15,6 +15,8 @@ export const MatrixEvent = z.object({
     .object({
       'm.relations': z.object({ 'm.replace': z.unknown().optional() }).optional().catch(undefined),
       prev_content: z.unknown().optional(),
+      age: z.number().optional().catch(undefined),
+      transaction_id: looseText,
       invite_room_state: z.unknown().optional(),
     })
     .optional()

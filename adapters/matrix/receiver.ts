@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, messageOf, type PlatformEvent, Unavailable, within } from '../../src/adapter/index.js';
+import { type Context, mayPass, messageOf, type PlatformEvent, Unavailable, within } from '../../src/adapter/index.js';
 import { asksForRoomPing, looseText, type MediaAddress } from './content.js';
 import type { Directory } from './directory.js';
 import { type Homeserver, path } from './homeserver.js';
@@ -43,27 +43,24 @@ interface Parts {
   mediaAddress: MediaAddress;
 }
 
-/** Passes a transaction's events to the core. */
+/** Passes the homeserver's events to the core. */
 export class Receiver {
   constructor(private readonly parts: Parts) {}
 
-  /** Stops at the first event that cannot be stored now, so that the homeserver's repeat keeps the order. */
-  async receive(events: MatrixEvent[]): Promise<void> {
+  /** Throws if the event cannot be stored now. */
+  async receive(room: string, native: MatrixEvent): Promise<void> {
     const { context } = this.parts;
-    for (const native of events) {
-      try {
-        const converted = native.room_id ? await this.convert(native.room_id, native) : [];
-        // These store no key of their own, so they go first, under that of the event that follows.
-        const changes =
-          native.room_id && native.state_key !== undefined ? await this.changesIn(native.room_id, native) : [];
-        for (const change of changes) await context.emit({ ...change, key: `${native.event_id} 0` });
-        for (const [index, event] of converted.entries())
-          await context.emit({ ...event, key: `${native.event_id} ${index}` });
-      } catch (error) {
-        if (error instanceof Unavailable) throw error;
-        // Failing the transaction would have it repeated for ever, with every later one behind it.
-        context.log.error(`${native.room_id}: ${native.event_id} was not bridged: ${messageOf(error)}`);
-      }
+    try {
+      const converted = await this.convert(room, native);
+      // These store no key of their own, so they go first, under that of the event that follows.
+      const changes = native.state_key === undefined ? [] : await this.changesIn(room, native);
+      for (const change of changes) await context.emit({ ...change, key: `${native.event_id} 0` });
+      for (const [index, event] of converted.entries())
+        await context.emit({ ...event, key: `${native.event_id} ${index}` });
+    } catch (error) {
+      if (mayPass(error)) throw new Unavailable(error.message);
+      // Failing the transaction would have it repeated for ever, with every later one behind it.
+      context.log.error(`${room}: ${native.event_id} was not bridged: ${messageOf(error)}`);
     }
   }
 
@@ -79,7 +76,7 @@ export class Receiver {
     }
   }
 
-  private isOwn(userId: string): boolean {
+  isOwn(userId: string): boolean {
     return userId === this.parts.homeserver.botId || isGhost(this.parts.settings, userId);
   }
 

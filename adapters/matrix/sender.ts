@@ -9,11 +9,13 @@ import {
   Refused,
   type Removal,
   sha256,
+  unlessRefused,
   type Voice,
 } from '../../src/adapter/index.js';
 import type { Ghosts } from './ghosts.js';
+import { eventPages } from './history.js';
 import { type Homeserver, path } from './homeserver.js';
-import { MatrixEvent } from './inbound.js';
+import { MatrixEvent, MESSAGE_TYPES } from './inbound.js';
 import { FileContent, toEdit, toFileContent, toPost } from './outbound.js';
 import type { Standing } from './standing.js';
 import type { Uploads } from './uploads.js';
@@ -57,6 +59,15 @@ export class Sender {
     // A message does not end the sign by itself.
     if (this.typing.delete(`${channel} ${voice.id}`)) this.setTyping(channel, voice.id, false).catch(() => {});
     return { id, createdAt: Date.now() };
+  }
+
+  /** Synapse forgets a transaction id after half an hour or a restart, but history shows it to the sender for good. */
+  async find({ channel, voice, key }: Draft): Promise<Posted[]> {
+    const query = { as: voice.id, filter: JSON.stringify({ senders: [voice.id], types: MESSAGE_TYPES }), limit: '20' };
+    const latest = await unlessRefused(eventPages(this.homeserver, channel, 'before', undefined, query).next());
+    return (latest?.value ?? [])
+      .filter(({ unsigned }) => unsigned?.transaction_id === key)
+      .map(({ event_id, origin_server_ts }) => ({ id: event_id, createdAt: origin_server_ts }));
   }
 
   /** A caption's edit has to repeat the file. */
@@ -103,11 +114,12 @@ export class Sender {
       if (!isRefusal(error, 'forbidden')) throw error;
       // An upgrade closes the old room, which can show here before its event has come.
       await this.standing.requireCurrent(channel);
-      if (voice.id === this.homeserver.botId) throw error;
+      const refusal = new Refused('forbidden', `${error.message}; let ${voice.id} post in the room's permissions`);
+      if (voice.id === this.homeserver.botId) throw refusal;
       // The ghost may have been kicked since it last spoke.
       this.ghosts.markAbsent(voice.id, channel);
       if (!(await this.ghosts.enter(voice.id, channel))) throw error;
-      return put();
+      return put().catch((again: unknown) => Promise.reject(isRefusal(again, 'forbidden') ? refusal : again));
     }
   }
 }

@@ -13,7 +13,7 @@ const Transaction = z.object({
 });
 
 interface Recipient {
-  receive(events: MatrixEvent[]): Promise<void>;
+  receive(transaction: string, events: MatrixEvent[]): Promise<void>;
   notice(ephemeral: unknown[]): void;
 }
 
@@ -49,7 +49,7 @@ export function transactionRoutes(hsToken: string, recipient: Recipient): Router
         if (!transaction)
           return void response.status(400).json({ errcode: 'M_BAD_JSON', error: 'events must be a list' });
         const events = transaction.events.flatMap((event) => MatrixEvent.safeParse(event).data ?? []);
-        await inOrder.run('', () => recipient.receive(events));
+        await inOrder.run('', () => recipient.receive(request.params.id, events));
         recipient.notice([...transaction.ephemeral, ...transaction['de.sorunome.msc2409.ephemeral']]);
         response.json({});
       },

@@ -1,6 +1,6 @@
 import { type Chronicle, type Past, type User, unlessRefused } from '../../src/adapter/index.js';
 import type { Directory } from './directory.js';
-import { idAt, isStoatId, nextId } from './ids.js';
+import { idAt, isLater, isStoatId, nextId } from './ids.js';
 import type { Messages } from './messages.js';
 import type { StoatMessage } from './objects.js';
 
@@ -23,7 +23,7 @@ export function stoatChronicle(messages: Messages, directory: Directory, self: (
   });
   return {
     isId: isStoatId,
-    isLater: (id, than) => id > than,
+    isLater,
     next: nextId,
     idAt,
     self,

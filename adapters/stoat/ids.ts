@@ -13,6 +13,8 @@ export function timeOf(id: string): number {
   return [...id.slice(0, TIME_DIGITS)].reduce((time, digit) => time * 32 + Math.max(0, ALPHABET.indexOf(digit)), 0);
 }
 
+export const isLater = (id: string, than: string) => id > than;
+
 export function nextId(id: string): string {
   const [, start = '', digit = '', carried = ''] = /^(.*)([^Z])(Z*)$/.exec(id) ?? [];
   return start + ([...ALPHABET].find((other) => other > digit) ?? 'Z') + '0'.repeat(carried.length);

@@ -3,12 +3,10 @@ import {
   CatchUp,
   type Context,
   Inbox,
-  isRefusal,
-  messageOf,
   type PinEchoes,
   type PlatformEvent,
-  Unavailable,
   type User,
+  unlessRefused,
 } from '../../src/adapter/index.js';
 import { stoatChronicle } from './chronicle.js';
 import type { Directory } from './directory.js';
@@ -74,6 +72,7 @@ export class Receiver {
     } else if (!UNINTERESTING.test(type)) {
       const notice = this.notices.of(type, event);
       if (notice) this.add('', notice);
+      if (type === 'ChannelDelete') context.roomLost(Typing.pick({ id: true }).parse(event).id);
       if (type === 'ServerCreate' || type === 'ChannelCreate') context.retryRooms();
     }
   }
@@ -110,7 +109,8 @@ export class Receiver {
       this.add(channel, async () => ({ type: 'reactions-cleared', channel, messageId }));
     if (!changes.edited) return;
     this.add(channel, async () => {
-      const before = messages.recent.get(messageId) ?? (await this.fetch(channel, messageId));
+      const before =
+        messages.recent.get(messageId) ?? (await unlessRefused(messages.fetch(channel, messageId), 'not_found'));
       if (!before || before.author === self().id) return undefined;
       const now = {
         ...before,
@@ -120,13 +120,6 @@ export class Receiver {
       };
       messages.recent.set(messageId, now);
       return { type: 'message-updated', channel, message: await messages.toTree(now) };
-    });
-  }
-
-  private fetch(channel: string, id: string): Promise<StoatMessage | undefined> {
-    return this.parts.messages.fetch(channel, id).catch((error: unknown) => {
-      if (isRefusal(error, 'not_found')) return undefined;
-      throw isRefusal(error) ? error : new Unavailable(messageOf(error));
     });
   }
 

@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import { z } from 'zod';
 import {
   type Attachment,
+  Buckets,
   failureOfStatus,
   type HttpResponse,
   httpRequest,
@@ -9,7 +10,6 @@ import {
   type NativeRequest,
   type PlatformFailure,
   RateLimited,
-  Recent,
   Refused,
   readAnswer,
   readJson,
@@ -67,12 +67,12 @@ function failureOf(response: HttpResponse, answer: unknown): PlatformFailure {
   if (!(failure instanceof Refused)) return failure;
   // Without a type it is a proxy that answered, and the message is not at fault.
   if (!type) return status === 413 || status === 422 ? failure : new Unavailable(failure.message);
-  return new StoatRefusal(failure, permission ?? type);
+  const cure = permission ? "; grant it to the bot's role in this channel" : '';
+  return new StoatRefusal(new Refused(failure.reason, failure.message + cure), permission ?? type);
 }
 
 export class StoatRest {
-  /** When each bucket that has been used up fills again. */
-  private readonly emptyUntil = new Recent<number>(10_000);
+  private readonly buckets = new Buckets();
 
   constructor(
     private readonly settings: Settings,
@@ -102,13 +102,13 @@ export class StoatRest {
   }
 
   private async paced<T>(bucket: string, schema: z.ZodType<T>, send: () => Promise<HttpResponse>): Promise<T> {
-    const waitMs = (this.emptyUntil.get(bucket) ?? 0) - performance.now();
-    if (waitMs > 0) throw new RateLimited(waitMs);
+    this.buckets.requireRoomIn(bucket);
     const response = await send();
-    const resetAfterMs = Number(response.header('x-ratelimit-reset-after'));
-    if (response.header('x-ratelimit-remaining') === '0' && resetAfterMs > 0) {
-      this.emptyUntil.set(bucket, performance.now() + resetAfterMs);
-    }
+    this.buckets.learn(
+      bucket,
+      response.header('x-ratelimit-remaining'),
+      Number(response.header('x-ratelimit-reset-after')),
+    );
     const answer = await readJson(PEER, response);
     if (response.status < 300) return readAnswer(PEER, schema, answer);
     if (response.status === 401 && bucket !== 'upload') this.onBadToken(new Refused('forbidden', BAD_TOKEN));

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import {
   type Author,
-  CLOCK_MARGIN_MS,
   type Context,
   type Draft,
   type Input,
   isRefusal,
+  messagesNear,
   OutcomeUnknown,
   type Posted,
   Recent,
@@ -17,7 +17,7 @@ import {
   ZERO_WIDTH_SPACE,
 } from '../../src/adapter/index.js';
 import type { Directory } from './directory.js';
-import { idAt, timeOf } from './ids.js';
+import { idAt, isLater, timeOf } from './ids.js';
 import { type Messages, messageRoute } from './messages.js';
 import { StoatMessage } from './objects.js';
 import { toStoatText } from './outbound.js';
@@ -29,7 +29,6 @@ const LONGEST_AVATAR_URL = 256;
 /** Rights that a message can do without, and what happens then. */
 const OPTIONAL_RIGHTS = { Masquerade: 'names go in the text', MentionEveryone: 'mass pings go as text' };
 const ASK_AGAIN_AFTER_MS = 5 * 60_000;
-const MOST_SEARCHED = 500;
 /** How often a spent nonce is taken to belong to a request that the server is still working on. */
 const MOST_CONFLICTS = 2;
 
@@ -88,11 +87,13 @@ export class Sender {
     const isIt = ({ nonce }: StoatMessage) => nonce?.split('.')[0] === this.nonceOf(key);
     const echo = [...this.messages.recent.values()].find(isIt);
     if (echo) return [toPosted(echo)];
-    const reading =
-      since === undefined
-        ? this.messages.read(channel, 'before', undefined, 1)
-        : this.messages.read(channel, 'after', idAt(since - CLOCK_MARGIN_MS), MOST_SEARCHED);
-    return ((await unlessRefused(reading)) ?? []).filter(isIt).map(toPosted);
+    if (since === undefined)
+      return ((await unlessRefused(this.messages.page(channel, 'before', undefined))) ?? []).filter(isIt).map(toPosted);
+    const pageAfter = async (id: string) =>
+      (await this.messages.page(channel, 'after', id)).map((message) => ({ id: message._id, message }));
+    for await (const { message } of messagesNear(since, { idAt, isLater }, pageAfter))
+      if (isIt(message)) return [toPosted(message)];
+    return [];
   }
 
   /** The text of a message cannot be taken away again. */

@@ -21,7 +21,16 @@ const STABLE_AFTER_MS = 60_000;
 const LOCATE_MS = 3000;
 
 type OwnContext =
-  'account' | 'platform' | 'log' | 'linkChanged' | 'lost' | 'bridged' | 'isBridged' | 'roomLost' | 'retryRooms';
+  | 'account'
+  | 'platform'
+  | 'log'
+  | 'stopped'
+  | 'linkChanged'
+  | 'lost'
+  | 'bridged'
+  | 'isBridged'
+  | 'roomLost'
+  | 'retryRooms';
 
 interface Surroundings {
   sn: number;
@@ -47,6 +56,7 @@ export class Account {
   private onOnline: (() => void) | undefined;
   private supervision: Promise<void> | undefined;
   private readonly stopping = new AbortController();
+  private readonly stopped = new AbortController();
   private readonly state: State;
 
   constructor(
@@ -55,6 +65,7 @@ export class Account {
   ) {
     const { store, log, roomNames, onUsable } = surroundings;
     this.name = config.name;
+    setMaxListeners(0, this.stopped.signal);
     this.state = store.state(`login/${config.name}/${config.adapter.name}`);
     this.rooms = new Rooms(roomNames, { account: config.name, store, log, onReady: onUsable });
   }
@@ -126,6 +137,7 @@ export class Account {
       account: this.name,
       platform: this.config.platform,
       log: this.surroundings.log,
+      stopped: this.stopped.signal,
       linkChanged: (up) => this.linkChanged(up),
       lost: (cause) => this.endSession?.(cause),
       bridged: () => this.rooms.bridged,
@@ -146,6 +158,7 @@ export class Account {
   async stop(): Promise<void> {
     this.stopping.abort();
     await this.supervision;
+    this.stopped.abort();
   }
 
   private change(status: Login['status'], user = this.user): void {

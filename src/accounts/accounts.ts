@@ -5,6 +5,7 @@ import type { Config } from '../config/load.js';
 import { covers, type Scope } from '../config/server.js';
 import type { Media } from '../media/media.js';
 import { ApiError } from '../protocol/errors.js';
+import type { Room } from '../protocol/ids.js';
 import type { Login } from '../protocol/resources.js';
 import type { Store } from '../store/store.js';
 import { Account } from './account.js';
@@ -22,6 +23,7 @@ interface Services {
   media: Media;
   receive(account: Account, ...event: Parameters<Context['emit']>): Promise<void>;
   isHeard(account: Account): boolean;
+  sendsSettled(room: Room): Promise<void>;
 }
 
 export class Accounts {
@@ -95,7 +97,7 @@ export class Accounts {
   }
 
   /** Loads every adapter's libraries, without connecting. */
-  async open({ relay, media, receive, isHeard }: Services): Promise<void> {
+  async open({ relay, media, receive, isHeard, sendsSettled }: Services): Promise<void> {
     const { store } = this;
     for (const account of this.all) {
       await account.open({
@@ -107,7 +109,8 @@ export class Accounts {
         changeHistory: (work) => store.write((transaction) => work(transaction.history(account.name))),
         emit: (event, alongside) => receive(account, event, alongside),
         catchUpLimit: account.config.catchUpLimit,
-        mapped: (channel) => latestMapped(store.read, { account: account.name, channel }),
+        mapped: (channel, around) => latestMapped(store.read, { account: account.name, channel }, around),
+        sendsSettled: (channel) => sendsSettled({ account: account.name, channel }),
         isMapped: async (channel, id) =>
           (await store.read.parts.find({ account: account.name, channel }, id)) !== undefined,
         isHeard: () => isHeard(account),

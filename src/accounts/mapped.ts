@@ -2,13 +2,17 @@ import type { Mapped } from '../adapter/contract.js';
 import type { Room } from '../protocol/ids.js';
 import type { Tables } from '../store/store.js';
 
-/** A page of history before the cursor, and what may have been stored or posted after it. */
-const LATEST = 300;
+/** A page of history, and as many that have gone from it. */
+const BEFORE_CURSOR = 200;
 
 /** What the id map holds of a room's latest messages, for an adapter to compare with history. */
-export async function latestMapped(tables: Tables, room: Room): Promise<Mapped[]> {
+export async function latestMapped(tables: Tables, room: Room, cursor: string): Promise<Mapped[]> {
   const found: Mapped[] = [];
-  for (const { platformId: id, messageId, pinned, position } of await tables.parts.latest(room, LATEST)) {
+  for (const { platformId: id, messageId, pinned, position } of await tables.parts.around(
+    room,
+    cursor,
+    BEFORE_CURSOR,
+  )) {
     const message = await tables.messages.get(messageId);
     if (!message || message.deleted) continue;
     // Reactions are kept for a message as a whole, so with several parts only new ones can be told.

@@ -3,6 +3,10 @@ import type { MessageCreated, PlatformEvent } from '../protocol/events.js';
 import type { Emoji, User } from '../protocol/resources.js';
 import type { Context, Mapped } from './contract.js';
 import { PAGE_SIZE } from './paging.js';
+import { tellSkipped } from './skipped.js';
+
+/** On older messages, a reaction that one person took back and another made goes unnoticed. */
+const REACTORS_ASKED_MS = 24 * 3_600_000;
 
 /** A message as history shows it now. */
 export interface Past {
@@ -47,7 +51,7 @@ export class Reading {
     const { context, chronicle, channel } = this;
     // Taken first, so that a copy that is posted meanwhile is not missed in history and taken for deleted.
     const mapped = new Map(
-      (await context.mapped(channel)).flatMap((known) => (chronicle.isId(known.id) ? [[known.id, known]] : [])),
+      (await context.mapped(channel, cursor)).flatMap((known) => (chronicle.isId(known.id) ? [[known.id, known]] : [])),
     );
     const unseen = new Set(mapped.keys());
     const page = (direction: 'before' | 'after', anchor?: string) =>
@@ -72,7 +76,7 @@ export class Reading {
       more = next.length > 0;
     }
 
-    if (skipped > 0) await this.tellSkipped(cursor, skipped);
+    if (skipped > 0) await this.patiently(() => tellSkipped(context, chronicle.self(), channel, cursor, skipped));
     for (const past of missed) {
       await this.emit(async () => ({ ...(await past.toEvent()), type: 'message-created', channel }));
       await this.compare(past, { id: past.id, revisedAt: Infinity, isPinned: false, reactions: [] });
@@ -91,18 +95,6 @@ export class Reading {
     return this.patiently(async () => this.context.emit(await convert()));
   }
 
-  private tellSkipped(cursor: string, count: number): Promise<void> {
-    const text = `[${count} ${count === 1 ? 'message' : 'messages'} from while the bridge was away did not cross]`;
-    const message = {
-      id: `skipped-${cursor}`,
-      user: { ...this.chronicle.self(), is_bot: undefined },
-      content: [text],
-      createdAt: Date.now(),
-    };
-    this.context.log.warn(`${this.channel}: ${count} missed messages are past catch_up, and were skipped`);
-    return this.emit(async () => ({ type: 'message-created', channel: this.channel, message }));
-  }
-
   private async compare(past: Past, known: Mapped | undefined): Promise<void> {
     const { channel } = this;
     const { id: messageId, editedAt = 0, isPinned } = past;
@@ -119,7 +111,8 @@ export class Reading {
       );
       const reaction = past.reactions.find((other) => portableEmoji(other.emoji) === name);
       // Asking who reacted costs a call for each emoji.
-      if (reaction?.count === before.length && reaction.isCountOnly) continue;
+      const isOld = this.chronicle.isLater(this.chronicle.idAt(Date.now() - REACTORS_ASKED_MS), messageId);
+      if (reaction?.count === before.length && reaction.isCountOnly && isOld) continue;
       const now = reaction?.count ? await this.patiently(reaction.users) : [];
       const [added, gone] = [
         now.filter(({ id }) => !before.includes(id)),

@@ -162,7 +162,7 @@ export interface Client {
   takesApiCalls?: boolean;
   /** An address that opens the message. */
   link?(channel: string, messageId: string): string | undefined;
-  /** Own messages that may be this draft, oldest first. For platforms on which a repeated `key` posts twice. */
+  /** Own messages that may be this draft, oldest first. For platforms on which a repeated `key` can post twice. */
   findPosted?(draft: Draft, since: number): Promise<Posted[]>;
   /** Serves the path of an address made by `Context.media.internal`. */
   download?(path: string): Promise<Download>;
@@ -255,8 +255,12 @@ export interface Context {
   bridged(): string[];
   /** How many missed messages of one room are passed on. */
   catchUpLimit: number;
-  /** The room's latest messages, where ids sort as text in the order of time. */
-  mapped(channel: string): Promise<Mapped[]>;
+  /** The room's messages from shortly before an id on, where ids sort as text in the order of time. */
+  mapped(channel: string, around: string): Promise<Mapped[]>;
+  /** Resolves once the id map has the message of a send to the room whose outcome is unknown now. */
+  sendsSettled(channel: string): Promise<void>;
+  /** Fires when the account has been stopped for good. */
+  stopped: AbortSignal;
   isMapped(channel: string, id: string): Promise<boolean>;
   /** Whether a program receives this account's events now. */
   isHeard(): boolean;

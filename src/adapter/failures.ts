@@ -36,6 +36,11 @@ export function isRefusal(error: unknown, reason?: Refused['reason']): error is 
   return error instanceof Refused && (reason === undefined || error.reason === reason);
 }
 
+/** Whether the same read may work later. */
+export function mayPass(error: unknown): error is PlatformFailure {
+  return error instanceof PlatformFailure && !isRefusal(error);
+}
+
 /** What `work` gives, or undefined if it is refused (for that reason, if one is given). */
 export function unlessRefused<T>(work: Promise<T>, reason?: Refused['reason']): Promise<T | undefined> {
   return work.catch((error: unknown) => {

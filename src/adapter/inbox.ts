@@ -2,7 +2,7 @@ import { messageOf } from '../protocol/errors.js';
 import type { PlatformEvent } from '../protocol/events.js';
 import { Backoff, pause } from './backoff.js';
 import type { Context } from './contract.js';
-import { Unavailable } from './failures.js';
+import { mayPass } from './failures.js';
 import { Serial } from './serial.js';
 
 const LONGEST_RETRY_MS = 5000;
@@ -22,12 +22,13 @@ export class Inbox {
           const event = await convert();
           return event && (await this.context.emit(event));
         } catch (error) {
-          const mayPass = error instanceof Unavailable;
-          this.context.log.error(
-            `${channel && `${channel}: `}an event ${mayPass ? 'waits' : 'was not bridged'}: ${messageOf(error)}`,
-          );
-          if (!mayPass) return;
-          await pause(backoff.next(LONGEST_RETRY_MS));
+          const waits = mayPass(error) && !this.context.stopped.aborted;
+          if (!waits || backoff.failures === 0) {
+            const outcome = waits ? 'waits' : 'was not bridged';
+            this.context.log.error(`${channel && `${channel}: `}an event ${outcome}: ${messageOf(error)}`);
+          }
+          if (!waits) return;
+          await pause(backoff.next(LONGEST_RETRY_MS, error), this.context.stopped);
         }
       }
     });

@@ -59,6 +59,7 @@ export {
 export { escapeAttribute, serializeContent } from '../protocol/serialize.js';
 export { CloseCode, EventBody, Frame, Opcode } from '../protocol/signals.js';
 export { Backoff, pause, within } from './backoff.js';
+export { Buckets } from './buckets.js';
 export { CatchUp } from './catch-up.js';
 export type { Chronicle, Past } from './chronicle.js';
 export { embedContent, fileElement, pollContent } from './content.js';
@@ -79,11 +80,13 @@ export type {
   Voice,
 } from './contract.js';
 export { asCopy } from './copies.js';
+export { Cursors } from './cursors.js';
 export { type Adapter, defineAdapter } from './define.js';
 export {
   failureOfNetwork,
   failureOfStatus,
   isRefusal,
+  mayPass,
   OutcomeUnknown,
   PlatformFailure,
   RateLimited,
@@ -108,13 +111,15 @@ export { multipart } from './multipart.js';
 export { Mutes, type MuteTarget } from './mutes.js';
 export { emojiChanges, notice } from './notices.js';
 export { badPageToken, listMessages, PAGE_SIZE, type PageSource, pageEndingAt, pageOf } from './paging.js';
+export { patiently } from './patience.js';
 export { PinEchoes } from './pin-echoes.js';
 export { Recent } from './recent.js';
 export { answerIfUnclaimed, bearerToken, isSameSecret, sha256 } from './routes.js';
 export { sendRightMutes } from './send-right.js';
 export { Serial } from './serial.js';
-export { CLOCK_MARGIN_MS, emojiSegment, requireVisible } from './servers.js';
+export { CLOCK_MARGIN_MS, emojiSegment, messagesNear, requireVisible } from './servers.js';
 export { section, setting, shorthand } from './settings.js';
+export { tellSkipped } from './skipped.js';
 export { JsonSocket } from './socket.js';
 export { suggest } from './suggest.js';
 export { UploadsAhead } from './uploads-ahead.js';

@@ -14,6 +14,8 @@ function readableLine(json: string): string {
 /** Logs to standard error: plain lines on a terminal, JSON otherwise. */
 export function createLog(): RootLogger {
   const { stderr } = process;
+  // A log file on a full disk must not end the process.
+  stderr.on('error', () => {});
   return pino(
     { base: undefined, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: (level) => ({ level }) } },
     { write: (json) => void stderr.write(stderr.isTTY ? readableLine(json) : json) },

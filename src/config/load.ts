@@ -13,7 +13,8 @@ import { parseSource } from './source.js';
 export interface Config {
   server: ServerConfig;
   sqlitePath: string;
-  keepEventsMs: number;
+  /** How long each kind is stored, in milliseconds. */
+  keep: { events: number; messages: number; files: number; deadLetters: number };
   media: MediaSettings;
   accounts: AccountConfig[];
   bridges: BridgeConfig[];
@@ -55,7 +56,12 @@ export async function loadConfig(file: string, surroundings: Surroundings = {}):
   return {
     server,
     media,
-    keepEventsMs: storage.keep_events,
+    keep: {
+      events: storage.keep_events,
+      messages: storage.keep_messages,
+      files: storage.keep_files,
+      deadLetters: storage.keep_dead_letters,
+    },
     sqlitePath: resolve(folder, storage.url.replace(/^sqlite:(\/\/)?/, '')),
     accounts: [...accounts.values()].filter((account) => account !== undefined),
     bridges,

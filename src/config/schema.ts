@@ -35,6 +35,13 @@ export const duration = (isAllowed: (ms: number) => boolean, message: string) =>
     return ms;
   });
 
+const keeping = (usual: string) =>
+  z
+    .string()
+    .transform((text) => (/^\s*forever\s*$/i.test(text) ? '999999d' : text))
+    .pipe(duration((ms) => ms >= 1000, 'must be a time such as 24h or 90d, or forever'))
+    .prefault(usual);
+
 const accountNames = z.array(setting.text).min(1, 'must list at least one account; leave it out for all').optional();
 
 const unchecked = z.unknown().optional();
@@ -72,6 +79,9 @@ export const Storage = section({
     .refine((url) => url !== 'sqlite::memory:', 'must name a file: what is accepted has to survive a restart')
     .default('sqlite:data/roomspan.db'),
   keep_events: duration((ms) => ms >= 1000, 'must be a time such as 90m, 24h or 7d').prefault('24h'),
+  keep_messages: keeping('365d'),
+  keep_files: keeping('365d'),
+  keep_dead_letters: keeping('30d'),
 }).prefault({});
 
 /** The keys that every account has, beside its adapter's. */

@@ -5,7 +5,7 @@ import { covers, type Scope } from '../config/server.js';
 import { messageOf } from '../protocol/errors.js';
 import type { Login } from '../protocol/resources.js';
 import type { EventBody } from '../protocol/signals.js';
-import type { StoredEvent } from '../store/events.js';
+import type { EventTags, StoredEvent } from '../store/events.js';
 import type { Store, Transaction } from '../store/store.js';
 
 /** Someone who takes the events of some accounts. */
@@ -50,7 +50,8 @@ export class Journal {
   }
 
   /** An event whose key has been published before is dropped. */
-  async publish(transaction: Transaction, account: Account, body: EventBody & { login?: Login }, key?: string) {
+  async publish(transaction: Transaction, account: Account, body: EventBody & { login?: Login }, tags: EventTags = {}) {
+    const { key } = tags;
     if (key !== undefined && (await transaction.events.has(account.name, key))) return;
     const at = Date.now();
     const event = {
@@ -59,7 +60,7 @@ export class Journal {
       isLogin: 'login' in body,
       body: JSON.stringify({ ...body, timestamp: body.timestamp ?? at }),
     };
-    const sn = await transaction.events.add(event, key);
+    const sn = await transaction.events.add(event, tags);
     for (const audience of this.audiences) await audience.enlist?.(transaction, account.name, sn);
     transaction.afterCommit(() => {
       this.newest = Math.max(this.newest, sn);

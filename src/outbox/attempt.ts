@@ -82,7 +82,7 @@ export class Attempt {
   }
 
   private async send<T>(step: Step<T>): Promise<T> {
-    if (this.inDoubtSince !== undefined) return step.send();
+    const earlier = this.inDoubtSince;
     const setDoubt = (since: number | undefined) =>
       this.bench.store.write(({ deliveries }) => deliveries.setDoubt(this.delivery.id, since));
     // On disk before the call leaves, so that a crash in mid-send is known for what it is.
@@ -90,7 +90,7 @@ export class Attempt {
     try {
       return await step.send();
     } catch (error) {
-      if (hadNoEffect(error)) await setDoubt(undefined);
+      if (hadNoEffect(error)) await setDoubt(earlier);
       throw error;
     }
   }

@@ -2,12 +2,18 @@ import { setMaxListeners } from 'node:events';
 import { pause } from '../adapter/backoff.js';
 import type { Logger } from '../adapter/contract.js';
 import type { Capabilities } from '../adapter/define.js';
+import { Unavailable } from '../adapter/failures.js';
+import { Recent } from '../adapter/recent.js';
 import { messageOf } from '../protocol/errors.js';
 import { type Room, roomName } from '../protocol/ids.js';
 import type { Store, Transaction } from '../store/store.js';
 import { type Carrier, Lane } from './lane.js';
 import { Outcomes } from './outcomes.js';
 import { Pacer } from './pacer.js';
+
+/** Less than a Matrix homeserver waits for the answer to a push. */
+const LONGEST_DOUBT_MS = 45_000;
+const DOUBT_POLL_MS = 50;
 
 /** What the outbox needs to know of the accounts. */
 export interface Destinations {
@@ -22,6 +28,7 @@ export class Outbox {
   readonly outcomes = new Outcomes();
   private readonly lanes = new Map<string, Lane>();
   private readonly pacers = new Map<string, Pacer>();
+  private readonly waitsEnd = new Recent<number>(1000);
   private readonly stopping = new AbortController();
   private carry: Carrier | undefined;
 
@@ -61,6 +68,23 @@ export class Outbox {
   /** Resolves once the call now in flight to the room, if there is one, has been recorded. */
   async settled(room: Room): Promise<void> {
     await this.lanes.get(roomName(room))?.inFlight;
+  }
+
+  /** Like `settled`, and also waits until an earlier call whose outcome is unknown has been looked for. */
+  async undoubted(room: Room): Promise<void> {
+    const { signal } = this.stopping;
+    await this.settled(room);
+    const doubted = await this.store.read.deliveries.head(room);
+    if (doubted?.inDoubtSince === undefined) return;
+    // A doubt that lasts holds up the room's events once, and not each of them.
+    const until = this.waitsEnd.get(String(doubted.id)) ?? performance.now() + LONGEST_DOUBT_MS;
+    this.waitsEnd.set(String(doubted.id), until);
+    while (performance.now() < until) {
+      const now = await this.store.read.deliveries.waiting(doubted.id);
+      if (now?.inDoubtSince === undefined || now.progress !== doubted.progress) return;
+      if (signal.aborted) throw new Unavailable('Roomspan is stopping');
+      await pause(DOUBT_POLL_MS, signal);
+    }
   }
 
   /** Why the room's lane is not moving. */

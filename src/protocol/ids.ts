@@ -10,11 +10,14 @@ export class Snowflakes {
   ) {}
 
   next(): bigint {
-    const fromClock = (BigInt(this.now()) - EPOCH_MS) << TIME_SHIFT;
+    const fromClock = snowflakeAt(this.now());
     this.last = fromClock > this.last ? fromClock : this.last + 1n;
     return this.last;
   }
 }
+
+/** The lowest id that something made at this time can have. */
+export const snowflakeAt = (time: number) => (BigInt(time) - EPOCH_MS) << TIME_SHIFT;
 
 export const timeOfSnowflake = (id: bigint) => Number((id >> TIME_SHIFT) + EPOCH_MS);
 

@@ -26,8 +26,7 @@ export async function firstPartOf({ parts }: Tables, room: Room, part: Part): Pr
 }
 
 /** The npm client reads the parent's sender from `<user>`, and NoneBot from `<author>`. */
-async function describedQuote(tables: Tables, room: Room, quote: Quote): Promise<Element> {
-  const part = await tables.parts.find(room, quote.id);
+async function describedQuote(tables: Tables, room: Room, quote: Quote, part: Part | undefined): Promise<Element> {
   const parent = part && (await tables.messages.get(part.messageId));
   const by =
     parent?.author ?? (quote.authorId ? { id: quote.authorId, name: quote.authorName ?? quote.authorId } : undefined);
@@ -53,11 +52,18 @@ export class Announcer {
     type: 'message-created' | 'message-updated',
     { quote, origin, referrer, ...shown }: Shown & { origin?: Origin; referrer?: unknown },
   ): Promise<void> {
-    const body = quote ? [await describedQuote(transaction, scene.room, quote), ...shown.body] : shown.body;
+    const quoted = quote && (await transaction.parts.find(scene.room, quote.id));
+    const body = quote ? [await describedQuote(transaction, scene.room, quote, quoted), ...shown.body] : shown.body;
     const { channel, guild, member, user, ...message } = wireMessage(scene.place, { ...shown, body });
     const version = () => origin?.revision ?? sha256(`${shown.updatedAt} ${message.content}`).toString('base64');
     const key = [type, scene.room.channel, shown.id, type === 'message-created' ? '' : version()];
-    await this.publish(transaction, scene, { type, message, member, user, referrer, _roomspan: origin }, key);
+    await this.publish(
+      transaction,
+      scene,
+      { type, message, member, user, referrer, _roomspan: origin },
+      key,
+      quoted?.messageId,
+    );
   }
 
   /** The removal of a message that the id map knows. */
@@ -103,7 +109,13 @@ export class Announcer {
     return this.publish(transaction, scene, body);
   }
 
-  private publish(transaction: Transaction, { account, place }: Scene, event: EventBody, key?: string | unknown[]) {
+  private publish(
+    transaction: Transaction,
+    { account, place }: Scene,
+    event: EventBody,
+    key?: string | unknown[],
+    quotedId?: bigint,
+  ) {
     // NoneBot drops its connection on a message without `member`.
     const body = { ...event, ...place, member: { ...event.member, user: undefined } };
     const unseen = event._roomspan?.unseen && { type: 'internal', _type: UNSEEN + event.type, _data: {} };
@@ -111,7 +123,7 @@ export class Announcer {
       transaction,
       account,
       { ...body, ...unseen },
-      Array.isArray(key) ? JSON.stringify(key) : key,
+      { key: Array.isArray(key) ? JSON.stringify(key) : key, quotedId },
     );
   }
 }

@@ -59,7 +59,7 @@ export class Intake {
   private async prepareNotice(account: Account, notice: Notice): Promise<Work> {
     const moves = await movesIn(this.services, account, notice);
     return async (transaction) => {
-      await this.journal.publish(transaction, account, notice.body, notice.key);
+      await this.journal.publish(transaction, account, notice.body, { key: notice.key });
       for (const move of moves) await takeMove(this.services, account, transaction, move);
     };
   }
@@ -101,7 +101,7 @@ export class Intake {
   private async isKnown(scene: Scene, platformId: string): Promise<boolean> {
     const find = () => this.services.store.read.parts.find(scene.room, platformId);
     if (await find()) return true;
-    await this.settled(scene);
+    await Promise.all([this.outbox.undoubted(scene.room), this.outbox.undoubted(scene.hub)]);
     return (await find()) !== undefined;
   }
 

@@ -49,6 +49,7 @@ export async function removeMessage(job: Job, message: StoredMessage, task: Dele
   const record = async (transaction: Transaction) => {
     for (const { platformId } of parts) await transaction.parts.markRemoved(room, platformId);
     if (retracts) await routes.retract(transaction, job, message, withOriginal);
+    if (message.deleted) await routes.erase(transaction, message.id, room);
     if (parts[0]) await announcer.removal(transaction, job, parts[0], { ...message, deleted: isRetracted });
     return { done: [] };
   };

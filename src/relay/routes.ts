@@ -7,6 +7,7 @@ import { parseStored } from '../protocol/parse.js';
 import type { StoredMessage } from '../store/messages.js';
 import type { Transaction } from '../store/store.js';
 import { isPersona } from './authors.js';
+import { eraseText } from './erasure.js';
 import type { Link, Links } from './links.js';
 import { hubOf, type Scene } from './scene.js';
 import { type Task, writeTask } from './tasks.js';
@@ -69,12 +70,18 @@ export class Routes {
   async retract(transaction: Transaction, from: Scene, message: StoredMessage, withOriginal = false): Promise<void> {
     if (!(await transaction.messages.markDeleted(message.id))) return;
     for (const { src } of filesIn(parseStored(message.content))) await this.media.forgetCached(transaction, src);
+    await this.erase(transaction, message.id);
     const rooms = await this.reachOf(transaction, message, from.hub);
     // What Roomspan posted can have further parts in the room where one was removed.
     const remaining = (await transaction.parts.of(message.id, from.room)).some((part) => part.voice && !part.removed);
     await this.enqueue(transaction, remaining ? [...rooms, from.hub] : rooms, message.id, { action: 'delete' });
     if (!withOriginal || message.source !== 'platform') return;
     await this.enqueue(transaction, [hubOf(message)], message.id, { action: 'delete', original: true });
+  }
+
+  /** For a deleted message. */
+  erase(transaction: Transaction, messageId: bigint, room?: Room): Promise<void> {
+    return eraseText(transaction, this.outbox.outcomes, messageId, room);
   }
 
   /** Whether deleting the message's copy in this room deletes it everywhere. Another Roomspan's is not ours to end. */

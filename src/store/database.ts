@@ -13,6 +13,10 @@ export interface Database {
   sql: Sql;
   /** Resolves once the commit is on disk. The work must await nothing but its `Sql`. */
   transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T>;
+  /** Throws a `StoreError` unless writing works. */
+  check(): Promise<void>;
+  /** Sees to it that what has been deleted is soon in none of the files. */
+  scrub(): void;
   close(): Promise<void>;
 }
 

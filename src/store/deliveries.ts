@@ -40,6 +40,18 @@ export class Deliveries {
     return (await this.sql.all(Row, statement, account, channel))[0];
   }
 
+  /** Those that wait, and the dead letters. */
+  of(messageId: bigint): Promise<(Delivery & { isDead: boolean })[]> {
+    const statement = SELECT.replace(' FROM', ', dead_at IS NOT NULL AS "isDead" FROM');
+    return this.sql.all(Row.extend({ isDead: column.flag }), `${statement} WHERE message_id = ?`, messageId);
+  }
+
+  async oldestMessage(): Promise<bigint | undefined> {
+    const statement =
+      'SELECT message_id AS id FROM deliveries WHERE message_id IS NOT NULL ORDER BY message_id LIMIT 1';
+    return (await this.sql.all(Row.pick({ id: true }), statement))[0]?.id;
+  }
+
   lanes(): Promise<Room[]> {
     return this.sql.all(Lane, 'SELECT DISTINCT account, channel FROM deliveries WHERE dead_at IS NULL');
   }
@@ -66,6 +78,12 @@ export class Deliveries {
     const statement =
       'SELECT *, message_id AS "messageId", dead_at AS "deadAt" FROM deliveries WHERE id > ? AND dead_at IS NOT NULL ORDER BY id LIMIT ?';
     return this.sql.all(Dead, statement, after, count);
+  }
+
+  /** Gives how many went. */
+  forgetDeadBefore(time: number, count: number): Promise<number> {
+    const oldest = 'SELECT id FROM deliveries WHERE dead_at < ? LIMIT ?';
+    return this.sql.run(`DELETE FROM deliveries WHERE id IN (${oldest})`, time, count);
   }
 
   async revive(id: bigint, newId: bigint, task: string): Promise<void> {

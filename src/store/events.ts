@@ -11,6 +11,13 @@ const Row = z.object({
 });
 export type StoredEvent = z.infer<typeof Row>;
 
+export interface EventTags {
+  /** Unique for the account. */
+  key?: string;
+  /** The message whose text the event quotes. */
+  quotedId?: bigint;
+}
+
 const Numbered = z.object({ sn: column.number });
 const Sized = Numbered.extend({ size: column.number });
 const SELECT = 'SELECT sn, account, at, is_login AS "isLogin", body FROM events';
@@ -25,9 +32,9 @@ export class Events {
     return found.length > 0;
   }
 
-  async add({ account, at, isLogin, body }: Omit<StoredEvent, 'sn'>, key: string | undefined): Promise<number> {
+  async add({ account, at, isLogin, body }: Omit<StoredEvent, 'sn'>, { key, quotedId }: EventTags): Promise<number> {
     const statement =
-      'INSERT INTO events (account, key, at, is_login, size, body) VALUES (?, ?, ?, ?, ?, ?) RETURNING sn';
+      'INSERT INTO events (account, key, at, is_login, size, body, quoted_id) VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING sn';
     const [added] = await this.sql.all(
       Numbered,
       statement,
@@ -37,6 +44,7 @@ export class Events {
       Number(isLogin),
       body.length,
       body,
+      quotedId ?? null,
     );
     if (!added) throw new Error('the event got no number');
     return added.sn;
@@ -65,6 +73,23 @@ export class Events {
       [last, characters] = [next.sn, characters + next.size];
     }
     return this.sql.all(Row, `${SELECT} WHERE sn > ? AND sn <= ? ORDER BY sn`, sn, last);
+  }
+
+  async changeWithKey(account: string, keyStart: string, change: (body: string) => string): Promise<void> {
+    const statement = `${SELECT} WHERE account = ? AND key >= ? AND key < ?`;
+    await this.change(await this.sql.all(Row, statement, account, keyStart, `${keyStart}\x7f`), change);
+  }
+
+  async changeQuoting(messageId: bigint, change: (body: string) => string): Promise<void> {
+    await this.change(await this.sql.all(Row, `${SELECT} WHERE quoted_id = ?`, messageId), change);
+  }
+
+  private async change(events: StoredEvent[], change: (body: string) => string): Promise<void> {
+    for (const { sn, body } of events) {
+      const changed = change(body);
+      if (changed !== body)
+        await this.sql.run('UPDATE events SET body = ?, size = ? WHERE sn = ?', changed, changed.length, sn);
+    }
   }
 
   /** Looks at the oldest `count` events, and gives how many of them went. */

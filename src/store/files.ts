@@ -52,6 +52,7 @@ export class Files {
     if (await this.find(key)) await this.remove(id);
     else await this.sql.run('UPDATE files SET key = ? WHERE id = ?', key, id);
     await this.sql.run('UPDATE files SET expires_at = ? WHERE key = ? AND expires_at IS NOT NULL', expiresAt, key);
+    await this.sql.run('UPDATE files SET held_at = ? WHERE key = ? AND held_at IS NOT NULL', Date.now(), key);
   }
 
   /** Replaces an earlier copy. */
@@ -81,7 +82,7 @@ export class Files {
 
   /** False if there is no such file. */
   async keep(key: string): Promise<boolean> {
-    return (await this.sql.run('UPDATE files SET expires_at = NULL WHERE key = ?', key)) > 0;
+    return (await this.sql.run('UPDATE files SET expires_at = NULL, held_at = ? WHERE key = ?', Date.now(), key)) > 0;
   }
 
   async remove(id: bigint): Promise<void> {
@@ -89,13 +90,10 @@ export class Files {
     await this.sql.run('DELETE FROM files WHERE id = ?', id);
   }
 
-  /** Gives how many went: one or none. */
-  async forgetOneExpired(now: number): Promise<number> {
-    const expired = await this.sql.all(
-      Row.pick({ id: true }),
-      'SELECT id FROM files WHERE expires_at < ? LIMIT 1',
-      now,
-    );
+  /** Drops a file that has expired, or was last used before `usedBefore`. Gives how many went: one or none. */
+  async forgetOne(now: number, usedBefore: number): Promise<number> {
+    const statement = 'SELECT id FROM files WHERE expires_at < ? OR held_at < ? OR used_at < ? LIMIT 1';
+    const expired = await this.sql.all(Row.pick({ id: true }), statement, now, usedBefore, usedBefore);
     for (const { id } of expired) await this.remove(id);
     return expired.length;
   }

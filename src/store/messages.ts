@@ -52,6 +52,8 @@ type NewMessage = Pick<StoredMessage, 'id' | 'account' | 'channel' | 'source' | 
   Partial<Pick<StoredMessage, 'quote' | 'revisedAt' | 'origin' | 'revision' | 'thread'>>;
 
 const SELECT = 'SELECT *, revised_at AS "revisedAt", pinned_at AS "pinnedAt" FROM messages';
+const Id = Row.pick({ id: true });
+const IS_DONE = 'NOT EXISTS (SELECT 1 FROM deliveries WHERE message_id = messages.id)';
 
 /** One row for each message of a conversation, however many copies it has. */
 export class Messages {
@@ -115,10 +117,23 @@ export class Messages {
 
   /** Forgets up to `count` messages of rooms that are not bridged, and gives how many. */
   async forgetUnbridgedBefore(time: number, count: number): Promise<number> {
-    const oldest = 'SELECT id FROM messages WHERE unbridged_since < ? ORDER BY unbridged_since, id LIMIT ?';
-    for (const table of ['parts', 'reactions', 'entrances']) {
-      await this.sql.run(`DELETE FROM ${table} WHERE message_id IN (${oldest})`, time, count);
-    }
-    return this.sql.run(`DELETE FROM messages WHERE id IN (${oldest})`, time, count);
+    const statement = `SELECT id FROM messages WHERE unbridged_since < ? AND ${IS_DONE} ORDER BY unbridged_since LIMIT ?`;
+    const oldest = await this.sql.all(Id, statement, time, count);
+    for (const { id } of oldest) await this.forget(id);
+    return oldest.length;
+  }
+
+  /** Looks at `count` messages, and gives the id of the last. One that a delivery needs stays. */
+  async forgetBetween(after: bigint, before: bigint, count: number): Promise<bigint | undefined> {
+    const statement = `SELECT id, ${IS_DONE} AS "isDone" FROM messages WHERE id > ? AND id < ? ORDER BY id LIMIT ?`;
+    const oldest = await this.sql.all(Id.extend({ isDone: column.flag }), statement, after, before, count);
+    for (const { id, isDone } of oldest) if (isDone) await this.forget(id);
+    return oldest.at(-1)?.id;
+  }
+
+  private async forget(id: bigint): Promise<void> {
+    for (const table of ['parts', 'reactions', 'entrances'])
+      await this.sql.run(`DELETE FROM ${table} WHERE message_id = ?`, id);
+    await this.sql.run('DELETE FROM messages WHERE id = ?', id);
   }
 }

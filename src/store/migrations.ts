@@ -158,4 +158,20 @@ export const MIGRATIONS: readonly string[] = [
       AND (alias.key = 0 OR voice GLOB '@*_${'[0-9a-f]'.repeat(20)}:*')
     ORDER BY messages.id;
   `,
+  `
+  CREATE INDEX deliveries_of_message ON deliveries (message_id) WHERE message_id IS NOT NULL;
+  CREATE INDEX dead_letters ON deliveries (id, dead_at) WHERE dead_at IS NOT NULL;
+  CREATE INDEX expiring_state ON state (expires_at) WHERE expires_at IS NOT NULL;
+
+  ALTER TABLE events ADD COLUMN quoted_id INTEGER;
+  CREATE INDEX quoting_events ON events (quoted_id) WHERE quoted_id IS NOT NULL;
+
+  ALTER TABLE requests ADD COLUMN message_id INTEGER;
+  UPDATE requests SET message_id = (SELECT message_id FROM deliveries WHERE id = delivery_id);
+  CREATE INDEX requests_of_message ON requests (message_id) WHERE message_id IS NOT NULL;
+
+  ALTER TABLE files ADD COLUMN held_at INTEGER;
+  UPDATE files SET held_at = unixepoch() * 1000 WHERE expires_at IS NULL AND used_at IS NULL;
+  CREATE INDEX held_files ON files (held_at) WHERE held_at IS NOT NULL;
+  `,
 ];

@@ -53,10 +53,18 @@ export class Parts {
     return this.sql.all(Row, statement, messageId, account, channel);
   }
 
-  /** Those that are still there, with the highest ids first. */
-  latest({ account, channel }: Room, count: number): Promise<Part[]> {
-    const statement = `${SELECT} WHERE account = ? AND channel = ? AND removed = 0 ORDER BY platform_id DESC LIMIT ?`;
-    return this.sql.all(Row, statement, account, channel, count);
+  /** Those that are still there: `count` up to an id, and all after it. */
+  async around({ account, channel }: Room, id: string, count: number): Promise<Part[]> {
+    const shown = `${SELECT} WHERE account = ? AND channel = ? AND removed = 0 AND platform_id`;
+    const before = await this.sql.all(
+      Row,
+      `${shown} <= ? ORDER BY platform_id DESC LIMIT ?`,
+      account,
+      channel,
+      id,
+      count,
+    );
+    return [...before, ...(await this.sql.all(Row, `${shown} > ?`, account, channel, id))];
   }
 
   everywhere(messageId: bigint): Promise<(Part & Room)[]> {

@@ -43,6 +43,7 @@ function migrate(database: Sqlite.Database): void {
   }
   database.pragma('journal_mode = WAL');
   database.pragma('synchronous = FULL');
+  database.pragma('secure_delete = ON');
   for (const [index, migration] of MIGRATIONS.entries()) {
     if (index < version) continue;
     database.transaction(() => {
@@ -73,6 +74,8 @@ export function openSqliteFile(path: string): { database: Sqlite.Database; close
     closeSync(openSync(path, 'a', 0o600));
     const database = open(path, 1000).defaultSafeIntegers();
     migrate(database);
+    // SQLite would wait for a lock with the whole process standing still.
+    database.pragma('busy_timeout = 0');
     return { database, close };
   } catch (error) {
     close();

@@ -1,10 +1,19 @@
 import type Sqlite from 'better-sqlite3';
-import type { z } from 'zod';
-import { messageOf } from '../protocol/errors.js';
-import { type Database, type Sql, type SqlValue, StoreError } from './database.js';
+import { z } from 'zod';
+import { codeOf, messageOf } from '../protocol/errors.js';
+import { column, type Database, type Sql, type SqlValue, StoreError } from './database.js';
 import { openSqliteFile } from './sqlite-file.js';
 
+/** Another program may hold the write lock for a moment. */
+const LOCK_WAIT_MS = 1000;
+const LOCK_RETRY_MS = 20;
+const SCRUB_AFTER_MS = 2000;
+const PROBE_EVERY_MS = 5000;
+/** More than a message needs. A full disk can still have room for a small write. */
+const PROBE_BYTES = 256 * 1024;
+
 interface Waiting {
+  since: number;
   /** Gives what to call once the commit has succeeded. */
   work(): Promise<() => void>;
   reject(error: unknown): void;
@@ -18,6 +27,9 @@ export class SqliteDatabase implements Database {
   private readonly file: ReturnType<typeof openSqliteFile>;
   private readonly statements = new Map<string, Sqlite.Statement<SqlValue[]>>();
   private waiting: Waiting[] = [];
+  private probedAt = -Infinity;
+  private hasFailed = false;
+  private scrubbing: NodeJS.Timeout | undefined;
 
   readonly sql: Sql = {
     run: async (statement, ...values) => this.use(statement, (prepared) => prepared.run(...values).changes),
@@ -32,11 +44,38 @@ export class SqliteDatabase implements Database {
   transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.waiting.length === 0) setImmediate(() => void this.commitWaiting());
-      this.waiting.push({ reject, work: () => work(this.sql).then((result) => () => resolve(result)) });
+      this.waiting.push({
+        since: performance.now(),
+        reject,
+        work: () => work(this.sql).then((result) => () => resolve(result)),
+      });
     });
   }
 
+  /** Anyone can ask, so while all is well most checks only take the lock. */
+  async check(): Promise<void> {
+    const { hasFailed } = this;
+    const writes = hasFailed || performance.now() - this.probedAt > PROBE_EVERY_MS;
+    if (writes) this.probedAt = performance.now();
+    const probe = "INSERT OR REPLACE INTO state (key, value, expires_at) VALUES ('probe', hex(randomblob(?)), 0)";
+    await this.transaction(async (sql) => writes && sql.run(probe, hasFailed ? PROBE_BYTES / 2 : 8));
+    if (hasFailed) this.hasFailed = false;
+  }
+
+  /** Deleted rows are overwritten at once, but the log keeps their earlier pages. A reader can hold it up. */
+  scrub(): void {
+    this.scrubbing ??= setTimeout(() => {
+      this.scrubbing = undefined;
+      const emptied = this.sql.all(z.object({ busy: column.flag }), 'PRAGMA wal_checkpoint(TRUNCATE)');
+      emptied.then(
+        ([result]) => result?.busy && this.scrub(),
+        () => this.file.database.open && this.scrub(),
+      );
+    }, SCRUB_AFTER_MS).unref();
+  }
+
   async close(): Promise<void> {
+    clearTimeout(this.scrubbing);
     while (this.waiting.length > 0) await new Promise(setImmediate);
     this.file.close();
   }
@@ -47,7 +86,7 @@ export class SqliteDatabase implements Database {
       this.statements.set(statement, prepared);
       return action(prepared);
     } catch (error) {
-      throw new StoreError(`the database failed: ${messageOf(error)}`);
+      throw new StoreError(`the database failed: ${messageOf(error)}`, { cause: error });
     }
   }
 
@@ -68,6 +107,7 @@ export class SqliteDatabase implements Database {
         } catch (error) {
           // After some faults, a full disk among them, SQLite has rolled back the whole batch.
           if (!this.file.database.inTransaction) throw error;
+          this.hasFailed ||= error instanceof StoreError;
           this.execute('ROLLBACK TO work');
           settlements.push(() => reject(error));
         }
@@ -75,7 +115,12 @@ export class SqliteDatabase implements Database {
       }
       this.execute('COMMIT');
     } catch (error) {
-      for (const { reject } of batch) reject(error);
+      const isLocked = error instanceof StoreError && codeOf(error.cause)?.startsWith('SQLITE_BUSY');
+      const patient = isLocked ? batch.filter(({ since }) => performance.now() - since < LOCK_WAIT_MS) : [];
+      if (patient.length > 0 && this.waiting.length === 0) setTimeout(() => void this.commitWaiting(), LOCK_RETRY_MS);
+      this.waiting.unshift(...patient);
+      this.hasFailed ||= patient.length < batch.length;
+      for (const { reject } of batch.slice(0, batch.length - patient.length)) reject(error);
       if (this.file.database.inTransaction) this.execute('ROLLBACK');
       return;
     }

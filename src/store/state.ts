@@ -1,7 +1,7 @@
 import { Keyv } from 'keyv';
 import { z } from 'zod';
 import type { State } from '../adapter/contract.js';
-import type { Database } from './database.js';
+import type { Database, Sql } from './database.js';
 
 const Row = z.object({ value: z.string() });
 
@@ -23,6 +23,19 @@ function keyvStore(database: Database, prefix: string) {
     clear: () =>
       database.transaction((sql) => sql.run('DELETE FROM state WHERE substr(key, 1, ?) = ?', prefix.length, prefix)),
   };
+}
+
+export class ExpiringState {
+  constructor(private readonly sql: Sql) {}
+
+  /** Gives how many values went. */
+  forgetBefore(time: number, count: number): Promise<number> {
+    return this.sql.run(
+      'DELETE FROM state WHERE key IN (SELECT key FROM state WHERE expires_at < ? LIMIT ?)',
+      time,
+      count,
+    );
+  }
 }
 
 export function openState(database: Database, namespace: string): State {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { History, State } from '../adapter/contract.js';
 import { Snowflakes } from '../protocol/ids.js';
-import { column, type Database, type Sql, StoreError } from './database.js';
+import { column, type Database, type Sql } from './database.js';
 import { Deliveries } from './deliveries.js';
 import { Entrances } from './entrances.js';
 import { Events } from './events.js';
@@ -14,11 +14,8 @@ import { Reactions } from './reactions.js';
 import { Requests } from './requests.js';
 import { RoomNames } from './room-names.js';
 import { SqliteDatabase } from './sqlite.js';
-import { openState } from './state.js';
+import { ExpiringState, openState } from './state.js';
 import { StoredWebhooks } from './webhooks.js';
-
-const KEEP_REQUESTS_MS = 24 * 60 * 60 * 1000;
-const SWEEP_STEP = 1000;
 
 function tablesOver(sql: Sql) {
   return {
@@ -32,6 +29,7 @@ function tablesOver(sql: Sql) {
     files: new Files(sql),
     deliveries: new Deliveries(sql),
     requests: new Requests(sql),
+    expiringState: new ExpiringState(sql),
     roomNames: new RoomNames(sql),
     history: (account: string): History => new StoredHistory(sql, account),
   };
@@ -41,11 +39,12 @@ export type Tables = ReturnType<typeof tablesOver>;
 
 export interface Transaction extends Tables {
   afterCommit(action: () => void): void;
+  /** Has what this transaction erased go from the database's files too, soon. */
+  scrub(): void;
 }
 
 export class Store {
   readonly read: Tables;
-  private lastWriteFailed = false;
 
   private constructor(
     private readonly database: Database,
@@ -72,15 +71,10 @@ export class Store {
   async write<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
     const actions: (() => void)[] = [];
     const afterCommit = (action: () => void) => void actions.push(action);
-    try {
-      const result = await this.database.transaction((sql) => work({ ...tablesOver(sql), afterCommit }));
-      this.lastWriteFailed = false;
-      for (const action of actions) action();
-      return result;
-    } catch (error) {
-      if (error instanceof StoreError) this.lastWriteFailed = true;
-      throw error;
-    }
+    const scrub = () => afterCommit(() => this.database.scrub());
+    const result = await this.database.transaction((sql) => work({ ...tablesOver(sql), afterCommit, scrub }));
+    for (const action of actions) action();
+    return result;
   }
 
   state(namespace: string): State {
@@ -88,24 +82,8 @@ export class Store {
   }
 
   /** Throws a `StoreError` unless the store works. */
-  async check(): Promise<void> {
-    await this.read.messages.get(0n);
-    if (!this.lastWriteFailed) return;
-    await this.state('core').set('checked', Date.now());
-    this.lastWriteFailed = false;
-  }
-
-  /** Works in small transactions, so that messages keep moving meanwhile. */
-  async dropExpired(keepEventsMs: number, now = Date.now()): Promise<void> {
-    await this.database.transaction(async (sql) => {
-      await sql.run('DELETE FROM state WHERE expires_at < ?', now);
-      await new Requests(sql).forgetSettledBefore(now - KEEP_REQUESTS_MS);
-    });
-    const step = async ({ events, messages, files }: Tables) =>
-      (await events.forgetBefore(now - keepEventsMs, SWEEP_STEP)) +
-      (await messages.forgetUnbridgedBefore(now - keepEventsMs, SWEEP_STEP)) +
-      (await files.forgetOneExpired(now));
-    while ((await this.write(step)) > 0);
+  check(): Promise<void> {
+    return this.database.check();
   }
 
   close(): Promise<void> {

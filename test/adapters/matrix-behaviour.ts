@@ -1,3 +1,4 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { eventually, PIXEL } from '../support/basics.js';
 import { type Homeserver, MATRIX, matrixUser } from '../support/matrix.js';
@@ -154,6 +155,25 @@ export function matrixBehaviour(against: string, openHomeserver: () => Promise<H
       await room.say('two');
       await relay.start();
       await expect.poll(inLobby).toEqual(['one', 'two']);
+    });
+
+    test('past catch_up the latest cross and the others are counted, and with it off none do', async () => {
+      const { room, relay, inLobby } = await bridgeMatrix(await openHomeserver());
+      const config = readFileSync(relay.file, 'utf8');
+      const missWith = async (limit: string, texts: string[]) => {
+        await relay.stop();
+        writeFileSync(relay.file, config.replace('adapter: matrix', `$&\n    catch_up: ${limit}`));
+        for (const text of texts) await room.say(text);
+        await relay.start();
+      };
+      await missWith('2', ['a', 'b', 'c', 'd', 'e']);
+      const crossed = ['[3 messages from while the bridge was away did not cross]', 'd', 'e'];
+      await expect.poll(inLobby).toEqual(crossed);
+      await room.say('live');
+      await expect.poll(inLobby).toEqual([...crossed, 'live']);
+      await missWith('off', ['f']);
+      await room.say('end');
+      await expect.poll(inLobby).toEqual([...crossed, 'live', 'end']);
     });
   });
 }

@@ -9,16 +9,42 @@ import { bridgeMatrix, matrixBehaviour } from './matrix-behaviour.js';
 
 matrixBehaviour('the stand-in', standInHomeserver);
 
-test('a send whose answer is lost is repeated under the same transaction id', async () => {
+test('a send in doubt that history does not show is repeated under the same transaction id', async () => {
   const homeserver = await standInHomeserver();
   const { web, room, relay } = await bridgeMatrix(homeserver);
   homeserver.faults.add({ on: SEND_EVENT, afterActing: true, reset: true });
+  homeserver.faults.add({ on: /senders/, times: Infinity, answer: { status: 200, body: { chunk: [] } } });
   const id = await web.post('lobby', 'once');
   await web.edit('lobby', id, 'only once');
   await relay.drained();
   expect(await room.texts()).toEqual(['only once']);
   const [first, second] = homeserver.faults.seen(SEND_EVENT);
   expect(second.line).toBe(first.line);
+});
+
+test('a send whose answer is lost is found in history, if the homeserver has forgotten its transaction id', async () => {
+  const homeserver = await standInHomeserver();
+  const { web, room, relay } = await bridgeMatrix(homeserver);
+  homeserver.transactions.has = () => false;
+  await web.post('lobby', 'same').then(relay.drained);
+  homeserver.faults.add({ on: SEND_EVENT, reset: true });
+  homeserver.faults.add({ on: SEND_EVENT, reset: true, afterActing: true });
+  await web.post('lobby', 'same').then(relay.drained);
+  expect(await room.texts()).toEqual(['same', 'same']);
+});
+
+test('an event that the homeserver overlooks after an outage crosses in its place, also if none follows', async () => {
+  const homeserver = await standInHomeserver();
+  const { room, relay, inLobby } = await bridgeMatrix(homeserver);
+  await relay.restart();
+  await room.say('one');
+  await expect.poll(inLobby).toEqual(['one']);
+  for (const text of ['two', 'three', 'four']) {
+    await eventually(() => homeserver.pusher.isIdle);
+    homeserver.pusher.overlooksNext = text !== 'three';
+    await room.say(text);
+  }
+  await expect.poll(inLobby).toEqual(['one', 'two', 'three', 'four']);
 });
 
 test('repeated transactions change nothing, not even an edit back to older text', async () => {

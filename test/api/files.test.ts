@@ -113,7 +113,7 @@ test('an upload expires unless a message holds it', async () => {
   new Sqlite(databaseFile).exec('UPDATE files SET expires_at = expires_at - 25 * 3600000').close();
   await startAgain();
   expect(await download(url, used)).toEqual(PIXEL);
-  await expect(download(url, unused)).rejects.toThrow('404');
+  await expect.poll(() => download(url, unused).catch(String)).toContain('404');
   expect(
     (await web.request('message.create', { channel_id: 'a', content: `<img src="${unused}"/>` })).body.message,
   ).toContain('expired');

@@ -41,7 +41,7 @@ test('dead letters are listed in pages with their cause, and retried as the mess
   await web.edit('lobby', ids[1], 'edited');
   await web.remove('lobby', ids[2]);
   expect(await web.call('dead_letter.drop', { ids: [data[0].id] })).toEqual({ count: 1 });
-  expect(await web.call('dead_letter.retry', { all: true })).toEqual({ count: 101 });
+  expect(await web.call('dead_letter.retry', { all: true })).toEqual({ count: 100 });
   await relay.drained();
   expect([world.contents(), relay.deadLetters()]).toEqual([['edited', ...texts.slice(3)], []]);
 });

@@ -4,7 +4,7 @@ import { nextId } from '../../adapters/stoat/ids.js';
 import { reserveLogin } from '../../src/accounts/logins.js';
 import { CHANNEL, startDiscord, user } from '../stand-ins/discord/index.js';
 import { startStoat } from '../stand-ins/stoat/index.js';
-import { CHANNEL as STOAT_CHANNEL } from '../stand-ins/stoat/world.js';
+import { NEWCOMER, CHANNEL as STOAT_CHANNEL } from '../stand-ins/stoat/world.js';
 import { eventually } from '../support/basics.js';
 import { startProcess } from '../support/command.js';
 import { bridgeDiscord } from '../support/discord.js';
@@ -136,6 +136,23 @@ describe.each(['discord', 'stoat'] as const)('catching up on %s', (name) => {
         ...reactions.map(({ emoji }: any) => emoji),
       ]);
     await expect.poll(marks).toEqual([[false], [true], [false, '👍'], [false, '😄']]);
+  });
+
+  test('a reaction that one person took back and another made is followed to its end', async () => {
+    const { world, say, relay, texts } = await bridged();
+    const id = say('vote');
+    const other: any = name === 'discord' ? user('900000000000000009', 'other') : NEWCOMER._id;
+    world.react(id, '👍');
+    const reactors = async () => relay.web.reactors('lobby', (await relay.web.list('lobby'))[0].id, '👍');
+    await eventually(async () => texts().length > 0 && (await reactors()).length > 0);
+    await relay.stop();
+    world.react(id, '👍', false);
+    world.react(id, '👍', true, other);
+    await relay.start();
+    say('caught up');
+    await eventually(() => texts().length === 2);
+    world.react(id, '👍', false, other);
+    await expect.poll(reactors).toEqual([]);
   });
 
   test('without the right to read history, nothing is taken for deleted and live messages cross', async () => {

@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { EXECUTE_WEBHOOK, OTHER_CHANNEL, startDiscord } from '../stand-ins/discord/index.js';
-import { eventually } from '../support/basics.js';
+import { EXECUTE_WEBHOOK, OTHER_CHANNEL, startDiscord, user } from '../stand-ins/discord/index.js';
+import { eventually, PIXEL } from '../support/basics.js';
 import { bridgeDiscord } from '../support/discord.js';
 
+const HISTORY = /^GET \S+\/messages\?/;
 const sending = (text: string) => new RegExp(`${EXECUTE_WEBHOOK.source}.*"content":"${text}`);
 
 async function sendThree(fault: object) {
@@ -66,6 +67,43 @@ describe('how a send ends', () => {
     expect(world.contents()).toEqual(['same', 'same']);
   });
 
+  test('unknown: a send that arrives after its connection has broken is not repeated', async () => {
+    const { world, faults, web, relay } = await bridgeDiscord();
+    faults.add({ on: EXECUTE_WEBHOOK, reset: true });
+    await web.post('lobby', 'late');
+    await eventually(
+      () =>
+        faults.seen(EXECUTE_WEBHOOK).length > 0 && faults.seen(HISTORY).at(-1)?.at > faults.seen(EXECUTE_WEBHOOK)[0].at,
+    );
+    const [{ id }] = world.webhooks;
+    world.post({ content: 'late', webhook_id: id, author: user(id, 'web', { bot: true }) });
+    await relay.drained();
+    expect(world.contents()).toEqual(['late']);
+  });
+
+  test('unknown: without the right to read history, the echo settles it', async () => {
+    const { world, faults, web, relay } = await bridgeDiscord();
+    world.permissions.delete('READ_MESSAGE_HISTORY');
+    faults.add({ on: EXECUTE_WEBHOOK, reset: true, afterActing: true });
+    await web.post('lobby', 'once').then(relay.drained);
+    expect(world.contents()).toEqual(['once']);
+  });
+
+  test('unknown: it is found behind many others, and a reaction that it got meanwhile crosses', async () => {
+    const { world, faults, web, relay } = await bridgeDiscord({ unpaced: true });
+    // Not announced, and so only in history.
+    const { announce } = world;
+    world.announce = () => {};
+    for (let n = 0; n < 700; n++) world.post({ content: 'chatter' });
+    faults.add({ on: EXECUTE_WEBHOOK, reset: true, afterActing: true });
+    const id = await web.post('lobby', 'once');
+    world.react((await eventually(() => world.messages[700])).id, '👍');
+    world.announce = announce;
+    await expect.poll(() => web.reactors('lobby', id, '👍')).toEqual(['web']);
+    await relay.drained();
+    expect(world.contents().slice(700)).toEqual(['once']);
+  });
+
   test('unknown, for one part of several: no part is repeated', async () => {
     const { world, faults, web, relay } = await bridgeDiscord();
     const parts = ['a', 'b', 'c'].map((letter) => letter.repeat(1500));
@@ -104,6 +142,25 @@ test.each([
   expect(sends).toHaveLength(6);
   // Lower bounds only: a busy machine can make a send later, but never earlier.
   for (const [n, { at }] of sends.entries()) expect(at - startedAt).toBeGreaterThanOrEqual(Math.floor(n / 2) * 400 - 5);
+});
+
+test("a room with a long backlog takes turns with the account's other rooms", async () => {
+  const discord = await startDiscord();
+  const recover = discord.faults.add({ on: /gateway/, times: Infinity, answer: { status: 503 } });
+  const account = { rate_limit: { room: 'off', account: '1/300ms' } };
+  const { world, web, relay } = await bridgeDiscord({ discord, account, unpaced: true, ready: false });
+  for (const room of [...Array(8).fill('lobby'), 'other', 'other']) await web.post(room, room);
+  recover();
+  await relay.drained();
+  expect(world.messages.findLastIndex(({ content }) => content === 'other')).toBeLessThan(6);
+});
+
+test("a steady overload follows Discord's rate headers, for uploads too", async () => {
+  const { world, limits, web, relay } = await bridgeDiscord({ account: { rate_limit: 'off' } });
+  const file = `<img src="${await web.upload(PIXEL)}"/>`;
+  for (let n = 0; n < 22; n++) await web.post('lobby', `m${n}${n % 3 === 0 ? '' : file}`);
+  await relay.drained();
+  expect([world.messages.length, limits.refusals]).toEqual([22, 0]);
 });
 
 test("with pacing lifted, Discord's own limit still loses and reorders nothing", async () => {

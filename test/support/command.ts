@@ -26,7 +26,7 @@ export function roomspan(args: string[], { cwd, env }: { cwd?: string; env?: obj
       if (child.exitCode !== null) throw new Error(`roomspan ended: ${output.stderr}`);
       return /listening on (\S+)/.exec(output.stdout)?.[1];
     });
-  return { output, ended, kill, listening };
+  return { pid: child.pid, output, ended, kill, listening };
 }
 
 export async function startProcess(installed: { file: string; ready(): Promise<unknown> }, env?: object) {

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { inject, onTestFailed, onTestFinished } from 'vitest';
+import { onTestFailed, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { type App, type AppOptions, startApp } from '../../src/app.js';
 import { loadConfig } from '../../src/config/load.js';
@@ -25,13 +25,6 @@ function queryFile(file: string, statement: string): any[] {
   } finally {
     database.close();
   }
-}
-
-/** An event that comes just as Synapse has caught up with an absent service stays unsent until the next outage. */
-function hasSynapseCaughtUp(port: unknown): boolean {
-  const synapse = inject('synapse');
-  const away = "SELECT 1 FROM application_services_state WHERE state = 'down'";
-  return synapse?.relayPort !== port || queryFile(synapse.database, away).length === 0;
 }
 
 /** A folder with a config file, and a view of the database that Roomspan keeps there. */
@@ -59,7 +52,7 @@ export async function install({ server, bridges = {}, ...sections }: Setup) {
     waiting,
     web: satori(url),
     as: (login: LoginName) => satori(url, login),
-    ready: () => eventually(async () => (await isReady(url)) && hasSynapseCaughtUp(port)),
+    ready: () => eventually(() => isReady(url)),
     drained: () => eventually(() => waiting() === 0),
     deadLetters: (): string[] =>
       query('SELECT cause FROM deliveries WHERE dead_at IS NOT NULL').map((row) => row.cause),

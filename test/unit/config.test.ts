@@ -57,7 +57,7 @@ test('a clean file gives its values and the defaults', async () => {
       webhooks: [],
       rate: { count: 5000, perMs: 1000 },
     },
-    keepEventsMs: 24 * 3_600_000,
+    keep: { events: 86_400_000, messages: 365 * 86_400_000, files: 365 * 86_400_000, deadLetters: 30 * 86_400_000 },
     sqlitePath: join('data', 'roomspan.db'),
     accounts: [
       {
@@ -256,7 +256,7 @@ test('named tokens, webhooks and times are read in each of their forms', async (
 storage: { keep_events: 1.5d }
 `;
   expect(await load(CLEAN.replace(/server:.*?\n(?=acc)/s, server))).toMatchObject({
-    keepEventsMs: 36 * 3_600_000,
+    keep: { events: 36 * 3_600_000 },
     server: {
       rate: undefined,
       tokens: [

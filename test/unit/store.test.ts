@@ -5,9 +5,11 @@ import { expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
 import { Snowflakes } from '../../src/protocol/ids.js';
 import { Store } from '../../src/store/store.js';
+import { sweep } from '../../src/store/sweeper.js';
 import { scratchFolder } from '../support/basics.js';
 
-const DAY = 24 * 3_600_000;
+const DAY = 86_400_000;
+const KEEP = { events: DAY, messages: DAY, files: DAY, deadLetters: DAY };
 
 const room = { account: 'a', channel: 'c' };
 const delivery = (id: bigint) => ({ ...room, id, messageId: undefined, task: '' });
@@ -58,7 +60,7 @@ test("state is each account's own, and expires", async () => {
   await store.state('one').set('brief', 'gone', 60_000);
   expect(await store.state('two').get('key', z.string())).toBeUndefined();
   expect(await store.state('one').get('brief', z.string())).toBe('gone');
-  await store.dropExpired(DAY, Date.now() + 61_000);
+  await sweep(store, KEEP, Date.now() + 61_000);
   expect(await store.state('one').get('brief', z.string())).toBeUndefined();
   expect(await store.state('one').get('key', z.string())).toBe('kept');
 });
@@ -71,7 +73,7 @@ test('an idempotency key is kept for a day after its outcome, and for as long as
     await requests.add('open', 2n, true);
   });
   const keptAfter = async (hours: number) => {
-    await store.dropExpired(DAY, Date.now() + hours * 3_600_000);
+    await sweep(store, KEEP, Date.now() + hours * 3_600_000);
     return Promise.all(['settled', 'open'].map(async (key) => (await store.read.requests.withKey(key)).length));
   };
   expect(await keptAfter(23)).toEqual([1, 1]);

@@ -25,6 +25,8 @@ interface Session {
 export class Gateway {
   allowsMessageContent = true;
   isDown = false;
+  heartbeatMs = 41_250;
+  logins = 0;
   readonly attempts: number[] = [];
   private readonly sessions = new Map<string, Session>();
   private readonly sockets: WebSocketServer;
@@ -59,13 +61,21 @@ export class Gateway {
     this.drop();
   }
 
+  /** Leaves every connection open, with nothing passing in either direction. */
+  freeze(): void {
+    for (const session of this.sessions.values()) {
+      session.socket?.pause();
+      session.socket = undefined;
+    }
+  }
+
   private greet(socket: WebSocket): void {
     socket.on('error', () => {});
     if (this.isDown) {
       socket.close(4000);
       return;
     }
-    socket.send(JSON.stringify({ op: 10, d: { heartbeat_interval: 41_250 } }));
+    socket.send(JSON.stringify({ op: 10, d: { heartbeat_interval: this.heartbeatMs } }));
     socket.on('message', (frame) => {
       const { op, d } = JSON.parse(String(frame));
       if (op === 1) socket.send(JSON.stringify({ op: 11 }));
@@ -83,6 +93,7 @@ export class Gateway {
       socket.close(4014);
       return;
     }
+    this.logins++;
     const session_id = randomUUID();
     const session = { intents, sent: [], socket };
     this.sessions.set(session_id, session);

@@ -24,6 +24,7 @@ export async function startHomeserver(registration: any) {
   const tokens = new Map<string, string>();
   const rooms = new Map<string, Room>();
   const media = new Map<string, { type: string; bytes: Buffer }>();
+  const transactions = new Map<string, string>();
   const pusher = new Pusher(registration);
   const faults = new Faults();
   onTestFinished(() => {
@@ -136,7 +137,7 @@ export async function startHomeserver(registration: any) {
       response.locals.room = rooms.get(params.room);
       next();
     })
-    .use('/client/:version/rooms/:room', roomRoutes(rooms))
+    .use('/client/:version/rooms/:room', roomRoutes(rooms, transactions))
     .post('/media/v3/upload', express.raw({ type: () => true, limit: LARGEST_UPLOAD }), (request, response) => {
       if (!request.get('content-length')) throw new MatrixError(400, 'M_UNKNOWN', 'a Content-Length is required');
       const id = randomId();
@@ -159,5 +160,5 @@ export async function startHomeserver(registration: any) {
     api,
     answerError,
   );
-  return { url: (await serve(app)).url, faults, pusher };
+  return { url: (await serve(app)).url, faults, pusher, transactions };
 }

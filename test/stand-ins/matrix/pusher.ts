@@ -4,6 +4,9 @@ import { setTimeout } from 'node:timers/promises';
 export class Pusher {
   readonly acknowledged: any[][] = [];
   isStopped = false;
+  /** As Synapse can with a transaction that it makes just as it has caught up. */
+  overlooksNext = false;
+  private count = 0;
   private queue: any[] = [];
   private isBusy = false;
 
@@ -14,6 +17,11 @@ export class Pusher {
   }
 
   add(event: object): void {
+    if (this.overlooksNext) {
+      this.overlooksNext = false;
+      this.count++;
+      return;
+    }
     this.queue.push(event);
     if (!this.isBusy) void this.run();
   }
@@ -32,7 +40,8 @@ export class Pusher {
     this.isBusy = true;
     while (this.queue.length > 0 && !this.isStopped) {
       const events = this.queue.splice(0, 100);
-      const put = () => this.call('PUT', `transactions/${this.acknowledged.length}`, { events });
+      const address = `transactions/${this.count++}`;
+      const put = () => this.call('PUT', address, { events });
       while (!this.isStopped && !(await put().catch(() => undefined))?.ok) await setTimeout(100);
       this.acknowledged.push(events);
     }

@@ -2,8 +2,7 @@ import { Router } from 'express';
 import { notFound, type Room } from './rooms.js';
 
 /** What is below a room's id, in the client API's versions 1 and 3. */
-export function roomRoutes(rooms: Map<string, Room>): Router {
-  const transactions = new Map<string, string>();
+export function roomRoutes(rooms: Map<string, Room>, transactions: Map<string, string>): Router {
   const once = (request: any, response: any, act: () => string) => {
     const key = `${response.locals.user} ${request.baseUrl}${request.path}`;
     if (!transactions.has(key)) transactions.set(key, act());
@@ -13,7 +12,11 @@ export function roomRoutes(rooms: Map<string, Room>): Router {
   return Router()
     .put('/send/:type/:txn', (request, response) => {
       const { room, user } = response.locals;
-      once(request, response, () => room.send(user, request.params.type, request.body));
+      once(request, response, () => {
+        const id = room.send(user, request.params.type, request.body);
+        room.transactionIds.set(`${user} ${id}`, request.params.txn);
+        return id;
+      });
     })
     .put('/redact/:event/:txn', (request, response) => {
       once(request, response, () => response.locals.room.redact(response.locals.user, request.params.event));
@@ -81,6 +84,10 @@ export function roomRoutes(rooms: Map<string, Room>): Router {
       const range = isBackward ? room.events.slice(0, from).reverse() : room.events.slice(from);
       const chunk = range.filter(({ type }: any) => !types || types.includes(type)).slice(0, Number(query.limit ?? 10));
       const end = chunk.length > 0 ? `t${room.events.indexOf(chunk.at(-1)) + (isBackward ? 0 : 1)}` : undefined;
-      response.json({ start: `t${from}`, end, chunk: chunk.map((event: any) => room.served(event)) });
+      response.json({
+        start: `t${from}`,
+        end,
+        chunk: chunk.map((event: any) => room.served(event, response.locals.user)),
+      });
     });
 }

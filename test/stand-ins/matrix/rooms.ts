@@ -19,6 +19,8 @@ const ENVELOPE_BYTES = 700;
 
 /** One room's timeline, and the authorization rules that a bridge runs into. */
 export class Room {
+  /** By sender and event. Only the sender is shown one. */
+  readonly transactionIds = new Map<string, string>();
   readonly id: string;
   readonly events: any[] = [];
 
@@ -153,13 +155,15 @@ export class Room {
   }
 
   /** An event as clients get it, with its latest valid edit attached. */
-  served(event: any) {
+  served(stored: any, reader?: string) {
+    const transaction_id = this.transactionIds.get(`${reader} ${stored.event_id}`);
+    const event = { ...stored, unsigned: { ...stored.unsigned, transaction_id } };
     const edit = this.events.findLast(({ sender, content }) => {
       const relation = content['m.relates_to'];
       return sender === event.sender && relation?.rel_type === 'm.replace' && relation.event_id === event.event_id;
     });
     return edit && event.content.body !== undefined
-      ? { ...event, unsigned: { 'm.relations': { 'm.replace': edit } } }
+      ? { ...event, unsigned: { ...event.unsigned, 'm.relations': { 'm.replace': edit } } }
       : event;
   }
 

@@ -123,6 +123,11 @@ export async function startStoat() {
   const drop = () => {
     for (const socket of sockets.clients) socket.terminate();
   };
+  /** Leaves every connection open, with nothing passing in either direction. */
+  const freeze = () => {
+    world.removeAllListeners('event');
+    for (const socket of sockets.clients) socket.pause();
+  };
   onTestFinished(drop);
   return {
     url,
@@ -131,6 +136,7 @@ export async function startStoat() {
     limits,
     nonces,
     drop,
+    freeze,
     account: { adapter: 'stoat', token: STOAT_TOKEN, api_url: `${url}/api` },
   };
 }

@@ -1,0 +1,60 @@
+import { pause } from '../adapter/backoff.js';
+import type { Logger } from '../adapter/contract.js';
+import { messageOf } from '../protocol/errors.js';
+import { snowflakeAt, timeOfSnowflake } from '../protocol/ids.js';
+import type { Store, Transaction } from './store.js';
+
+const KEEP_REQUESTS_MS = 24 * 3_600_000;
+const SWEEP_EVERY_MS = 10 * 60_000;
+/** Rows to a transaction, so that messages keep moving meanwhile. */
+const STEP = 500;
+
+/** How long each kind is kept, in milliseconds. */
+export interface Retention {
+  events: number;
+  messages: number;
+  files: number;
+  deadLetters: number;
+}
+
+/** Drops what is past its time. */
+export async function sweep(store: Store, keep: Retention, now = Date.now(), signal?: AbortSignal): Promise<void> {
+  const before = (ms: number) => Math.max(0, now - ms);
+  const inSteps = async (step: (transaction: Transaction) => Promise<number>) => {
+    while (!signal?.aborted && (await store.write(step)) > 0);
+  };
+  await inSteps(({ expiringState }) => expiringState.forgetBefore(now, STEP));
+  await inSteps(({ requests }) => requests.forgetSettledBefore(before(KEEP_REQUESTS_MS), STEP));
+  await inSteps(({ events }) => events.forgetBefore(before(keep.events), STEP));
+  await inSteps(({ deliveries }) => deliveries.forgetDeadBefore(before(keep.deadLetters), STEP));
+  await inSteps(({ messages }) => messages.forgetUnbridgedBefore(before(keep.events), STEP));
+  let after = 0n;
+  await inSteps(async ({ messages }) => {
+    const last = await messages.forgetBetween(after, snowflakeAt(before(keep.messages)), STEP);
+    after = last ?? after;
+    return last === undefined ? 0 : 1;
+  });
+  await inSteps(async ({ deliveries, files }) => {
+    // Any file from the time of the oldest message that is still to be sent may be one of its own.
+    const oldest = await deliveries.oldestMessage();
+    const needed = oldest === undefined ? now : timeOfSnowflake(oldest) - SWEEP_EVERY_MS;
+    return files.forgetOne(now, Math.min(before(keep.files), needed));
+  });
+}
+
+/** Sweeps at once and then from time to time. Gives a function that stops it. */
+export function keepSweeping(store: Store, keep: Retention, log: Logger): () => Promise<void> {
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  const run = async () => {
+    while (!signal.aborted) {
+      await sweep(store, keep, Date.now(), signal).catch((error) => log.warn(`pruning waits: ${messageOf(error)}`));
+      await pause(Math.min(SWEEP_EVERY_MS, ...Object.values(keep)), signal);
+    }
+  };
+  const ended = run();
+  return () => {
+    stopping.abort();
+    return ended;
+  };
+}
