@@ -18,7 +18,8 @@ import { visitor } from '../support/visitor.js';
 const frozen = (format: number) => readFileSync(new URL(`${format}.sql`, import.meta.url), 'utf8');
 
 async function startWith(sql: string, setup: Setup) {
-  const site = await install(setup);
+  const storage = { keep_messages: 'forever', keep_files: 'forever', keep_dead_letters: 'forever', ...setup.storage };
+  const site = await install({ ...setup, storage });
   mkdirSync(dirname(site.databaseFile));
   new Sqlite(site.databaseFile).exec(sql).close();
   await startProcess(site);
@@ -134,4 +135,25 @@ test('format 3 opens whole: threads, pins, cached files, people and a message ha
     ['inside', expect.stringMatching(`\n<@${PERSON.id}>$`)],
     false,
   ]);
+});
+
+test('format 4 opens whole: cursors, held files, dead letters and what a deletion erases', async () => {
+  const discord = await startDiscord();
+  const { world } = discord;
+  const hook = '1584079955581468672';
+  world.webhooks.push({ id: hook, channel_id: CHANNEL, token: `webhook-secret-${hook}`, application_id: APPLICATION });
+  world.post({ id: '1584079955833126912', content: 'classified', webhook_id: hook, author: user(hook, 'web') });
+  world.post({ id: '1584079959108878336', content: 'a reply' });
+  world.post({ id: '1584079959108878337', content: 'missed' });
+  const site = await startWith(frozen(4), { ...discordSetup(discord), storage: { keep_events: '99999d' } });
+
+  await expect.poll(async () => (await site.web.texts('mirror')).slice(1)).toEqual(['a reply', 'refused', 'missed']);
+  expect(await download(site.url, 'internal:local/web/files/k6LzPiq5Z20YEF4B-FRzZn')).toEqual(PIXEL);
+  await site.web.call('dead_letter.retry', { all: true });
+  await site.web.remove('lobby', '128005511063797760');
+  await site.drained();
+  expect(world.contents()).toEqual(['a reply', 'missed', 'refused']);
+  expect(JSON.stringify(site.query('SELECT body FROM events UNION SELECT outcome FROM requests'))).not.toContain(
+    'classified',
+  );
 });
