@@ -70,5 +70,5 @@ export async function startSynapse() {
     }
     await setTimeout(200);
   }
-  return { url, relayPort, database: join(folder, 'synapse.db'), stop };
+  return { url, relayPort, stop };
 }

@@ -1,0 +1,9 @@
+import { findProgram } from '../live/programs.js';
+import { startSynapse } from '../live/synapse.js';
+
+export default async function setup({ provide }: any) {
+  provide('ngircd', findProgram('NGIRCD', ['ngircd'], ['ngircd']));
+  const { stop, ...synapse } = await startSynapse();
+  provide('synapse', synapse);
+  return stop;
+}
