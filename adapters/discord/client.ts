@@ -207,7 +207,7 @@ export class DiscordClient implements Client {
   private dispatched(type: string, data: unknown): void {
     if (type === 'READY') {
       // Also after a session that could not be resumed. Which channels are threads is known once the guilds have come.
-      this.receiver.catchUp.begin(this.opened);
+      this.receiver.catchUp.followAll(this.opened);
       const ready = Ready.safeParse(data).data;
       const user = ready && toUser(ready.user, this.settings.cdn_url);
       if (user) this.login = { user, applicationId: ready?.application?.id };

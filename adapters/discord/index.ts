@@ -20,6 +20,7 @@ export const discord = defineAdapter({
     customEmoji: 'matched',
     buttons: true,
     strictEmoji: true,
+    history: 'whole',
     globalRooms: true,
     // Past that, Discord resets the token.
     loginsPerDay: 1000,

@@ -3,6 +3,7 @@ import {
   CatchUp,
   type Chronicle,
   type Context,
+  chronicleGaps,
   Inbox,
   messageOf,
   type PlatformEvent,
@@ -36,7 +37,7 @@ interface Own {
 /** Passes the gateway's events to the core, without the echoes of what Roomspan did. */
 export class Receiver {
   readonly notices: Notices;
-  readonly catchUp: CatchUp;
+  readonly catchUp: CatchUp<string, string>;
   /** The latest messages of bots and webhooks, which may be Roomspan's own. */
   readonly echoes = new Recent<DiscordMessage>(200);
   private readonly inbox: Inbox;
@@ -50,7 +51,7 @@ export class Receiver {
     chronicle: Chronicle,
   ) {
     this.inbox = new Inbox(context);
-    this.catchUp = new CatchUp(context, this.inbox, chronicle);
+    this.catchUp = new CatchUp(context, this.inbox, chronicleGaps(context, chronicle));
     this.notices = new Notices(places);
   }
 

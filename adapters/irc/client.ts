@@ -14,7 +14,6 @@ import {
   singleLine,
   Unavailable,
   type User,
-  type Voice,
 } from '../../src/adapter/index.js';
 import { Channels } from './channels.js';
 import { Connection, type Line, PEER } from './connection.js';
@@ -135,10 +134,6 @@ export class IrcClient implements Client {
   /** Any line may be an action, so there is always room for that. */
   limits(channel: string): Limits {
     return { length: this.identity.roomFor(targetOf(channel)) - asAction('').length };
-  }
-
-  async voice(): Promise<Voice> {
-    return { id: 'bot', showsAuthor: false, replies: false };
   }
 
   async post({ channel, content, isAction, key }: Draft): Promise<Posted> {

@@ -10,7 +10,7 @@ export const irc = defineAdapter({
     // What is left of a line's 512 bytes depends on the channel and the nick, so the client tells the real figure.
     length: { max: 400, unit: 'bytes', measure: (content) => Buffer.byteLength(toIrcText(content)), isOneLine: true },
     formats: ['bold', 'italic', 'underline', 'strike', 'spoiler', 'code'],
-    names: { longest: 32, format: '<{name}>' },
+    names: { shown: 'in the text', longest: 32, format: '<{name}>' },
     actions: true,
     globalRooms: false,
     rate: { account: { count: 5, perMs: 5000 } },

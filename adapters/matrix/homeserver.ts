@@ -4,6 +4,7 @@ import { z } from 'zod';
 import {
   type Download,
   downloadOf,
+  escapedPath,
   failureOfStatus,
   type HttpResponse,
   httpRequest,
@@ -74,11 +75,7 @@ sdk.setRequestFn((request: unknown, done: (error: unknown, response?: object, bo
 
 /** A client-server path, with each value escaped. */
 export function path(literals: TemplateStringsArray, ...values: string[]): string {
-  const escaped = values.map((value) => {
-    if (/^\.*$/.test(value)) throw new Refused('not_found', 'that is not a Matrix id');
-    return encodeURIComponent(value.toWellFormed());
-  });
-  return `/_matrix/client${String.raw(literals, ...escaped)}`;
+  return `/_matrix/client${escapedPath(literals, ...values)}`;
 }
 
 /** The homeserver, as the bot or as one of its ghosts. */

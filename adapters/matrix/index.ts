@@ -21,6 +21,7 @@ export const matrix = defineAdapter({
     customEmoji: 'uploaded',
     actions: true,
     roomMembership: true,
+    history: 'whole',
     globalRooms: true,
     // The registration exempts the application service from the homeserver's limits.
     rate: {},

@@ -3,9 +3,9 @@ import {
   type Context,
   Greeting,
   Inbox,
-  type JsonSocket,
   LoginStatus,
   Opcode,
+  type Socket,
   Unavailable,
   type User,
 } from '../../src/adapter/index.js';
@@ -32,7 +32,7 @@ interface Parts {
 /** Follows the server's events for one of its logins, in order, and moves the cursor once each is stored. */
 export class Receiver {
   private readonly inbox: Inbox;
-  private socket: JsonSocket | undefined;
+  private socket: Socket | undefined;
   private waiting = 0;
 
   constructor(private readonly parts: Parts) {

@@ -1,4 +1,4 @@
-import { CloseCode, Frame, JsonSocket, messageOf, Opcode, parseJson } from '../../src/adapter/index.js';
+import { CloseCode, Frame, messageOf, Opcode, parseJson, Socket } from '../../src/adapter/index.js';
 import { PEER } from './api.js';
 import type { Settings } from './settings.js';
 
@@ -17,8 +17,8 @@ interface Listener {
 }
 
 /** One connection to the server's event stream. */
-export function openEvents({ endpoint, token }: Settings, sn: number | undefined, listener: Listener): JsonSocket {
-  return new JsonSocket({
+export function openEvents({ endpoint, token }: Settings, sn: number | undefined, listener: Listener): Socket {
+  return new Socket({
     peer: PEER,
     url: `${endpoint.replace(/^http/, 'ws')}/v1/events`,
     greeting: { op: Opcode.identify, body: { token, sn, sequence: sn } },
@@ -26,13 +26,10 @@ export function openEvents({ endpoint, token }: Settings, sn: number | undefined
     pingEveryMs: PING_EVERY_MS,
     hints: HINTS,
     closed: (cause) => listener.closed(cause),
-    async receive(text) {
-      try {
-        const { op, body } = Frame.parse(parseJson(text));
-        await listener.signal(op, body);
-      } catch (error) {
-        listener.unreadable(messageOf(error));
-      }
+    unreadable: (error) => listener.unreadable(messageOf(error)),
+    receive(frame) {
+      const { op, body } = Frame.parse(parseJson(String(frame)));
+      return listener.signal(op, body);
     },
   });
 }

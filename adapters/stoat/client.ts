@@ -5,7 +5,6 @@ import {
   type Context,
   type Draft,
   type HttpResponse,
-  JsonSocket,
   type Limits,
   type NativeRequest,
   OutcomeUnknown,
@@ -14,6 +13,7 @@ import {
   Refused,
   readJson,
   requireVisible,
+  Socket,
   Unavailable,
   type User,
   type Voice,
@@ -30,7 +30,6 @@ import { BAD_TOKEN, PEER, StoatRest } from './rest.js';
 import { Sender } from './sender.js';
 import type { Settings } from './settings.js';
 
-const PING_EVERY_MS = 15_000;
 const TYPING_MS = 6000;
 const Frame = z.looseObject({ type: z.string() });
 const Bulk = z.object({ v: z.array(z.unknown()) });
@@ -50,7 +49,7 @@ export class StoatClient implements Client {
   private readonly receiver: Receiver;
   private readonly typingEnds = new Map<string, NodeJS.Timeout>();
   private allowance: Limits = {};
-  private socket: JsonSocket | undefined;
+  private socket: Socket | undefined;
   private sessions = 0;
 
   private constructor(
@@ -180,7 +179,7 @@ export class StoatClient implements Client {
             Bulk.parse(frame).v.forEach(handle);
           } else if (frame?.type === 'Ready') {
             directory.learn(Snapshot.parse(frame));
-            this.receiver.catchUp.begin();
+            this.receiver.catchUp.followAll();
             resolve();
           } else if (frame?.type === 'Error' || frame?.type === 'Logout') {
             const { data, error } = Failure.parse(frame);
@@ -198,20 +197,14 @@ export class StoatClient implements Client {
           context.log.warn(`a ${frame?.type} of an unexpected shape was skipped`);
         }
       };
-      this.socket = new JsonSocket({
+      this.socket = new Socket({
         peer: PEER,
         url: url.href,
         greeting: { type: 'Authenticate', token: this.settings.token },
         ping: { type: 'Ping', data: 0 },
-        pingEveryMs: PING_EVERY_MS,
         closed: fail,
-        receive: async (text) => {
-          try {
-            handle(JSON.parse(text));
-          } catch {
-            context.log.warn('a frame that could not be read was skipped');
-          }
-        },
+        receive: (frame) => handle(JSON.parse(String(frame))),
+        unreadable: () => context.log.warn('a frame that could not be read was skipped'),
       });
     });
   }

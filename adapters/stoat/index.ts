@@ -16,6 +16,7 @@ export const stoat = defineAdapter({
     names: { longest: 32 },
     customEmoji: 'matched',
     strictEmoji: true,
+    history: 'whole',
     globalRooms: true,
     rate: { room: { count: 10, perMs: 10_000 } },
   },

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import {
   CatchUp,
   type Context,
+  chronicleGaps,
   Inbox,
   type PinEchoes,
   type PlatformEvent,
@@ -37,14 +38,18 @@ interface Parts {
 
 /** Passes the server's events to the core, without the echoes of what Roomspan did. */
 export class Receiver {
-  readonly catchUp: CatchUp;
+  readonly catchUp: CatchUp<string, string>;
   private readonly inbox: Inbox;
   private readonly notices: Notices;
 
   constructor(private readonly parts: Parts) {
     this.inbox = new Inbox(parts.context);
     this.notices = new Notices(parts.directory, () => parts.self().id);
-    this.catchUp = new CatchUp(parts.context, this.inbox, stoatChronicle(parts.messages, parts.directory, parts.self));
+    this.catchUp = new CatchUp(
+      parts.context,
+      this.inbox,
+      chronicleGaps(parts.context, stoatChronicle(parts.messages, parts.directory, parts.self)),
+    );
   }
 
   /** Throws if the event is not as Stoat describes it. */

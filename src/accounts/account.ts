@@ -1,6 +1,14 @@
 import { setMaxListeners } from 'node:events';
 import { Backoff, pause, within } from '../adapter/backoff.js';
-import { CORE_METHODS, type Context, type Download, type Logger, type State } from '../adapter/contract.js';
+import {
+  type Author,
+  CORE_METHODS,
+  type Context,
+  type Download,
+  type Logger,
+  type State,
+  type Voice,
+} from '../adapter/contract.js';
 import type { Capabilities, Connection } from '../adapter/define.js';
 import { isRefusal, RateLimited, Refused, Unavailable } from '../adapter/failures.js';
 import type { AccountConfig } from '../config/accounts.js';
@@ -112,6 +120,13 @@ export class Account {
     const lookup = this.connection.client.locate?.(channel);
     const place = lookup && (await within(LOCATE_MS, lookup).catch(() => undefined));
     return place ?? { channel: { id: channel, type: ChannelType.text } };
+  }
+
+  async voice(channel: string, author: Author | undefined, earlier?: string): Promise<Voice> {
+    const replies = this.capabilities.replies === 'native';
+    return (
+      (await this.connection.client.voice?.(channel, author, earlier)) ?? { id: 'bot', showsAuthor: false, replies }
+    );
   }
 
   async download(path: string): Promise<Download> {

@@ -1,65 +1,115 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { messageOf } from '../protocol/errors.js';
 import type { PlatformEvent } from '../protocol/events.js';
 import { within } from './backoff.js';
-import { type Chronicle, Reading } from './chronicle.js';
 import type { Context } from './contract.js';
 import { Cursors } from './cursors.js';
 import type { Inbox } from './inbox.js';
 import { patiently } from './patience.js';
-import { CLOCK_MARGIN_MS } from './servers.js';
+
+/** Repeats a read, or the storing of an event, until it works or the session ends. */
+export type Insist = <T>(work: () => Promise<T>) => Promise<T>;
+
+/** How a platform's history is read. A `Mark` is what a live message tells of its place in it. */
+export interface Gaps<Cursor, Mark> {
+  cursor: z.ZodType<Cursor>;
+  /** Where a newly bridged room begins. */
+  now(channel: string): Promise<Cursor>;
+  /** Hands the core what came after the cursor, and gives the next one. */
+  read(channel: string, cursor: Cursor, insist: Insist): Promise<Cursor>;
+  past(cursor: Cursor, mark: Mark): Cursor;
+}
 
 /** Hands the core what happened in the bridged rooms while the account was away, ahead of their live events. */
-export class CatchUp {
-  private readonly cursors: Cursors<string>;
+export class CatchUp<Cursor, Mark> {
+  private readonly cursors: Cursors<Cursor>;
   /** The rooms whose gap has not been read in this session. */
   private behind = new Set<string>();
+  private followed = new Set<string>();
+  private readonly polled = new Set<string>();
+  private readonly troubles = new Map<string, string>();
   private session = new AbortController();
 
   constructor(
     private readonly context: Context,
     private readonly inbox: Inbox,
-    private readonly chronicle: Chronicle,
+    private readonly gaps: Gaps<Cursor, Mark>,
   ) {
-    this.cursors = new Cursors(context, z.string());
+    this.cursors = new Cursors(context, gaps.cursor);
   }
 
-  /** Call it before the session's first live event. Reading starts once `ready` has resolved. */
-  begin(ready: Promise<unknown> = Promise.resolve()): void {
+  /** Call it before the session's first live event. From then on a bridged room's messages wait for `follow`. */
+  begin(): void {
     this.session.abort();
     this.session = new AbortController();
-    const { signal } = this.session;
-    const isReady = within(Infinity, ready, signal).then(
-      () => true,
-      () => false,
-    );
-    const behind = new Set(this.context.catchUpLimit > 0 ? this.context.bridged() : []);
-    const now = this.chronicle.idAt(Date.now());
-    this.behind = behind;
+    this.behind = new Set(this.context.bridged());
+    this.followed = new Set();
+    this.polled.clear();
     this.cursors.loaded().catch(() => {});
-    for (const channel of behind) {
-      void this.inbox.add(channel, async () => {
-        try {
-          if (!(await isReady)) return undefined;
-          await this.readGap(channel, now, signal);
-        } catch (error) {
-          if (signal.aborted) return undefined;
-          this.context.log.warn(`${channel}: what was missed cannot be read: ${messageOf(error)}`);
-        }
-        behind.delete(channel);
-        return undefined;
-      });
-    }
+    if (this.context.catchUpLimit === 0) this.cursors.clear();
   }
 
   /**
-   * Hands over a new message of the room, or of one of its threads. If the session ends before the gap has been read,
-   * the message is left for the next one to find in history, in its place.
+   * Reads the room's gap in the background, once `listening` tells that its live events arrive. Resolves when whatever
+   * is written from now on will cross, so `join` can wait for it.
    */
-  take(channel: string, id: string, convert: () => Promise<PlatformEvent | undefined>): void {
-    const { behind, inbox } = this;
+  follow(channel: string, listening: Promise<unknown> = Promise.resolve()): Promise<void> {
+    const { context, cursors, gaps, behind, followed } = this;
+    const { signal } = this.session;
+    if (!context.isBridged(channel)) return listening.then(() => {});
+    const start = async () => {
+      await within(Infinity, listening, signal);
+      const insist: Insist = (work) => patiently(work, signal, context.log);
+      if ((await insist(() => cursors.get(channel))) !== undefined) return true;
+      await insist(async () => cursors.start(channel, await gaps.now(channel)));
+      return false;
+    };
+    const hasGap = start();
+    behind.add(channel);
+    void this.inbox.add(channel, async () => {
+      const reads = await hasGap.catch(() => undefined);
+      if (reads === undefined || (reads && !(await this.readGap(channel, signal)))) return undefined;
+      behind.delete(channel);
+      followed.add(channel);
+      return undefined;
+    });
+    return hasGap.then(() => {});
+  }
+
+  /** Begins a session in which all rooms' events arrive from `listening` on. */
+  followAll(listening?: Promise<unknown>): void {
+    this.begin();
+    for (const channel of this.context.bridged()) this.follow(channel, listening).catch(() => {});
+  }
+
+  /** Reads a followed room on from its cursor, behind the events that have been handed over. Never rejects. */
+  refresh(channel: string): Promise<void> {
+    const { followed } = this;
+    const { signal } = this.session;
+    return this.inbox.add(channel, async () => void (followed.has(channel) && (await this.readGap(channel, signal))));
+  }
+
+  /** Refreshes the room until the session ends, for a platform that pushes nothing, or not everything. */
+  poll(channel: string, everyMs: number): void {
+    const { signal } = this.session;
+    if (!this.context.isBridged(channel) || this.polled.has(channel)) return;
+    this.polled.add(channel);
+    const again = () => setTimeout(() => signal.aborted || this.refresh(channel).then(again), everyMs).unref();
+    again();
+  }
+
+  /**
+   * Hands over a new message of the room, or of one of its threads. One that comes before the gap has been read is left
+   * to be found in history, in its place. Without a mark, the cursor stays.
+   */
+  take(channel: string, mark: Mark | undefined, convert: () => Promise<PlatformEvent | undefined>): void {
+    const { behind, inbox, cursors } = this;
     void inbox.add(channel, async () => (behind.has(channel) ? undefined : convert()));
-    void inbox.add(channel, async () => void (behind.has(channel) || (await this.advance(channel, id))));
+    void inbox.add(channel, async () => {
+      const cursor = behind.has(channel) ? undefined : await cursors.get(channel);
+      if (cursor !== undefined && mark !== undefined) cursors.advance(channel, this.gaps.past(cursor, mark));
+      return undefined;
+    });
   }
 
   async stop(): Promise<void> {
@@ -68,24 +118,20 @@ export class CatchUp {
     await this.cursors.save();
   }
 
-  private async advance(channel: string, id: string): Promise<void> {
-    const cursor = await this.cursors.get(channel);
-    if (cursor && this.chronicle.isLater(id, cursor)) this.cursors.advance(channel, id);
-  }
-
-  private async readGap(hub: string, now: string, signal: AbortSignal): Promise<void> {
-    const { chronicle, context, cursors } = this;
-    const insist = <T>(read: () => Promise<T>) => patiently(read, signal, context.log);
-    const cursor = await insist(() => cursors.get(hub));
-    if (!cursor) return insist(() => cursors.start(hub, now));
-    // A thread is read after its room, so its newest message may be later than one that the room has not handed over.
-    const safe = chronicle.idAt(Date.now() - CLOCK_MARGIN_MS);
-    const reached: string[] = [];
-    await insist(() => context.sendsSettled(hub));
-    for (const channel of [hub, ...(chronicle.threadsOf?.(hub) ?? [])]) {
-      const last = await new Reading(context, chronicle, channel, insist).from(cursor);
-      reached.push(channel === hub || chronicle.isLater(safe, last) ? last : safe);
+  /** False if the session ended first. */
+  private async readGap(channel: string, signal: AbortSignal): Promise<boolean> {
+    const { context, cursors, gaps } = this;
+    const insist: Insist = (work) => patiently(work, signal, context.log);
+    try {
+      const cursor = await insist(() => cursors.get(channel));
+      if (cursor !== undefined) cursors.advance(channel, await gaps.read(channel, cursor, insist));
+      this.troubles.delete(channel);
+    } catch (error) {
+      if (signal.aborted) return false;
+      const cause = messageOf(error);
+      if (this.troubles.get(channel) !== cause) context.log.warn(`${channel}: its history cannot be read: ${cause}`);
+      this.troubles.set(channel, cause);
     }
-    for (const id of reached) await this.advance(hub, id);
+    return true;
   }
 }

@@ -1,8 +1,11 @@
+import { z } from 'zod';
 import { portableEmoji } from '../markup/emoji.js';
 import type { MessageCreated, PlatformEvent } from '../protocol/events.js';
 import type { Emoji, User } from '../protocol/resources.js';
+import type { Gaps, Insist } from './catch-up.js';
 import type { Context, Mapped } from './contract.js';
 import { PAGE_SIZE } from './paging.js';
+import { CLOCK_MARGIN_MS } from './servers.js';
 import { tellSkipped } from './skipped.js';
 
 /** On older messages, a reaction that one person took back and another made goes unnoticed. */
@@ -38,12 +41,12 @@ export interface Chronicle {
 }
 
 /** One pass over one channel's history. */
-export class Reading {
+class Reading {
   constructor(
     private readonly context: Context,
     private readonly chronicle: Chronicle,
     private readonly channel: string,
-    private readonly patiently: <T>(work: () => Promise<T>) => Promise<T>,
+    private readonly patiently: Insist,
   ) {}
 
   /** Gives the id of the last message that it has read. */
@@ -124,4 +127,21 @@ export class Reading {
         await this.emit(async () => ({ type: 'reaction-removed', channel, messageId, emoji, user: { id } }));
     }
   }
+}
+
+/** Catching up, with the changes that a comparison shows. A cursor is a message's id. */
+export function chronicleGaps(context: Context, chronicle: Chronicle): Gaps<string, string> {
+  const past = (cursor: string, id: string) => (chronicle.isLater(id, cursor) ? id : cursor);
+  const read = async (hub: string, cursor: string, insist: Insist) => {
+    // A thread is read after its room, so its newest message may be later than one that the room has not handed over.
+    const safe = chronicle.idAt(Date.now() - CLOCK_MARGIN_MS);
+    let next = cursor;
+    await insist(() => context.sendsSettled(hub));
+    for (const channel of [hub, ...(chronicle.threadsOf?.(hub) ?? [])]) {
+      const last = await new Reading(context, chronicle, channel, insist).from(cursor);
+      next = past(next, channel === hub || chronicle.isLater(safe, last) ? last : safe);
+    }
+    return next;
+  };
+  return { cursor: z.string(), now: async () => chronicle.idAt(Date.now()), read, past };
 }

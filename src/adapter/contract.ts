@@ -139,8 +139,11 @@ export interface Client {
   resolve?(name: string): Promise<string>;
   /** Makes a bridged room usable. Its lane waits, and this is retried, until it succeeds. */
   join?(channel: string): Promise<void>;
-  /** Prepares the identity to post as. `earlier` names the one that posted the message being edited. */
-  voice(channel: string, author: Author | undefined, earlier?: string): Promise<Voice>;
+  /**
+   * Prepares the identity to post as. `earlier` names the one that posted the message being edited. Without it, the
+   * login posts, with the author's name in the text.
+   */
+  voice?(channel: string, author: Author | undefined, earlier?: string): Promise<Voice>;
   /** The channel with its type and guild, as far as the account knows them. Asked for every event. */
   locate?(channel: string): Promise<Place | undefined>;
   /** If a channel that has been located is an open thread: the channel that it is in, and its name. */

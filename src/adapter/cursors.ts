@@ -38,14 +38,22 @@ export class Cursors<Cursor> {
     if ((await this.get(channel)) !== undefined) return;
     await this.context.state.set(`cursor/${channel}`, cursor);
     this.known.set(channel, cursor);
-    await this.context.state.set('followed', [...this.known.keys()]);
+    // With catching up off, a later start has nothing to read on from.
+    if (this.context.catchUpLimit > 0) await this.context.state.set('followed', [...this.known.keys()]);
   }
 
   /** Call it once all that comes before the cursor is stored. */
   advance(channel: string, cursor: Cursor): void {
+    if (this.known.get(channel) === cursor) return;
     this.known.set(channel, cursor);
     this.unsaved.add(channel);
     this.saving ??= setTimeout(() => this.save().catch(() => {}), SAVE_AFTER_MS).unref();
+  }
+
+  /** Has every room begin anew. */
+  clear(): void {
+    this.known.clear();
+    this.unsaved.clear();
   }
 
   async save(): Promise<void> {

@@ -41,8 +41,12 @@ export interface Capabilities {
   replies?: 'native' | 'linked';
   /** `channels`: a thread is a channel that has its first message's id. `replies`: it lies within the room. */
   threads?: 'channels' | 'replies';
-  /** `format` is for platforms on which every name stands in the text. */
-  names?: { longest?: number; format?: string };
+  /** `shown` is what a copy can have of its author, by default name and avatar. `format` is for a name in the text. */
+  names?: { shown?: 'name' | 'in the text'; longest?: number; format?: string };
+  /** False if the platform has no way to receive. One that has no way to send lacks `message.create`. */
+  receives?: false;
+  /** How much of what was written while the account was away can be read: all, or the platform's latest few. */
+  history?: 'whole' | 'latest';
   /** Whether `Client.emoji` finds a custom emoji by its name, or copies its image. */
   customEmoji?: 'matched' | 'uploaded';
   /** Whether a message can be an action, as /me makes one. */

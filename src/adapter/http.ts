@@ -66,7 +66,7 @@ export async function* capped(stream: Readable, maxBytes: number): AsyncGenerato
   }
 }
 
-async function readBytes(peer: string, stream: Readable, maxBytes: number): Promise<Buffer> {
+export async function readBytes(peer: string, stream: Readable, maxBytes = LARGEST_ANSWER): Promise<Buffer> {
   const chunks: Buffer[] = [];
   try {
     for await (const chunk of capped(stream, maxBytes)) chunks.push(chunk);
@@ -82,7 +82,7 @@ export async function readJson(
   response: HttpResponse,
   parse: (text: string) => unknown = JSON.parse,
 ): Promise<unknown> {
-  const text = (await readBytes(peer, response.stream, LARGEST_ANSWER)).toString();
+  const text = (await readBytes(peer, response.stream)).toString();
   try {
     return parse(text);
   } catch {

@@ -58,10 +58,12 @@ export {
 } from '../protocol/resources.js';
 export { escapeAttribute, serializeContent } from '../protocol/serialize.js';
 export { CloseCode, EventBody, Frame, Opcode } from '../protocol/signals.js';
+export { Answers } from './answers.js';
+export { type Backlog, type BacklogCursor, backlogGaps, type Entry, ownSince, type Placed } from './backlog.js';
 export { Backoff, pause, within } from './backoff.js';
 export { Buckets } from './buckets.js';
 export { CatchUp } from './catch-up.js';
-export type { Chronicle, Past } from './chronicle.js';
+export { type Chronicle, chronicleGaps, type Past } from './chronicle.js';
 export { embedContent, fileElement, pollContent } from './content.js';
 export type {
   Attachment,
@@ -82,6 +84,7 @@ export type {
 export { asCopy } from './copies.js';
 export { Cursors } from './cursors.js';
 export { type Adapter, defineAdapter } from './define.js';
+export { Echoes } from './echoes.js';
 export {
   failureOfNetwork,
   failureOfStatus,
@@ -112,14 +115,16 @@ export { Mutes, type MuteTarget } from './mutes.js';
 export { emojiChanges, notice } from './notices.js';
 export { badPageToken, listMessages, PAGE_SIZE, type PageSource, pageEndingAt, pageOf } from './paging.js';
 export { patiently } from './patience.js';
+export { People } from './people.js';
 export { PinEchoes } from './pin-echoes.js';
 export { Recent } from './recent.js';
+export { escapedPath, Rest, type RestAnswer } from './rest.js';
 export { answerIfUnclaimed, bearerToken, isSameSecret, sha256 } from './routes.js';
 export { sendRightMutes } from './send-right.js';
 export { Serial } from './serial.js';
 export { CLOCK_MARGIN_MS, emojiSegment, messagesNear, requireVisible } from './servers.js';
 export { section, setting, shorthand } from './settings.js';
 export { tellSkipped } from './skipped.js';
-export { JsonSocket } from './socket.js';
+export { Socket } from './socket.js';
 export { suggest } from './suggest.js';
 export { UploadsAhead } from './uploads-ahead.js';

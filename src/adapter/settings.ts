@@ -15,6 +15,19 @@ export function shorthand<Shape extends z.ZodRawShape>(key: keyof Shape & string
   return z.preprocess((value) => (typeof value === 'string' ? { [key]: value } : value), section(shape));
 }
 
+export const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** YAML 1.1 tools rewrite `off` as `false`. */
+export const isOff = (value: unknown) => typeof value === 'string' && /^(off|false)$/i.test(value.trim());
+
+export const duration = (isAllowed: (ms: number) => boolean, message: string) =>
+  z.string().transform((text, context) => {
+    const [, amount, unit] = /^\s*(\d{1,6}(?:\.\d+)?)\s*(ms|s|min|m|h|d)\s*$/.exec(text) ?? [];
+    const ms = isOff(text) || text.trim() === '0' ? 0 : Math.round(Number(amount) * (UNIT_MS[unit ?? ''] ?? 0));
+    if (!isAllowed(ms)) context.addIssue({ code: 'custom', input: text, message });
+    return ms;
+  });
+
 const text = z.string().trim().min(1, 'must not be empty');
 
 export const setting = {
@@ -26,6 +39,14 @@ export const setting = {
       error: 'must be an http:// or https:// address, without a user name or a query',
     })
     .transform((value) => new URL(value).href.replace(/\/+$/, '')),
+  /** A password, which is taken as it stands. */
+  password: z.string().min(1, 'must not be empty'),
+  /** The address of a WebSocket. */
+  socketAddress: text.refine((value) => /^wss?:\/\/[^\s@#]+$/i.test(value) && URL.canParse(value), {
+    error: 'must be a ws:// or wss:// address, without a user name',
+  }),
+  /** How often to ask a platform that pushes nothing. */
+  pollEvery: duration((ms) => ms >= 100 && ms <= 3_600_000, 'must be a time from 100ms to 1h, such as 5s'),
   flag: text
     .toLowerCase()
     .refine((value) => /^(true|yes|on|false|no|off)$/.test(value), 'must be true or false')

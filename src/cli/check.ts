@@ -1,5 +1,7 @@
 import { type AccountConfig, preferred } from '../config/accounts.js';
+import { onlyWayOf } from '../config/bridges.js';
 import { type Config, loadConfig } from '../config/load.js';
+import { roomName } from '../protocol/ids.js';
 import { DEFAULT_CONFIG } from './files.js';
 
 const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
@@ -22,6 +24,14 @@ export function warningsOf({ server, accounts, bridges }: Config): string[] {
     );
   }
   for (const { name, rooms } of bridges) {
+    for (const room of rooms.filter(({ isNarrowed }) => isNarrowed)) {
+      const account = accounts.find((other) => other.name === room.account);
+      const effect = room.direction === 'in' ? 'nothing is written to' : 'nothing is read from';
+      const reason = account && onlyWayOf(account)?.reason;
+      warnings.push(
+        `bridges.${name}: ${reason}, so ${effect} ${roomName(room)}; give it "direction: ${room.direction}" to say so`,
+      );
+    }
     const flows = rooms.some(
       (from) => from.direction !== 'out' && rooms.some((to) => to !== from && to.direction !== 'in'),
     );

@@ -17,6 +17,8 @@ const Bridge = section({
 
 export interface BridgedRoom extends Room {
   direction: 'both' | 'in' | 'out';
+  /** The config asks for both directions, and the platform has only one. */
+  isNarrowed?: true;
   rules: Rules;
 }
 
@@ -36,6 +38,16 @@ function faultOf({ account: name, channel }: Room, accounts: AccountsByName): st
   return fault && `${fault}${configured?.rooms ? suggest(channel, configured.rooms) : ''}`;
 }
 
+/** The one way in which a room of this account can be used, if there is only one, and why. */
+export function onlyWayOf({ adapter }: AccountConfig): { direction: 'in' | 'out'; reason: string } | undefined {
+  const { name, features, capabilities } = adapter;
+  if (!features.includes('message.create'))
+    return { direction: 'in', reason: `${name} is read-only: it has no way to send` };
+  return capabilities.receives === false
+    ? { direction: 'out', reason: `${name} is send-only: it has no way to receive` }
+    : undefined;
+}
+
 export function readBridges(checker: Checker, entries: Record<string, unknown>, accounts: AccountsByName) {
   const reachedThrough = new Map<string, string>();
   // Each of two accounts in one room would take the other's copies for new messages, without end.
@@ -52,11 +64,23 @@ export function readBridges(checker: Checker, entries: Record<string, unknown>, 
     const { rooms: listed = [], ...shared } = checker.parse(Bridge, value, ['bridges', name]) ?? {};
     for (const [index, { room: written, direction, ...own }] of listed.entries()) {
       const [, account = '', channel = ''] = /^([^/]+?)\s*\/\s*(.+)$/.exec(written) ?? [];
-      const room = { account, channel, direction, rules: combineRules(shared, own) };
+      const settings = accounts.get(account);
+      const only = settings && onlyWayOf(settings);
+      const isNarrowed = (only && direction === 'both') || undefined;
+      const room = {
+        account,
+        channel,
+        direction: only?.direction ?? direction,
+        isNarrowed,
+        rules: combineRules(shared, own),
+      };
       const fault =
         (channel ? undefined : `"${written}" is not of the form account/channel`) ??
         (rooms.has(roomName(room)) ? `"${written}" is listed twice in this bridge` : undefined) ??
         faultOf(room, accounts) ??
+        (only && !isNarrowed && direction !== only.direction
+          ? `${only.reason}, so direction can only be ${only.direction}`
+          : undefined) ??
         secondAccountFault(room);
       if (fault) checker.report(['bridges', name, 'rooms', index], fault);
       else rooms.set(roomName(room), room);

@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { section, setting } from '../adapter/settings.js';
+import { duration, isOff, section, setting } from '../adapter/settings.js';
 import { suggest } from '../adapter/suggest.js';
 import { messageOf } from '../protocol/errors.js';
-import { duration, isOff } from './schema.js';
 
 export const LONGEST_HOLD_MS = 60_000;
 const PLACEHOLDERS = ['name', 'platform', 'account', 'id'];

@@ -1,11 +1,7 @@
 import { z } from 'zod';
 import type { Rate } from '../adapter/define.js';
-import { section, setting, shorthand } from '../adapter/settings.js';
+import { duration, isOff, section, setting, shorthand, UNIT_MS } from '../adapter/settings.js';
 import { Webhook } from '../protocol/signals.js';
-
-const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
-/** YAML 1.1 tools rewrite `off` as `false`. */
-export const isOff = (value: unknown) => typeof value === 'string' && /^(off|false)$/i.test(value.trim());
 
 const RateSetting = z.string().transform((text, context): Rate | 'off' => {
   if (isOff(text)) return 'off';
@@ -26,14 +22,6 @@ const RateLimit = z.preprocess(
   },
   section({ room: RateSetting.optional(), account: RateSetting.optional() }),
 );
-
-export const duration = (isAllowed: (ms: number) => boolean, message: string) =>
-  z.string().transform((text, context) => {
-    const [, amount, unit] = /^\s*(\d{1,6}(?:\.\d+)?)\s*(ms|s|min|m|h|d)\s*$/.exec(text) ?? [];
-    const ms = isOff(text) || text.trim() === '0' ? 0 : Math.round(Number(amount) * (UNIT_MS[unit ?? ''] ?? 0));
-    if (!isAllowed(ms)) context.addIssue({ code: 'custom', input: text, message });
-    return ms;
-  });
 
 const keeping = (usual: string) =>
   z

@@ -59,7 +59,7 @@ export class Layout {
     const { account, room, rules } = job;
     const { message } = rendition;
     const author = rendition.author && presented(rendition.author, message.account, rules, account.capabilities);
-    const voice = await account.connection.client.voice(room.channel, author, earlierVoice);
+    const voice = await account.voice(room.channel, author, earlierVoice);
     return new Layout(job, rendition, author, voice, plan, await withEmojiFor(job, message, rendition.whole));
   }
 

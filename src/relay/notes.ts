@@ -25,7 +25,7 @@ export async function postNote(
   const line = [`* ${text(`${authorName}: ${excerpt}`)}`];
   const draft = {
     channel: room.channel,
-    voice: await account.connection.client.voice(room.channel, undefined),
+    voice: await account.voice(room.channel, undefined),
     content: new Cutter(line, lengthIn(account, room.channel)).next([], [])?.content ?? line,
     files: [],
     origin: origins.of(message),
