@@ -1,43 +1,25 @@
 import { describe, expect, test } from 'vitest';
-import { ADAPTERS } from '../../adapters/index.js';
 import { METHOD_NAMES } from '../../src/protocol/methods.js';
 import { escapeText } from '../../src/protocol/serialize.js';
 import { startDiscord } from '../stand-ins/discord/index.js';
-import { eventually, PIXEL } from '../support/basics.js';
+import { PIXEL } from '../support/basics.js';
 import { listen } from '../support/events.js';
-import { localAccount, startRelay } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
-import { bytesAt, type Side, shownOn, textsOn } from './sides.js';
+import { basics } from './basics.js';
+import { AUTHOR, benchFor } from './bridged.js';
+import { recovery } from './recovery.js';
+import { bytesAt, type Side, textsOn } from './sides.js';
 
-const AUTHOR = '<author id="7" name="Remote Person"/>';
-
-/** What every adapter must do. Its room is bridged to web/probe, which the tests work through the API. */
+/** What every adapter must do, as far as it declares that it can. */
 export async function adapterContract(name: string, against: string, openSide: () => Promise<Side>) {
-  const { features, capabilities } = await (ADAPTERS.get(name) as () => Promise<any>)();
-  const withMethods = (...methods: string[]) => test.runIf(methods.every((method) => features.includes(method)));
-
-  async function bridged(moreAccounts = {}) {
-    const side = await openSide();
-    const relay = await startRelay({
-      server: { port: side.relayPort },
-      accounts: { [side.accountName]: side.account, web: localAccount('probe'), ...moreAccounts },
-      bridges: { main: [`${side.accountName}/${side.room}`, 'web/probe'] },
-    });
-    const probed = (text: string) =>
-      eventually(async () => (await relay.web.list('probe')).find(({ content }) => content.endsWith(text)));
-    const shown = (text: string) => shownOn(side, text);
-    /** Once a later message has crossed, so has every echo before it. */
-    const quiet = async () => {
-      await relay.drained();
-      await side.say('end');
-      await probed('end');
-      await relay.drained();
-      expect(relay.deadLetters()).toEqual([]);
-    };
-    return { side, relay, web: relay.web, api: relay.as(side.login), probed, shown, quiet };
-  }
+  const bench = await benchFor(name, openSide);
+  const { features, capabilities, has, bridged } = bench;
+  const withMethods = (...methods: string[]) => bench.needing('receive', ...methods);
 
   describe(`${name} against ${against}`, () => {
+    basics(bench);
+    recovery(bench);
+
     test('reports an online login with its features', async () => {
       const { api, side } = await bridged();
       expect(await api.call('login.get')).toMatchObject({
@@ -45,7 +27,7 @@ export async function adapterContract(name: string, against: string, openSide: (
         adapter: name,
         platform: side.login.platform,
         user: { id: side.login.userId },
-        features: expect.arrayContaining(['login.get', 'message.create']),
+        features: expect.arrayContaining(['login.get', 'upload.create']),
       });
     });
 
@@ -59,7 +41,7 @@ export async function adapterContract(name: string, against: string, openSide: (
       expect(features).toEqual(expect.arrayContaining(listed));
     });
 
-    withMethods('message.update', 'message.delete')(
+    test.runIf(has('receive', 'message.update', 'message.delete') && capabilities.replies)(
       "raises one event for each of a person's acts and of the relay's, each with what clients need",
       async () => {
         const { side, relay, web, api, probed, shown, quiet } = await bridged();
@@ -98,8 +80,8 @@ export async function adapterContract(name: string, against: string, openSide: (
         );
         expect(events.map(({ message }) => message.id).slice(3, 7)).toEqual([theirs, copy.id, copy.id, theirs]);
         const { channel, guild } = events[0];
-        expect(await api.call('channel.get', { channel_id: side.room })).toEqual(channel);
-        expect(await api.call('guild.get', { guild_id: guild.id })).toEqual(guild);
+        if (has('channel.get')) expect(await api.call('channel.get', { channel_id: side.room })).toEqual(channel);
+        if (has('guild.get')) expect(await api.call('guild.get', { guild_id: guild.id })).toEqual(guild);
       },
     );
 
@@ -216,7 +198,7 @@ export async function adapterContract(name: string, against: string, openSide: (
       );
       const copy = await shown('first');
       expect(copy.name).toBe('Remote Person');
-      expect(await copy.avatar()).toEqual(PIXEL);
+      expect(await copy.avatar()).toEqual(capabilities.names?.shown ? undefined : PIXEL);
 
       await web.edit('probe', id, 'second');
       expect(await shown('second')).toMatchObject({ id: copy.id, name: 'Remote Person' });
@@ -254,7 +236,7 @@ export async function adapterContract(name: string, against: string, openSide: (
       await side.edit(theirs, 'theirs again');
       await web.edit('probe', ours, 'ours again');
       await side.say('reply', copy.id);
-      expect((await probed('reply')).content).toContain(`<quote id="${ours}"/>`);
+      if (capabilities.replies) expect((await probed('reply')).content).toContain(`<quote id="${ours}"/>`);
       await expect.poll(() => web.texts('probe')).toEqual(['theirs again', 'ours again', 'reply']);
       await expect.poll(() => textsOn(side)).toEqual(['theirs again', 'ours again', 'reply']);
       await side.remove(theirs);
@@ -263,7 +245,7 @@ export async function adapterContract(name: string, against: string, openSide: (
       await expect.poll(() => textsOn(side)).toEqual(['reply']);
     });
 
-    test('names both sides of a conversation, to each other and to programs', async () => {
+    withMethods('message.create')('names both sides of a conversation, to each other and to programs', async () => {
       const { side, relay, web, api, probed, shown, quiet } = await bridged();
       const stream = await listen(relay.url);
       await side.say('hello');
@@ -276,7 +258,7 @@ export async function adapterContract(name: string, against: string, openSide: (
         await stream.next('message-created', isHere),
       ];
       expect([theirs.message.content, ours.message.content]).toEqual(['hello', `${AUTHOR}welcome`]);
-      expect(await api.call('channel.get', { channel_id: side.room })).toEqual(theirs.channel);
+      if (has('channel.get')) expect(await api.call('channel.get', { channel_id: side.room })).toEqual(theirs.channel);
       await quiet();
       expect(await web.texts('probe')).toEqual(['hello', 'welcome', 'end']);
     });
@@ -291,7 +273,7 @@ export async function adapterContract(name: string, against: string, openSide: (
       expect(await web.texts('probe')).toEqual([...texts, ...texts, 'end']);
     });
 
-    withMethods('message.create')('leaves plain text plain', async () => {
+    bench.needing('message.create')('leaves plain text plain', async () => {
       const { web, shown } = await bridged();
       const text = '**a** _b_ `c` <b>d</b> &amp; ||e|| \\ 日本語 👩‍👩‍👧\n> f\n# g\nhttps://example.org/a_b_c/~x~?q=1_2';
       await web.post('probe', AUTHOR + escapeText(text));
@@ -300,17 +282,20 @@ export async function adapterContract(name: string, against: string, openSide: (
       }
     });
 
-    withMethods('message.create', 'message.update')('lets no mass ping through, in a message or an edit', async () => {
-      const { side, web, shown } = await bridged();
-      const pings =
-        '<at type="all"/> <at type="here"/> <at role="1" name="staff"/> @everyone @room &lt;@&amp;123456789012345678&gt;';
-      const readable = '@everyone @here @staff @everyone @room <@&123456789012345678>';
-      const id = await web.post('probe', AUTHOR + pings);
-      await shown(readable);
-      await web.edit('probe', id, `${pings}!`);
-      await shown(`${readable}!`);
-      expect(await side.massPings()).toEqual([]);
-    });
+    bench.needing('message.create', 'message.update')(
+      'lets no mass ping through, in a message or an edit',
+      async () => {
+        const { side, web, shown } = await bridged();
+        const pings =
+          '<at type="all"/> <at type="here"/> <at role="1" name="staff"/> @everyone @room &lt;@&amp;123456789012345678&gt;';
+        const readable = '@everyone @here @staff @everyone @room <@&123456789012345678>';
+        const id = await web.post('probe', AUTHOR + pings);
+        await shown(readable);
+        await web.edit('probe', id, `${pings}!`);
+        await shown(`${readable}!`);
+        expect(await side.massPings()).toEqual([]);
+      },
+    );
 
     withMethods(
       'message.create',
@@ -334,7 +319,8 @@ export async function adapterContract(name: string, against: string, openSide: (
       await expect.poll(wordsShown).toEqual(words);
 
       await side.say('to the last part', (await side.seen()).at(-1)?.id);
-      expect((await probed('to the last part')).content).toContain(`<quote id="${id}"/>`);
+      const { content } = await probed('to the last part');
+      if (capabilities.replies) expect(content).toContain(`<quote id="${id}"/>`);
       await web.remove('probe', id);
       await quiet();
       expect(await textsOn(side)).toEqual(['to the last part', 'end']);
@@ -355,9 +341,13 @@ export async function adapterContract(name: string, against: string, openSide: (
 
       await api.edit(side.room, posted.id, '<b>changed</b>');
       const fetched = await api.call('message.get', { ...target, message_id: posted.id });
-      expect(fetched).toMatchObject({ user: { id: side.login.userId }, content: `${AUTHOR}<b>changed</b>` });
-      const own = await api.post(side.room, `<quote id="${posted.id}"/>as itself`);
-      expect((await side.seen())[1]).toMatchObject({ id: own, text: 'as itself', replyTo: posted.id });
+      const isBold = capabilities.formats === 'elements' || capabilities.formats.includes('bold');
+      const changed = `${AUTHOR}${isBold ? '<b>changed</b>' : 'changed'}`;
+      const content = capabilities.names?.shown === 'in the text' ? expect.stringContaining('changed') : changed;
+      expect(fetched).toMatchObject({ user: { id: side.login.userId }, content });
+      const replyTo = capabilities.replies && posted.id;
+      const own = await api.post(side.room, `${replyTo ? `<quote id="${replyTo}"/>` : ''}as itself`);
+      expect((await side.seen())[1]).toMatchObject({ id: own, text: 'as itself', ...(replyTo && { replyTo }) });
       await quiet();
       expect(await web.texts('probe')).toEqual(['<b>changed</b>', 'as itself', 'end']);
 
@@ -387,9 +377,9 @@ export async function adapterContract(name: string, against: string, openSide: (
     withMethods('message.list')('lists its history in pages, in every direction', async () => {
       const { side, api } = await bridged();
       const ids: string[] = [];
-      for (const text of 'abcdexg') ids.push(await side.say(text));
-      await side.edit(ids[5], 'f');
-      await side.remove(await side.say('gone'));
+      for (const text of has('message.update') ? 'abcdexg' : 'abcdefg') ids.push(await side.say(text));
+      if (has('message.update')) await side.edit(ids[5], 'f');
+      if (has('message.delete')) await side.remove(await side.say('gone'));
       const list = async (params: object) => {
         const { data, prev, next } = await api.call('message.list', { channel_id: side.room, ...params });
         expect(data.every(({ user }: any) => (user.nick ?? user.name) === side.person.name)).toBe(true);

@@ -2,8 +2,8 @@ import { textOf } from '../../adapters/local/page/views.js';
 import { fromStoatText } from '../../adapters/stoat/inbound.js';
 import { fromMarkdown } from '../../src/markup/markdown-in.js';
 import { rawText } from '../../src/markup/simplify.js';
-import { CHANNEL, DISCORD, startDiscord } from '../stand-ins/discord/index.js';
-import { STOAT, startStoat } from '../stand-ins/stoat/index.js';
+import { CHANNEL, DISCORD, EXECUTE_WEBHOOK, startDiscord } from '../stand-ins/discord/index.js';
+import { SEND_MESSAGE, STOAT, startStoat } from '../stand-ins/stoat/index.js';
 import { CHANNEL as STOAT_CHANNEL } from '../stand-ins/stoat/world.js';
 import { type LoginName, satori } from '../support/api.js';
 import { eventually } from '../support/basics.js';
@@ -42,6 +42,22 @@ export interface Side {
   seen(): Promise<Seen[]>;
   /** Whatever Roomspan posted that notified a group. */
   massPings(): Promise<unknown[]>;
+  /** For an adapter that declares `files`. The bytes of every file in the room. */
+  files?(): Promise<unknown[]>;
+  sendFile?(name: string, type: string, bytes: Buffer): Promise<unknown>;
+  /** Breaks Roomspan's connections, or else its next request. */
+  drop?(): unknown;
+  /** The platform acts on the next send, but its answer and its echo never arrive. Absent where that cannot be settled. */
+  loseNextAnswer?(): void;
+}
+
+/** For what a platform does not have. */
+export const lacking = () => Promise.reject(new Error('the platform cannot do that'));
+
+/** Takes apart a copy whose author stands in its text, as `Name: text`. */
+export function namedInText(line: string): { name?: string; text: string } {
+  const [, name, text] = /^(?:([^:\n]+): )?(.*)$/s.exec(line) ?? [];
+  return { name, text };
 }
 
 export const bytesAt = async (url: string | undefined) =>
@@ -77,6 +93,10 @@ export async function discordSide(): Promise<Side & { discord: Awaited<ReturnTyp
     reactions: async (id) =>
       world.reactions.filter(({ message_id, user }) => message_id === id && user.bot).map(({ emoji }) => emoji.name),
     seen: async () => world.messages.map(see),
+    files: async () => [...world.files.values()].map(({ bytes }) => bytes),
+    sendFile: async (name, type, bytes) => world.post({ attachments: [world.attach(name, type, bytes)] }),
+    drop: () => discord.gateway.forget(),
+    loseNextAnswer: () => discord.faults.add({ on: EXECUTE_WEBHOOK, reset: true, afterActing: true }),
     massPings: async () => world.pings,
   };
 }
@@ -123,6 +143,10 @@ export async function matrixSide({ url, relayPort }: Homeserver): Promise<Side> 
         .filter(({ sender }) => sender !== person.id)
         .map(({ content }) => content['m.relates_to'].key),
     seen: async () => Promise.all((await room.shown()).map(see)),
+    files: async () =>
+      Promise.all((await room.shown()).flatMap(({ content }) => (content.url ? person.download(content.url) : []))),
+    sendFile: async (body, type, bytes) =>
+      room.send({ msgtype: 'm.image', body, url: await person.upload(bytes, type) }),
     massPings: async () =>
       (await room.events()).filter(
         ({ sender, content }) =>
@@ -132,7 +156,7 @@ export async function matrixSide({ url, relayPort }: Homeserver): Promise<Side> 
 }
 
 export async function stoatSide(): Promise<Side> {
-  const { world, limits, account } = await startStoat();
+  const { world, limits, faults, drop, account } = await startStoat();
   limits.isOn = false;
   const see = ({ _id, content, masquerade, author, replies }: any): Seen => {
     const { display_name, username } = world.users.find((user) => user._id === author);
@@ -161,6 +185,10 @@ export async function stoatSide(): Promise<Side> {
         users.includes(STOAT.userId) ? emoji : [],
       ),
     seen: async () => world.written().map(see),
+    files: async () => [...world.files.values()].map(({ bytes }) => bytes),
+    sendFile: async (name, type, bytes) => world.post({ attachments: [world.upload(name, type, bytes)] }),
+    drop,
+    loseNextAnswer: () => faults.add({ on: SEND_MESSAGE, reset: true, afterActing: true }),
     massPings: async () => world.pings,
   };
 }
@@ -169,7 +197,6 @@ export async function stoatSide(): Promise<Side> {
 export async function ircSide({ port }: { port: number }): Promise<Side> {
   const [nick, person] = [uniqueName('bot'), await ircUser(port, uniqueName('person'))];
   const channel = await person.join();
-  const lacking = () => Promise.reject(new Error('IRC cannot do that'));
   const see = (line: string): Seen => {
     const [, name = nick, text] = /^(?:<([^>]+)> )?(.*)$/s.exec(line) ?? [];
     return { id: '', name, text, isFormatted: /\p{Cc}/u.test(text), avatar: async () => undefined };

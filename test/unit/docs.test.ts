@@ -11,6 +11,7 @@ import { scratchFolder } from '../support/basics.js';
 const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter((name) =>
   name.endsWith('.md'),
 );
+const PAGES: Record<string, string> = { local: 'web-rooms', satori: 'federation' };
 const found = (pattern: RegExp) =>
   pages.flatMap((page) => [...readFileSync(page, 'utf8').matchAll(pattern)].map(([, text]) => [page, text]));
 
@@ -23,17 +24,8 @@ test('every link between pages leads to a file', () => {
 test.each(found(/```yaml\n( *(?:server|accounts):.*?) *```/gs))('the config in %s is valid', async (_, text) => {
   const file = join(scratchFolder(), 'roomspan.yaml');
   writeFileSync(file, text);
-  const environment = {
-    DISCORD_TOKEN: 'd',
-    MATRIX_AS_TOKEN: 'a',
-    MATRIX_HS_TOKEN: 'h',
-    ROOMSPAN_TOKEN: 'r',
-    BOT_TOKEN: 'b',
-    BOARD_TOKEN: 'o',
-    PEER_TOKEN: 'p',
-    STOAT_TOKEN: 's',
-    IRC_PASSWORD: 'i',
-  };
+  const variables = [...text.matchAll(/\$\{(\w+)\}/g)];
+  const environment = Object.fromEntries(variables.map(([, name]) => [name, `secret-of-${name}`]));
   expect((await loadConfig(file, { environment })).accounts).not.toEqual([]);
 });
 
@@ -76,7 +68,8 @@ test('the table of platforms is that of the adapters', async () => {
   const rows: [string, Cell][] = [
     [
       'Names',
-      ({ names }) => `${names?.format ? 'in the text' : 'yes'}${names?.longest ? `, up to ${names.longest}` : ''}`,
+      ({ names }) =>
+        `${{ name: 'no avatar', 'in the text': 'in the text', whole: 'yes' }[names?.shown ?? 'whole']}${names?.longest ? `, up to ${names.longest}` : ''}`,
     ],
     [
       'Length',
@@ -117,21 +110,40 @@ test('the table of platforms is that of the adapters', async () => {
     ['Pins', method('pin.create', 'told')],
     ['Typing', method('typing.create', 'no')],
   ];
-  const line = (cells: unknown[]) => `| ${cells.join(' | ')} |`;
-  const table = [
-    line(['', ...adapters.map(({ name }) => `\`${name}\``)]),
-    line(['---', ...adapters.map(() => '---')]),
-    line(['Tested against', ...adapters.map(({ verified }) => verified)]),
-    ...rows.map(([name, cell]) =>
-      line([name, ...adapters.map(({ capabilities, features }) => cell(capabilities, features))]),
-    ),
+  const reading: [string, Cell][] = [
+    [
+      'Works as',
+      ({ receives }, features) =>
+        receives === false ? 'send only' : features.includes('message.create') ? 'both ways' : 'read only',
+    ],
   ];
+  const line = (cells: unknown[]) => `| ${cells.join(' | ')} |`;
+  const tableOf = (some: typeof adapters) =>
+    [
+      line(['', ...some.map(({ name }) => `[\`${name}\`](${PAGES[name] ?? name}.md)`)]),
+      line(['---', ...some.map(() => '---')]),
+      line(['Tested against', ...some.map(({ verified }) => verified)]),
+      ...reading.map(([name, cell]) =>
+        line([name, ...some.map(({ capabilities, features }) => cell(capabilities, features))]),
+      ),
+      ...rows.map(([name, cell]) =>
+        line([
+          name,
+          ...some.map(({ capabilities, features }) =>
+            features.includes('message.create') ? cell(capabilities, features) : '',
+          ),
+        ]),
+      ),
+    ].join('\n');
+  const tables = Array.from({ length: Math.ceil(adapters.length / 5) }, (_, n) =>
+    tableOf(adapters.slice(5 * n, 5 * n + 5)),
+  );
   await expect(`# Platforms
 
 This page is generated from what each adapter declares. It says how things are shown there when they come from another
 room; [What crosses](messages.md) has the details. Matrix, Stoat and IRC servers tell their own limits, which then hold.
 A \`satori\` account passes everything on, as far as its server's login can take it.
 
-${table.join('\n')}
+${tables.join('\n\n')}
 `).toMatchFileSnapshot('../../docs/platforms.md');
 });
