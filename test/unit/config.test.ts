@@ -363,3 +363,35 @@ test.each([
 ])('IRC with %j uses TLS: %s, on port %i', (given, tls, port) => {
   expect(IrcSettings.parse({ host: 'irc.example.org', nick: 'a', ...given })).toMatchObject({ tls, port });
 });
+
+test('retention and catch-up have their stated defaults, and are read in each of their forms', async () => {
+  const DAY = 86_400_000;
+  const limits = async (catchUp: string) => {
+    const folder = scratchFolder();
+    writeFileSync(join(folder, 'c.yaml'), CLEAN.replace('token: abc', `$&\n    ${catchUp}`));
+    return (await loadConfig(join(folder, 'c.yaml'), { environment: { TOKEN: 'hush' } })).accounts[0].catchUpLimit;
+  };
+  expect(await Promise.all(['', 'catch_up: 50', 'catch_up: Off', 'catch_up: 0'].map(limits))).toEqual([1000, 50, 0, 0]);
+  expect(await load(CLEAN)).toMatchObject({
+    keep: { events: DAY, messages: 365 * DAY, files: 365 * DAY, deadLetters: 30 * DAY },
+  });
+  expect(
+    await load(`${CLEAN}storage: { keep_messages: Forever, keep_files: 90d, keep_dead_letters: 12h }`),
+  ).toMatchObject({
+    keep: { messages: 999_999 * DAY, files: 90 * DAY, deadLetters: DAY / 2 },
+  });
+});
+
+test.each([
+  ['storage: { keep_messages: 30 }', 'storage.keep_messages: must be a time such as 24h or 90d, or forever'],
+  ['storage: { keep_files: never }', 'storage.keep_files: must be a time such as 24h or 90d, or forever'],
+  ['storage: { keep_dead_letters: 0d }', 'storage.keep_dead_letters: must be a time such as 24h or 90d, or forever'],
+])('%s is refused with its cause', async (line, cause) => {
+  expect(await load(`${line}\n${CLEAN}`)).toBe(`c.yaml:1: ${cause}`);
+});
+
+test.each(['1,000', '2h', '-1'])('catch_up: %s is refused with its cause', async (value) => {
+  expect(await load(CLEAN.replace('token: abc', `$&\n    catch_up: ${value}`))).toBe(
+    'c.yaml:8: accounts.discord.catch_up: must be a number of messages, up to 99999, or off',
+  );
+});
