@@ -49,6 +49,13 @@ export function unlessRefused<T>(work: Promise<T>, reason?: Refused['reason']): 
   });
 }
 
+/** For `catch`: adds to a refusal (for that reason, if one is given) what the operator can do about it. */
+export function withCure(cure: string, reason?: Refused['reason']): (error: unknown) => never {
+  return (error) => {
+    throw isRefusal(error, reason) ? new Refused(error.reason, `${error.message}; ${cure}`) : error;
+  };
+}
+
 const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT|ERR_SSL_WRONG_VERSION/;
 
 /** Only a request that never left is known to have had no effect. */

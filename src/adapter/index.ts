@@ -62,7 +62,7 @@ export { Answers } from './answers.js';
 export { type Backlog, type BacklogCursor, backlogGaps, type Entry, ownSince, type Placed } from './backlog.js';
 export { Backoff, pause, within } from './backoff.js';
 export { Buckets } from './buckets.js';
-export { CatchUp } from './catch-up.js';
+export { CatchUp, type Gaps } from './catch-up.js';
 export { type Chronicle, chronicleGaps, type Past } from './chronicle.js';
 export { embedContent, fileElement, pollContent } from './content.js';
 export type {
@@ -96,6 +96,7 @@ export {
   Refused,
   Unavailable,
   unlessRefused,
+  withCure,
 } from './failures.js';
 export {
   capped,
@@ -113,12 +114,20 @@ export { isLoopback } from './loopback.js';
 export { multipart } from './multipart.js';
 export { Mutes, type MuteTarget } from './mutes.js';
 export { emojiChanges, notice } from './notices.js';
-export { badPageToken, listMessages, PAGE_SIZE, type PageSource, pageEndingAt, pageOf } from './paging.js';
+export {
+  badPageToken,
+  listMessages,
+  PAGE_SIZE,
+  type PageSource,
+  pageEndingAt,
+  pageOf,
+  wholeHistory,
+} from './paging.js';
 export { patiently } from './patience.js';
 export { People } from './people.js';
 export { PinEchoes } from './pin-echoes.js';
 export { Recent } from './recent.js';
-export { escapedPath, Rest, type RestAnswer } from './rest.js';
+export { escapedPath, msUntilReset, Rest, type RestAnswer } from './rest.js';
 export { answerIfUnclaimed, bearerToken, isSameSecret, sha256 } from './routes.js';
 export { sendRightMutes } from './send-right.js';
 export { Serial } from './serial.js';

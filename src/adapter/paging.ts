@@ -36,6 +36,20 @@ export async function listMessages<T extends { id: string }>(
   return { data: ordered(items), prev: token, next: token };
 }
 
+/** For a platform whose history comes in one piece, oldest first. */
+export function wholeHistory<T extends { id: string }>(all: readonly T[]): PageSource<T> {
+  const get = async (id: string) => {
+    const item = all.find((other) => other.id === id);
+    if (!item) throw new Refused('not_found', 'there is no such message');
+    return item;
+  };
+  const read: PageSource<T>['read'] = async (direction, anchor) => {
+    const index = anchor === undefined ? all.length : all.indexOf(await get(anchor));
+    return direction === 'before' ? all.slice(0, index).reverse() : all.slice(index + 1);
+  };
+  return { get, read };
+}
+
 export const badPageToken = () => new Refused('bad_request', 'next: not a token of this list');
 
 export const PAGE_SIZE = 100;

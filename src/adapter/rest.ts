@@ -8,6 +8,7 @@ import { failureOfStatus, type PlatformFailure, Refused } from './failures.js';
 import { type HttpResponse, httpRequest, readAnswer, readBytes, retryAfterMs } from './http.js';
 
 const LONGEST_DETAIL = 300;
+const LONGEST_RESET_MS = 3_600_000;
 
 /** An answer that has been read. `body` is its JSON, with large integers as strings, if it is JSON. */
 export interface RestAnswer extends Pick<HttpResponse, 'status' | 'header'> {
@@ -54,6 +55,12 @@ export function escapedPath(literals: TemplateStringsArray, ...values: string[])
     return encodeURIComponent(value.toWellFormed());
   });
   return String.raw(literals, ...escaped);
+}
+
+/** The wait until a rate limit's reset, given in Unix seconds. It goes by the server's clock, which may not be ours. */
+export function msUntilReset(seconds: string | number | undefined, header: HttpResponse['header']): number {
+  const now = Date.parse(header('date') ?? '') || Date.now();
+  return Math.min(LONGEST_RESET_MS, Math.max(0, Number(seconds) * 1000 - now)) || 0;
 }
 
 function jsonIn(bytes: Buffer): unknown {
