@@ -2,10 +2,16 @@ import type { Adapter } from '../src/adapter/index.js';
 
 /** An adapter is loaded only when it is asked for, and its libraries only when an account is opened. */
 export const ADAPTERS: ReadonlyMap<string, () => Promise<Adapter>> = new Map([
+  ['ayaka', async () => (await import('./ayaka/index.js')).ayaka],
+  ['bifrost', async () => (await import('./bifrost/index.js')).bifrost],
+  ['cccapi', async () => (await import('./cccapi/index.js')).cccapi],
+  ['dino', async () => (await import('./dino/index.js')).dino],
   ['discord', async () => (await import('./discord/index.js')).discord],
+  ['encore', async () => (await import('./encore/index.js')).encore],
   ['irc', async () => (await import('./irc/index.js')).irc],
   ['local', async () => (await import('./local/index.js')).local],
   ['matrix', async () => (await import('./matrix/index.js')).matrix],
+  ['roomserver', async () => (await import('./roomserver/index.js')).roomserver],
   ['satori', async () => (await import('./satori/index.js')).satori],
   ['stoat', async () => (await import('./stoat/index.js')).stoat],
 ]);
