@@ -1,0 +1,125 @@
+import {
+  type Author,
+  type Client,
+  type Context,
+  type Draft,
+  type HttpResponse,
+  type NativeRequest,
+  type Place,
+  type Posted,
+  parseJson,
+  Socket,
+  Unavailable,
+  type User,
+  type Voice,
+} from '../../src/adapter/index.js';
+import { Api, PEER } from './api.js';
+import { Directory } from './directory.js';
+import { Messages } from './messages.js';
+import { Receiver } from './receiver.js';
+import { Sender } from './sender.js';
+import type { Settings } from './settings.js';
+
+const TYPING_MS = 6000;
+/** v0.1.6 has a route that lists rooms, but it fails on any group. */
+const NEWER_METHODS = new Set(['message.update', 'message.delete', 'channel.update', 'guild.list']);
+const CLOSE_CODES = new Map([[1008, 'allows this user no further connection; give Roomspan a user of its own']]);
+
+export class ChatApiClient implements Client {
+  readonly directory: Directory;
+  readonly messages: Messages;
+  readonly sender: Sender;
+  private readonly api: Api;
+  private readonly receiver: Receiver;
+  private readonly typingEnds = new Map<string, NodeJS.Timeout>();
+  private socket: Socket | undefined;
+  private sessions = 0;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly context: Context,
+  ) {
+    const api = new Api(settings, context.lost);
+    const directory = new Directory(api);
+    const messages = new Messages(api, directory);
+    [this.api, this.directory, this.messages] = [api, directory, messages];
+    this.sender = new Sender({ api, directory, messages, relay: context.relay, senderPrefix: settings.sender_prefix });
+    const acknowledge = (channel: string, seq: bigint) =>
+      this.socket?.send(`{"type":"ack","data":{"room_id":${JSON.stringify(channel)},"seq":${seq}}}`);
+    this.receiver = new Receiver({ context, api, directory, messages, acknowledge });
+  }
+
+  async connect(): Promise<User> {
+    const { context, receiver, sessions } = this;
+    await this.directory.load();
+    this.requireSession(sessions);
+    receiver.begin();
+    this.socket = new Socket({
+      peer: PEER,
+      url: `${this.settings.api_url.replace(/^http/, 'ws')}/ws`,
+      headers: this.api.credentials(),
+      // WebSocket's own pings are answered, but do not keep the server from closing a socket that says nothing.
+      ping: { type: 'ping' },
+      isPingUnanswered: true,
+      hints: { codes: CLOSE_CODES },
+      receive: (frame) => receiver.receive(parseJson(String(frame))),
+      unreadable: () => context.log.warn('a frame that could not be read was skipped'),
+      closed: context.lost,
+    });
+    await this.socket.opened;
+    return this.messages.self();
+  }
+
+  async disconnect(): Promise<void> {
+    this.sessions++;
+    this.socket?.close();
+    await this.receiver.catchUp.stop();
+  }
+
+  async join(channel: string): Promise<void> {
+    const { sessions } = this;
+    await this.directory.enter(channel);
+    const { last_seq } = await this.directory.room(channel);
+    this.requireSession(sessions);
+    await this.receiver.follow(channel, last_seq);
+    // A dropped frame shows only when another follows it.
+    this.receiver.catchUp.poll(channel, this.settings.poll_every);
+  }
+
+  locate(channel: string): Promise<Place> {
+    return this.directory.locate(channel);
+  }
+
+  lacks(feature: string): boolean {
+    return this.api.hasTenants && NEWER_METHODS.has(feature);
+  }
+
+  async voice(_channel: string, author: Author | undefined, earlier?: string): Promise<Voice> {
+    return this.sender.voice(author, earlier);
+  }
+
+  findPosted(draft: Draft, since: number): Promise<Posted[]> {
+    return this.sender.find(draft, since);
+  }
+
+  native(request: NativeRequest): Promise<HttpResponse> {
+    return this.api.native(request);
+  }
+
+  /** The sign stays until it is taken back. */
+  async type(channel: string): Promise<void> {
+    await this.locate(channel);
+    const data = { room_id: channel };
+    this.socket?.send({ type: 'typing.start', data });
+    const end = () => {
+      this.typingEnds.delete(channel);
+      this.socket?.send({ type: 'typing.stop', data });
+    };
+    clearTimeout(this.typingEnds.get(channel));
+    this.typingEnds.set(channel, setTimeout(end, TYPING_MS).unref());
+  }
+
+  private requireSession(session: number): void {
+    if (session !== this.sessions) throw new Unavailable('the connection was given up');
+  }
+}
