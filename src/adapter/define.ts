@@ -25,6 +25,8 @@ export interface FileLimits {
   maxTotalBytes?: number;
   /** If not, the core labels them. */
   hidesSpoilers: boolean;
+  /** Whether an edit takes a message's files away. A copy that has some is then posted anew. */
+  lostOnEdit?: boolean;
 }
 
 /** What a platform can show. The core turns everything else into text. */

@@ -123,7 +123,7 @@ export {
   pageOf,
   wholeHistory,
 } from './paging.js';
-export { patiently } from './patience.js';
+export { patiently, sittingOutLimit } from './patience.js';
 export { People } from './people.js';
 export { PinEchoes } from './pin-echoes.js';
 export { Recent } from './recent.js';
@@ -137,3 +137,7 @@ export { tellSkipped } from './skipped.js';
 export { Socket } from './socket.js';
 export { suggest } from './suggest.js';
 export { UploadsAhead } from './uploads-ahead.js';
+export { REACTIONS_KEPT_MS, Tallies, type Tally } from './tallies.js';
+export { isUint64, millisecondsOf, Protobuf, proto } from './protobuf.js';
+export { fromSpans, type Span, toSpans } from '../markup/spans.js';
+export { attributeOf, isOwnPresence, type Stanza, splitJid, Xmpp, xmlSafe, xmppAddress } from './xmpp.js';

@@ -48,7 +48,9 @@ export class Writing {
   private async planAfresh(first: Part | undefined): Promise<FilePlan | undefined> {
     const { attachments } = this.rendition;
     if (!first || !this.job.account.carries('message.update')) return attachments.plan();
-    if (!first.files || first.removed || attachments.isCoveredBy(first.files)) return undefined;
+    if (!first.files || first.removed) return undefined;
+    if (this.job.account.capabilities.files?.lostOnEdit && uploadsOf(first.files).length > 0) return attachments.plan();
+    if (attachments.isCoveredBy(first.files)) return undefined;
     const plan = await attachments.plan();
     return uploadsOf(plan).join('\n') === uploadsOf(first.files).join('\n') ? undefined : plan;
   }
