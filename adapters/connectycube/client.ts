@@ -1,0 +1,138 @@
+import { z } from 'zod';
+import {
+  type Client,
+  type Context,
+  type Download,
+  type Draft,
+  type Place,
+  type Posted,
+  Refused,
+  Rest,
+  Unavailable,
+  type User,
+  Xmpp,
+} from '../../src/adapter/index.js';
+import { Dialogs, placeOf } from './dialogs.js';
+import { Files } from './files.js';
+import { toUser } from './inbound.js';
+import { Marks } from './marks.js';
+import { Members } from './members.js';
+import { Messages } from './messages.js';
+import { CubeUser } from './objects.js';
+import { Receiver } from './receiver.js';
+import { Sender } from './sender.js';
+import type { Settings } from './settings.js';
+
+const PEER = 'ConnectyCube';
+const Session = z.object({ session: z.object({ token: z.string(), user: CubeUser }) });
+
+export class ConnectyCubeClient implements Client {
+  readonly dialogs: Dialogs;
+  readonly members: Members;
+  readonly messages: Messages;
+  readonly sender: Sender;
+  readonly marks: Marks;
+  private readonly files: Files;
+  private readonly receiver: Receiver;
+  private readonly domain: string;
+  private self: User = { id: '' };
+  private token = '';
+  private xmpp: Xmpp | undefined;
+  private sessions = 0;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly context: Context,
+  ) {
+    const rest = new Rest({
+      peer: PEER,
+      base: settings.api_url,
+      headers: () => ({ 'cb-token': this.token }),
+      secrets: () => [this.token],
+      unauthorized: () => context.lost(new Unavailable(`the ${PEER} session has expired`)),
+    });
+    const files = new Files(rest, settings.api_url, context.media);
+    const { locate } = files;
+    const dialogs = new Dialogs(rest);
+    const members = new Members(rest, dialogs, locate);
+    const messages = new Messages(rest, members.people, locate);
+    const shared = { rest, dialogs, messages, selfId: () => this.self.id };
+    const jidOf = (user: string) => `${user}-${settings.application_id}@${this.domain}`;
+    [this.files, this.dialogs, this.members, this.messages] = [files, dialogs, members, messages];
+    this.domain = settings.chat_domain ?? new URL(settings.chat_url).hostname;
+    this.sender = new Sender({ ...shared, files, relay: context.relay, chat: () => this.chat(), jidOf });
+    this.marks = new Marks({ ...shared, members });
+    this.receiver = new Receiver({ ...shared, context, people: members.people, locate, self: () => this.self });
+  }
+
+  async connect(): Promise<User> {
+    const { settings, context, sessions } = this;
+    const { token, user } = await this.logIn();
+    if (sessions !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    this.token = token;
+    this.self = this.members.people.remember(toUser(user, this.files.locate));
+    this.dialogs.known.clear();
+    this.receiver.catchUp.begin();
+    this.xmpp = new Xmpp({
+      peer: `${PEER}'s chat`,
+      service: settings.chat_url,
+      domain: this.domain,
+      username: `${user.id}-${settings.application_id}`,
+      password: settings.password,
+      cure: 'check that chat_url and chat_domain belong to the same server as api_url',
+      receive: (stanza) => this.receiver.receive(stanza),
+      unreadable: () => context.log.warn('a stanza that could not be read was skipped'),
+      closed: context.lost,
+    });
+    await this.xmpp.online;
+    return this.self;
+  }
+
+  async disconnect(): Promise<void> {
+    this.sessions++;
+    this.xmpp?.close();
+    await this.receiver.catchUp.stop();
+  }
+
+  async join(channel: string): Promise<void> {
+    const { catchUp } = this.receiver;
+    const { xmpp_room_jid: room } = await this.dialogs.enter(channel);
+    if (room) await this.chat().joinRoom(room, this.self.id);
+    await catchUp.follow(channel);
+    // This finds what was only added to the history, and keeps the session from expiring.
+    catchUp.poll(channel, this.settings.poll_every);
+  }
+
+  async locate(channel: string): Promise<Place> {
+    return placeOf(await this.dialogs.get(channel));
+  }
+
+  findPosted(draft: Draft, since: number): Promise<Posted[]> {
+    return this.sender.find(draft, since);
+  }
+
+  download(path: string): Promise<Download> {
+    return this.files.download(path);
+  }
+
+  private chat(): Xmpp {
+    if (!this.xmpp) throw new Unavailable(`there is no connection to ${PEER}`);
+    return this.xmpp;
+  }
+
+  private async logIn() {
+    const { api_url: base, application_id, auth_key, login, password } = this.settings;
+    const cure = 'check application_id, auth_key, login and password';
+    const gate = new Rest({
+      peer: PEER,
+      base,
+      secrets: () => [password, auth_key],
+      failure: ({ status }, detail) =>
+        [401, 403, 422].includes(status)
+          ? new Refused('forbidden', `${PEER} refused the login; ${cure} (${detail})`)
+          : undefined,
+    });
+    const json = { application_id, auth_key, user: { login, password } };
+    return (await gate.call('POST', '/session', Session, { json })).session;
+  }
+}
