@@ -12,8 +12,8 @@ import {
   type Rest,
   Socket,
   type TreeMessage,
-  Unavailable,
   type User,
+  warnOfFrame,
   withCure,
 } from '../../src/adapter/index.js';
 import { frameReader } from './frames.js';
@@ -35,7 +35,6 @@ export class AyakaClient implements Client {
   private readonly rest: Rest;
   private readonly receiver: Receiver;
   private socket: Socket | undefined;
-  private sessions = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -46,12 +45,11 @@ export class AyakaClient implements Client {
     this.receiver = new Receiver(context, this.guilds);
   }
 
-  async connect(): Promise<User> {
-    const session = this.sessions;
+  async connect(ended: AbortSignal): Promise<User> {
     const self = await this.rest
       .call('GET', '/users/@me', AyakaUser)
       .catch(withCure('check api_url, which has no /v3'));
-    if (session !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
     this.receiver.selfId = self.id;
     this.guilds.joined.clear();
     this.guilds.forget();
@@ -60,7 +58,6 @@ export class AyakaClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     this.socket?.close();
     await this.receiver.inbox.drained();
   }
@@ -119,7 +116,7 @@ export class AyakaClient implements Client {
           const { t: type, d: data } = read(frame);
           return type === 'READY' ? resolve() : this.receiver.receive(type, data);
         },
-        unreadable: () => context.log.warn('a frame that could not be read was skipped'),
+        unreadable: warnOfFrame(context.log),
       });
     });
   }

@@ -31,7 +31,6 @@ export class BareRtcClient implements Client {
   private readonly messages: Messages;
   private readonly receiver: Receiver;
   private session: Session | undefined;
-  private sessions = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -47,10 +46,10 @@ export class BareRtcClient implements Client {
     this.receiver = new Receiver(context, this.messages, this.roster, toggles);
   }
 
-  async connect(): Promise<User> {
-    const { receiver, sessions } = this;
+  async connect(ended: AbortSignal): Promise<User> {
+    const { receiver } = this;
     const jwt = await this.api.sign();
-    if (sessions !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
     this.session = new Session(this.settings, jwt, this.context, (frame, isAnswer) =>
       receiver.receive(frame, isAnswer),
     );
@@ -61,7 +60,6 @@ export class BareRtcClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     this.session?.close();
     await this.receiver.catchUp.stop();
   }

@@ -11,6 +11,7 @@ import {
   shorten,
   singleLine,
   Unavailable,
+  warnOfFrame,
   within,
 } from '../../src/adapter/index.js';
 import { textOf } from './inbound.js';
@@ -53,7 +54,7 @@ export class Session {
       greeting: { action: 'login', username, jwt },
       hints: { refused: 'for /ws; check api_url, and that a proxy passes WebSockets on' },
       receive: (bytes) => this.handle(readFrame(parseJson(String(bytes)))),
-      unreadable: () => context.log.warn('a frame that could not be read was skipped'),
+      unreadable: warnOfFrame(context.log),
       closed: context.lost,
     });
     const { ended } = this.socket;

@@ -48,7 +48,6 @@ export class BifrostClient implements Client {
   private readonly voices = new Set<string>();
   private self: User;
   private stream: Stream | undefined;
-  private sessions = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -63,14 +62,13 @@ export class BifrostClient implements Client {
     this.catchUp = new CatchUp(context, inbox, backlogGaps(context, this.messages));
   }
 
-  async connect(): Promise<User> {
+  async connect(ended: AbortSignal): Promise<User> {
     const { settings, context, directory } = this;
-    const session = this.sessions;
     this.forgetUsers();
     const self = await unlessRefused(directory.people.fetch(settings.user_id), 'not_found');
     if (!self) throw new Refused('forbidden', `${PEER} has no such user; check user_id and api_url`);
     await directory.refresh();
-    if (session !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
     this.self = self;
     this.catchUp.begin();
     this.stream = new Stream(settings.api_url, (event, payload) => this.receive(event, payload), context.lost);
@@ -79,7 +77,6 @@ export class BifrostClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     this.stream?.close();
     await this.catchUp.stop();
   }

@@ -35,7 +35,6 @@ export class CccapiClient implements Client {
   private rest: Rest;
   private known: Channel[] = [];
   private readonly unreadable = new Map<string, number>();
-  private sessions = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -56,17 +55,15 @@ export class CccapiClient implements Client {
     return { id: this.context.account, name: this.community.name };
   }
 
-  async connect(): Promise<User> {
-    const session = this.sessions;
+  async connect(ended: AbortSignal): Promise<User> {
     if (this.settings.discovery) await this.discover();
     await this.topics();
-    if (session !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
     this.catchUp.begin();
     return this.self;
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     await this.catchUp.stop();
   }
 

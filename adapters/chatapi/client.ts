@@ -9,9 +9,10 @@ import {
   type Posted,
   parseJson,
   Socket,
-  Unavailable,
+  TypingEnds,
   type User,
   type Voice,
+  warnOfFrame,
 } from '../../src/adapter/index.js';
 import { Api, PEER } from './api.js';
 import { Directory } from './directory.js';
@@ -20,7 +21,6 @@ import { Receiver } from './receiver.js';
 import { Sender } from './sender.js';
 import type { Settings } from './settings.js';
 
-const TYPING_MS = 6000;
 /** v0.1.6 has a route that lists rooms, but it fails on any group. */
 const NEWER_METHODS = new Set(['message.update', 'message.delete', 'channel.update', 'guild.list']);
 const CLOSE_CODES = new Map([[1008, 'allows this user no further connection; give Roomspan a user of its own']]);
@@ -31,9 +31,8 @@ export class ChatApiClient implements Client {
   readonly sender: Sender;
   private readonly api: Api;
   private readonly receiver: Receiver;
-  private readonly typingEnds = new Map<string, NodeJS.Timeout>();
+  private readonly typing = new TypingEnds();
   private socket: Socket | undefined;
-  private sessions = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -49,10 +48,10 @@ export class ChatApiClient implements Client {
     this.receiver = new Receiver({ context, api, directory, messages, acknowledge });
   }
 
-  async connect(): Promise<User> {
-    const { context, receiver, sessions } = this;
+  async connect(ended: AbortSignal): Promise<User> {
+    const { context, receiver } = this;
     await this.directory.load();
-    this.requireSession(sessions);
+    ended.throwIfAborted();
     receiver.begin();
     this.socket = new Socket({
       peer: PEER,
@@ -63,7 +62,7 @@ export class ChatApiClient implements Client {
       isPingUnanswered: true,
       hints: { codes: CLOSE_CODES },
       receive: (frame) => receiver.receive(parseJson(String(frame))),
-      unreadable: () => context.log.warn('a frame that could not be read was skipped'),
+      unreadable: warnOfFrame(context.log),
       closed: context.lost,
     });
     await this.socket.opened;
@@ -71,16 +70,14 @@ export class ChatApiClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     this.socket?.close();
     await this.receiver.catchUp.stop();
   }
 
-  async join(channel: string): Promise<void> {
-    const { sessions } = this;
+  async join(channel: string, ended: AbortSignal): Promise<void> {
     await this.directory.enter(channel);
     const { last_seq } = await this.directory.room(channel);
-    this.requireSession(sessions);
+    ended.throwIfAborted();
     await this.receiver.follow(channel, last_seq);
     // A dropped frame shows only when another follows it.
     this.receiver.catchUp.poll(channel, this.settings.poll_every);
@@ -106,20 +103,10 @@ export class ChatApiClient implements Client {
     return this.api.native(request);
   }
 
-  /** The sign stays until it is taken back. */
   async type(channel: string): Promise<void> {
     await this.locate(channel);
     const data = { room_id: channel };
     this.socket?.send({ type: 'typing.start', data });
-    const end = () => {
-      this.typingEnds.delete(channel);
-      this.socket?.send({ type: 'typing.stop', data });
-    };
-    clearTimeout(this.typingEnds.get(channel));
-    this.typingEnds.set(channel, setTimeout(end, TYPING_MS).unref());
-  }
-
-  private requireSession(session: number): void {
-    if (session !== this.sessions) throw new Unavailable('the connection was given up');
+    this.typing.endSoon(channel, async () => this.socket?.send({ type: 'typing.stop', data }));
   }
 }

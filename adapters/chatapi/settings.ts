@@ -1,16 +1,9 @@
 import { z } from 'zod';
-import { section, setting } from '../../src/adapter/index.js';
+import { claimsIn, section, setting } from '../../src/adapter/index.js';
 
 const Claims = z.object({ sub: z.string().min(1) });
 
-/** The user that a JWT names. Only the server can tell whether it is signed right. */
-function subjectOf(token: string): string | undefined {
-  try {
-    return Claims.parse(JSON.parse(Buffer.from(token.split('.')[1] ?? '', 'base64url').toString())).sub;
-  } catch {
-    return undefined;
-  }
-}
+const subjectOf = (token: string) => claimsIn(token, Claims)?.sub;
 
 const userId = setting.text.regex(/^\P{Cc}*$/u, 'must be one line, without control characters');
 

@@ -38,7 +38,6 @@ export class ConnectyCubeClient implements Client {
   private self: User = { id: '' };
   private token = '';
   private xmpp: Xmpp | undefined;
-  private sessions = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -65,10 +64,10 @@ export class ConnectyCubeClient implements Client {
     this.receiver = new Receiver({ ...shared, context, people: members.people, locate, self: () => this.self });
   }
 
-  async connect(): Promise<User> {
-    const { settings, context, sessions } = this;
+  async connect(ended: AbortSignal): Promise<User> {
+    const { settings, context } = this;
     const { token, user } = await this.logIn();
-    if (sessions !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
     this.token = token;
     this.self = this.members.people.remember(toUser(user, this.files.locate));
     this.dialogs.known.clear();
@@ -89,7 +88,6 @@ export class ConnectyCubeClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     this.xmpp?.close();
     await this.receiver.catchUp.stop();
   }

@@ -9,6 +9,7 @@ import {
   type Removal,
   type Rest,
   type Stanza,
+  TypingEnds,
   type Xmpp,
 } from '../../src/adapter/index.js';
 import type { Dialogs } from './dialogs.js';
@@ -18,7 +19,6 @@ import { type Messages, toSeconds } from './messages.js';
 import { CubeMessage } from './objects.js';
 import { toAttachment, toCubeText } from './outbound.js';
 
-const TYPING_MS = 6000;
 const Created = CubeMessage.pick({ _id: true, created_at: true });
 /** A refusal comes as a success that lists the message under its reason. */
 const Denied = z.object({ WrongPermissions: z.object({ ids: z.array(z.string()).min(1) }) });
@@ -38,7 +38,7 @@ interface Parts {
 
 /** Writes by REST, which says whether it worked. XMPP carries only what REST does not announce. */
 export class Sender {
-  private readonly typingEnds = new Map<string, NodeJS.Timeout>();
+  private readonly typing = new TypingEnds();
 
   constructor(private readonly parts: Parts) {}
 
@@ -89,16 +89,10 @@ export class Sender {
     if (Denied.safeParse(body).success) throw new Refused('forbidden', "only an admin can delete others' messages");
   }
 
-  /** The sign stays until it is taken back. */
   async type(channel: string): Promise<void> {
     const show = async (state: string) => this.signal(channel, this.parts.chat().xml(state, { xmlns: CHAT_STATES }));
     await show('composing');
-    const end = () => {
-      this.typingEnds.delete(channel);
-      show('paused').catch(() => {});
-    };
-    clearTimeout(this.typingEnds.get(channel));
-    this.typingEnds.set(channel, setTimeout(end, TYPING_MS).unref());
+    this.typing.endSoon(channel, () => show('paused'));
   }
 
   /** Without `save_to_history`, so it is not stored. */

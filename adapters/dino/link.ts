@@ -10,6 +10,7 @@ import {
   shorten,
   singleLine,
   Unavailable,
+  warnOfFrame,
 } from '../../src/adapter/index.js';
 import { ENTER, type Packet, PING, readPacket, writeRequest } from './packets.js';
 import type { Settings } from './settings.js';
@@ -67,7 +68,7 @@ export class Link {
         ping: PING,
         hints: { refused: "for its socket; url has to be the socket server's address, without /ws" },
         closed: context.lost,
-        unreadable: () => context.log.warn('a frame that could not be read was skipped'),
+        unreadable: warnOfFrame(context.log),
         receive: (frame) => {
           const packet = readPacket(String(frame));
           if (packet?.kind === 'open') {

@@ -58,7 +58,6 @@ export class DiscordClient implements Client {
   private opened: Promise<void> | undefined;
   private login: Identity | undefined;
   private seesMembers = false;
-  private sessions = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -80,11 +79,10 @@ export class DiscordClient implements Client {
     this.receiver = new Receiver(context, this.rest, this.places, own, this.chronicle);
   }
 
-  async connect(): Promise<User> {
-    const session = this.sessions;
+  async connect(ended: AbortSignal): Promise<User> {
     // Asking for an intent that is off would end the login, and bridging does without this one.
     const application = await this.rest.call('GET', '/applications/@me', Application).catch(() => undefined);
-    if (session !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
     if (application) this.seesMembers = (application.flags & MEMBERS_INTENT) !== 0;
     this.gateway = new Gateway(this.settings, this.context, this.seesMembers, (type, data) =>
       this.dispatched(type, data),
@@ -97,7 +95,6 @@ export class DiscordClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     this.channels.mutes.stop();
     await this.gateway?.close();
     await this.receiver.catchUp.stop();

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Id, parseJson } from '../../src/adapter/index.js';
+import { claimsIn, Id } from '../../src/adapter/index.js';
 
 const WARNING_MS = 3 * 86_400_000;
 const LAST_DATE_SECONDS = 8.64e12;
@@ -8,14 +8,7 @@ const Claims = z.object({ u: Id, e: z.number().min(0).max(LAST_DATE_SECONDS) });
 export const RENEW = 'sign in to Encore again, and put the new token in the config';
 export const NOT_A_TOKEN = `token is not a JWT that names an Encore user; ${RENEW}`;
 
-/** The signature is the server's to check. */
-export function claimsOf(token: string): z.infer<typeof Claims> | undefined {
-  try {
-    return Claims.parse(parseJson(Buffer.from(token.split('.')[1] ?? '', 'base64url').toString()));
-  } catch {
-    return undefined;
-  }
-}
+export const claimsOf = (token: string) => claimsIn(token, Claims);
 
 /** Encore cannot refresh a token, so the operator has to be told in time. */
 export function tokenWarning(token: string): string | undefined {

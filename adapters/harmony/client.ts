@@ -9,9 +9,9 @@ import {
   type Protobuf,
   Refused,
   type Socket,
-  Unavailable,
   type User,
   type Voice,
+  warnOfFrame,
 } from '../../src/adapter/index.js';
 import { CALLS } from './calls.js';
 import { Directory } from './directory.js';
@@ -39,7 +39,6 @@ export class HarmonyClient implements Client {
   private readonly receiver: Receiver;
   private self: User = { id: '' };
   private socket: Socket | undefined;
-  private sessions = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -56,10 +55,10 @@ export class HarmonyClient implements Client {
     this.receiver = new Receiver(context, this.directory, this.messages, this.marks);
   }
 
-  async connect(): Promise<User> {
-    const { context, directory, sessions } = this;
+  async connect(ended: AbortSignal): Promise<User> {
+    const { context, directory } = this;
     const self = await this.identify();
-    if (sessions !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
     this.self = self;
     directory.channels.clear();
     directory.guilds.clear();
@@ -68,7 +67,7 @@ export class HarmonyClient implements Client {
     this.receiver.catchUp.begin();
     this.socket = this.hrpc.stream({
       event: (event) => this.receive(event),
-      unreadable: () => context.log.warn('a frame that could not be read was skipped'),
+      unreadable: warnOfFrame(context.log),
       closed: context.lost,
     });
     await this.socket.opened;
@@ -76,7 +75,6 @@ export class HarmonyClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     this.socket?.close();
     await this.receiver.catchUp.stop();
   }

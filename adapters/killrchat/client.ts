@@ -14,6 +14,7 @@ import {
   Unavailable,
   type User,
   type Voice,
+  warnOfFrame,
 } from '../../src/adapter/index.js';
 import { Broker, PEER } from './broker.js';
 import { isRoomName } from './ids.js';
@@ -36,7 +37,6 @@ export class KillrChatClient implements Client {
   private self: Person;
   private cookie = '';
   private broker: Broker | undefined;
-  private sessions = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -58,19 +58,16 @@ export class KillrChatClient implements Client {
     this.receiver = new Receiver(context, this.messages);
   }
 
-  async connect(): Promise<User> {
-    const { settings, context, sessions } = this;
-    const requireWanted = () => {
-      if (sessions !== this.sessions) throw new Unavailable('the attempt to connect was given up');
-    };
+  async connect(ended: AbortSignal): Promise<User> {
+    const { settings, context } = this;
     const cookie = await this.logIn();
-    requireWanted();
+    ended.throwIfAborted();
     this.cookie = cookie;
     const { chatRooms, ...self } = await this.profile(settings.login);
-    requireWanted();
+    ended.throwIfAborted();
     this.self = self;
     this.receiver.catchUp.begin();
-    const unreadable = () => context.log.warn('a frame that could not be read was skipped');
+    const unreadable = warnOfFrame(context.log);
     const broker = new Broker({ apiUrl: settings.api_url, cookie, unreadable, closed: context.lost });
     this.broker = broker;
     await broker.connected;
@@ -79,7 +76,6 @@ export class KillrChatClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     this.broker?.close();
     await this.receiver.catchUp.stop();
   }

@@ -62,7 +62,7 @@ export class MatrixClient implements Client {
   private readonly standing: Standing;
   private readonly timeline: Timeline;
   private readonly mediaAddress: MediaAddress;
-  private owesPing = false;
+  private isUnreachable = false;
   private probe: NodeJS.Timeout | undefined;
 
   constructor(
@@ -95,7 +95,7 @@ export class MatrixClient implements Client {
   async connect(): Promise<User> {
     clearInterval(this.probe);
     this.probe = setInterval(() => {
-      if (this.owesPing) void this.askForPing();
+      void this.askForPing();
       this.whoAmI().catch((error: unknown) => error instanceof RateLimited || this.context.lost(error));
     }, PROBE_EVERY_MS).unref();
     // Some homeservers make the bot's user by themselves, and refuse this.
@@ -188,11 +188,14 @@ export class MatrixClient implements Client {
     try {
       // Older homeservers have no ping.
       await unlessRefused(this.homeserver.call('POST', endpoint, z.unknown(), { body: {} }));
-      this.owesPing = false;
+      this.isUnreachable = false;
     } catch (error) {
+      this.timeline.beWary();
+      // Synapse has reached Roomspan then, and fails to hurry a backlog that it is already sending.
+      if (/AlreadyCa(ll|ncell)ed/.test(messageOf(error))) return;
       const cause = `the homeserver cannot reach Roomspan; check url in the registration (${messageOf(error)})`;
-      if (!this.owesPing) this.context.log.warn(cause);
-      this.owesPing = true;
+      if (!this.isUnreachable) this.context.log.warn(cause);
+      this.isUnreachable = true;
     }
   }
 }

@@ -19,6 +19,7 @@ import type { Receiver } from './receiver.js';
 /** Synapse first repeats a transaction after two seconds. */
 const LATE_MS = 1500;
 const WARY_MS = 10_000;
+const SHORTEST_WAIT_MS = 1000;
 /** Less than a homeserver waits for the answer to a push. */
 const LONGEST_PAGE_MS = 20_000;
 /** Messages up to the time `skippedTo` were past the limit. The homeserver still pushes them. */
@@ -41,6 +42,7 @@ export class Timeline {
   private readonly startedAt = Date.now();
   private session = new AbortController();
   private wariness: NodeJS.Timeout | undefined;
+  private waryUntil = 0;
   private lastTransaction = Number.NaN;
 
   constructor(
@@ -62,6 +64,7 @@ export class Timeline {
     this.session.abort();
     this.current = new Set();
     clearTimeout(this.wariness);
+    this.wariness = undefined;
     await this.rooms.drained();
     await this.cursors.save();
   }
@@ -91,6 +94,12 @@ export class Timeline {
     if (!isRepeat && Number.isInteger(number)) this.lastTransaction = number;
   }
 
+  /** Has history read for as long as the pushes lag, which a homeserver's backlog can make minutes, and once after. */
+  beWary(): void {
+    this.waryUntil = performance.now() + WARY_MS;
+    if (!this.session.signal.aborted) this.readSoon();
+  }
+
   notice(ephemeral: unknown[]): void {
     this.receiver.notice(ephemeral);
   }
@@ -104,14 +113,14 @@ export class Timeline {
     return isMessageEvent(event) && !isRedacted && !editTarget(event) && !this.receiver.isOwn(event.sender);
   }
 
-  private beWary(): void {
-    clearTimeout(this.wariness);
-    if (this.session.signal.aborted) return;
-    this.wariness = setTimeout(async () => {
+  private readSoon(): void {
+    const read = async () => {
       this.wariness = undefined;
+      if (performance.now() < this.waryUntil) this.readSoon();
       this.current = new Set();
       for (const room of this.context.bridged()) await this.refresh(room);
-    }, WARY_MS).unref();
+    };
+    this.wariness ??= setTimeout(read, Math.max(SHORTEST_WAIT_MS, this.waryUntil - performance.now())).unref();
   }
 
   private async refresh(room: string): Promise<void> {

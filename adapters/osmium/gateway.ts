@@ -12,6 +12,7 @@ import {
   shorten,
   singleLine,
   Unavailable,
+  warnOfFrame,
 } from '../../src/adapter/index.js';
 import { ClientFrame, type Request, type Result, ServerFrame, type Update } from './frames.js';
 import type { OsmiumUser } from './objects.js';
@@ -57,7 +58,7 @@ export class Gateway {
   /** Gives the account's own user. */
   async open({ update, closed }: Listener): Promise<OsmiumUser> {
     const { url, client_id, token } = this.settings;
-    const unreadable = () => this.log.warn('a frame that could not be read was skipped');
+    const unreadable = warnOfFrame(this.log);
     const socket: Socket = new Socket({
       peer: PEER,
       url,

@@ -50,8 +50,8 @@ export class RoomServerClient implements Client {
     this.catchUp = new CatchUp(context, new Inbox(context), gaps);
   }
 
-  async connect(): Promise<User> {
-    this.known = readRooms(await this.session.open(), this.settings.fields);
+  async connect(ended: AbortSignal): Promise<User> {
+    this.known = readRooms(await this.session.open(ended), this.settings.fields);
     this.catchUp.begin();
     return this.self;
   }

@@ -38,7 +38,6 @@ export class Session {
   userId: string | undefined;
   private readonly rest: Rest;
   private token: string | undefined;
-  private generation = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -53,24 +52,22 @@ export class Session {
   }
 
   /** Gives the user's rooms. */
-  async open(): Promise<unknown[]> {
-    const { generation } = this;
+  async open(ended: AbortSignal): Promise<unknown[]> {
     const { login, password, user_id, get_arguments } = this.settings;
     const granted = await this.rest
       .call('POST', '/auth', Granted, { json: { login, password } })
       .catch(withCure('check login, password and api_url'));
-    if (generation !== this.generation) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
     this.token = granted['session-token'];
     this.userId = user_id ?? granted.user_id ?? undefined;
     const cure = `the token is new, so try "get_arguments: ${get_arguments === 'body' ? 'query' : 'body'}"`;
     const { rooms } = await this.send(this.token, 'GET', '/room/index', Rooms).catch(withCure(cure));
-    if (generation !== this.generation) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
     return rooms;
   }
 
   async close(): Promise<void> {
     const { token } = this;
-    this.generation++;
     this.token = undefined;
     // A token that cannot be given back expires.
     if (token) await this.send(token, 'GET', '/logout', Done).catch(() => {});

@@ -17,6 +17,7 @@ import {
   Unavailable,
   type User,
   type Voice,
+  warnOfFrame,
 } from '../../src/adapter/index.js';
 import { Channels } from './channels.js';
 import { Directory, Snapshot } from './directory.js';
@@ -50,7 +51,6 @@ export class StoatClient implements Client {
   private readonly typingEnds = new Map<string, NodeJS.Timeout>();
   private allowance: Limits = {};
   private socket: Socket | undefined;
-  private sessions = 0;
 
   private constructor(
     private readonly settings: Settings,
@@ -76,14 +76,13 @@ export class StoatClient implements Client {
     return client;
   }
 
-  async connect(): Promise<User> {
+  async connect(ended: AbortSignal): Promise<User> {
     const { settings, context, directory } = this;
-    const session = this.sessions;
     const instance = await this.discover();
     this.adopt(instance);
     await context.state.set(`instance/${settings.api_url}`, instance);
     const self = await this.rest.call('GET', '/users/@me', StoatUser);
-    if (session !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
     directory.clear();
     directory.learn({ users: [self] });
     this.self = directory.user(self._id);
@@ -93,7 +92,6 @@ export class StoatClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     this.channels.mutes.stop();
     this.socket?.close();
     await this.receiver.catchUp.stop();
@@ -204,7 +202,7 @@ export class StoatClient implements Client {
         ping: { type: 'Ping', data: 0 },
         closed: fail,
         receive: (frame) => handle(JSON.parse(String(frame))),
-        unreadable: () => context.log.warn('a frame that could not be read was skipped'),
+        unreadable: warnOfFrame(context.log),
       });
     });
   }

@@ -203,7 +203,7 @@ export class Account {
     const waitMs = loginsPerDay ? await reserveLogin(this.state, loginsPerDay) : 0;
     if (waitMs > 0) throw new RateLimited(waitMs);
     signal.throwIfAborted();
-    const user = await within(CONNECT_TIMEOUT_MS, client.connect(), signal);
+    const user = await within(CONNECT_TIMEOUT_MS, client.connect(signal), signal);
     if (!user) throw new Unavailable('connecting took too long');
     this.change(this.status, user);
     await this.state.set('user', user);

@@ -91,7 +91,7 @@ export class Rooms {
     if (name !== channel) this.aliases.set(channel, (this.aliases.get(channel) ?? new Set<string>()).add(name));
   }
 
-  private async join(name: string, client: Client): Promise<void> {
+  private async join(name: string, client: Client, signal: AbortSignal): Promise<void> {
     const { store, account } = this.surroundings;
     const channel = (await client.resolve?.(name)) ?? name;
     if (channel === name) {
@@ -103,7 +103,7 @@ export class Rooms {
         this.learn(name, channel);
       });
     }
-    await client.join?.(channel);
+    await client.join?.(channel, signal);
   }
 
   private async keepTrying(name: string, client: Client, signal: AbortSignal, tried: () => void): Promise<void> {
@@ -118,7 +118,7 @@ export class Rooms {
       });
       this.sleepers.add(wake);
       try {
-        await this.joins.add(() => this.join(name, client), { signal });
+        await this.joins.add(() => this.join(name, client, signal), { signal });
         this.obstacles.delete(name);
         if (reported) log.info(`${name} is bridged now`);
         onReady(this.channelOf(name));

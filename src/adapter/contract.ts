@@ -132,13 +132,16 @@ export interface Limits {
 
 /** One account's connection. Whatever fails throws a `PlatformFailure`, and nothing here retries a send. */
 export interface Client {
-  /** Gives the account's own user. Called again after a failure, with a `disconnect` in between. */
-  connect(): Promise<User>;
+  /**
+   * Gives the account's own user. Called again after a failure, with a `disconnect` in between. That can overtake it, so
+   * it opens nothing once `ended` has fired.
+   */
+  connect(ended: AbortSignal): Promise<User>;
   disconnect(): Promise<void>;
   /** The channel id for a name that the config or a caller used. */
   resolve?(name: string): Promise<string>;
   /** Makes a bridged room usable. Its lane waits, and this is retried, until it succeeds. */
-  join?(channel: string): Promise<void>;
+  join?(channel: string, ended: AbortSignal): Promise<void>;
   /**
    * Prepares the identity to post as. `earlier` names the one that posted the message being edited. Without it, the
    * login posts, with the author's name in the text.

@@ -12,6 +12,7 @@ export { fromMarkdown, type TokenReader } from '../markup/markdown-in.js';
 export { toMarkdown } from '../markup/markdown-out.js';
 export { excerptOf, isBlank, toPlainText } from '../markup/plain.js';
 export { rawText, simplify } from '../markup/simplify.js';
+export { fromSpans, type Span, toSpans } from '../markup/spans.js';
 export { fingerprint, shorten, singleLine, splitAtUrls } from '../markup/text.js';
 export { readTimeToken, writeTimeToken } from '../markup/time.js';
 export {
@@ -110,6 +111,7 @@ export {
   retryAfterMs,
 } from './http.js';
 export { Inbox } from './inbox.js';
+export { claimsIn } from './jwt.js';
 export { isLoopback } from './loopback.js';
 export { multipart } from './multipart.js';
 export { Mutes, type MuteTarget } from './mutes.js';
@@ -126,6 +128,7 @@ export {
 export { patiently, sittingOutLimit } from './patience.js';
 export { People } from './people.js';
 export { PinEchoes } from './pin-echoes.js';
+export { isUint64, millisecondsOf, Protobuf, proto } from './protobuf.js';
 export { Recent } from './recent.js';
 export { escapedPath, msUntilReset, Rest, type RestAnswer } from './rest.js';
 export { answerIfUnclaimed, bearerToken, isSameSecret, sha256 } from './routes.js';
@@ -134,10 +137,9 @@ export { Serial } from './serial.js';
 export { CLOCK_MARGIN_MS, emojiSegment, messagesNear, requireVisible } from './servers.js';
 export { section, setting, shorthand } from './settings.js';
 export { tellSkipped } from './skipped.js';
-export { Socket } from './socket.js';
+export { Socket, warnOfFrame } from './socket.js';
 export { suggest } from './suggest.js';
-export { UploadsAhead } from './uploads-ahead.js';
 export { REACTIONS_KEPT_MS, Tallies, type Tally } from './tallies.js';
-export { isUint64, millisecondsOf, Protobuf, proto } from './protobuf.js';
-export { fromSpans, type Span, toSpans } from '../markup/spans.js';
+export { TypingEnds } from './typing-ends.js';
+export { UploadsAhead } from './uploads-ahead.js';
 export { attributeOf, isOwnPresence, type Stanza, splitJid, Xmpp, xmlSafe, xmppAddress } from './xmpp.js';

@@ -1,5 +1,6 @@
 import { type RawData, WebSocket } from 'ws';
 import { singleLine } from '../markup/text.js';
+import type { Logger } from './contract.js';
 import { failureOfNetwork, Unavailable } from './failures.js';
 
 const MOST_UNANSWERED = 3;
@@ -32,6 +33,9 @@ interface Options {
   /** What to add when the server answers with a page, and what some close codes mean. */
   hints?: { refused?: string; codes?: ReadonlyMap<number, string> };
 }
+
+/** For `unreadable`. It shows nothing of the frame, which can hold message text. */
+export const warnOfFrame = (log: Logger) => () => log.warn('a frame that could not be read was skipped');
 
 const toBuffer = (data: RawData) =>
   Array.isArray(data) ? Buffer.concat(data) : Buffer.isBuffer(data) ? data : Buffer.from(data);

@@ -52,6 +52,8 @@ const Written = z.array(
     end: z.number(),
     createdAt: z.number().optional(),
     companions: z.array(z.string()).optional(),
+    /** How many further batches of files have followed it. Without it, each companion is one. */
+    batches: z.number().optional(),
   }),
 );
 export type Written = z.infer<typeof Written>;

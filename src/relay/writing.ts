@@ -132,7 +132,7 @@ export class Writing {
           await noteAuthor(transaction, message, draft.voice);
           await this.rendition.announce(transaction, this.job, posted);
         }
-        return this.advance(transaction, layout, { ...result, end }, completes);
+        return this.advance(transaction, layout, { ...result, end, batches: 0 }, completes);
       },
     });
   }
@@ -148,7 +148,7 @@ export class Writing {
   /** Only a first part that this delivery has posted has a time, and further files to follow it. */
   private nextBatch({ batches }: Layout): number | undefined {
     const [first] = this.written;
-    const index = 1 + (first?.companions?.length ?? 0);
+    const index = 1 + (first?.batches ?? first?.companions?.length ?? 0);
     return first?.createdAt !== undefined && index < batches.length ? index : undefined;
   }
 
@@ -164,11 +164,11 @@ export class Writing {
           attachments.givesUp(error) ? posting(this.job, linked).send() : Promise.reject(error),
         ),
       record: async (transaction, posted) => {
-        const platformId = posted?.id ?? '';
-        if (posted)
+        const ids = posted ? [posted.id, ...(posted.companions ?? [])] : [];
+        for (const platformId of ids)
           await transaction.parts.addCompanion(room, { platformId, messageId: message.id, voice: layout.voice.id });
         this.written = this.written.map((part, position) =>
-          position === 0 ? { ...part, companions: [...(part.companions ?? []), platformId] } : part,
+          position === 0 ? { ...part, companions: [...(part.companions ?? []), ...ids], batches: index } : part,
         );
         return { progress: JSON.stringify(this.written) };
       },

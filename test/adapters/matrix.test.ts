@@ -1,5 +1,5 @@
 import Sqlite from 'better-sqlite3';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { SEND_EVENT } from '../stand-ins/matrix/index.js';
 import { eventually } from '../support/basics.js';
 import { matrixUser, standInHomeserver } from '../support/matrix.js';
@@ -45,6 +45,20 @@ test('an event that the homeserver overlooks after an outage crosses in its plac
     await room.say(text);
   }
   await expect.poll(inLobby).toEqual(['one', 'two', 'three', 'four']);
+});
+
+test('a new message does not wait for the homeserver to finish repeating its backlog', async () => {
+  const homeserver = await standInHomeserver();
+  const { room, inLobby } = await bridgeMatrix(homeserver);
+  await room.say('old');
+  await expect.poll(inLobby).toEqual(['old']);
+  const events = [{ ...(await room.events()).at(-1), unsigned: { age: 60_000 } }];
+  const backlog = setInterval(() => homeserver.pusher.call('PUT', 'transactions/old', { events }).catch(() => {}), 200);
+  onTestFinished(() => clearInterval(backlog));
+  await eventually(() => homeserver.pusher.isIdle);
+  homeserver.pusher.overlooksNext = true;
+  await room.say('new');
+  await expect.poll(inLobby).toEqual(['old', 'new']);
 });
 
 test('repeated transactions change nothing, not even an edit back to older text', async () => {

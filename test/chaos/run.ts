@@ -11,6 +11,9 @@ import { setStage } from './stage.js';
 
 const BRIDGES = 5;
 const LONGEST_UPTIME_MS = 6000;
+/** The share of kills that wait for nothing, and so also strike while it connects and catches up. */
+const SUDDEN_KILLS = 0.4;
+const LARGEST_BACKLOG = 400;
 const LONGEST_DOWNTIME_MS = 1000;
 /** From one kill to the next, with the start. */
 const CYCLE_MS = 5000;
@@ -31,6 +34,10 @@ type Stage = Awaited<ReturnType<typeof setStage>>;
 
 const summed = (all: Record<string, number>[]) =>
   Object.fromEntries(all.flatMap(Object.keys).map((key) => [key, all.reduce((sum, one) => sum + (one[key] ?? 0), 0)]));
+
+async function until(isSo: () => boolean): Promise<void> {
+  for (const end = Date.now() + LONGEST_STANDSTILL_MS; !isSo() && Date.now() < end; ) await setTimeout(200);
+}
 
 /** The database only says when to look. A queue that stands still is left for the checker to find. */
 async function quiet({ site }: Stage): Promise<void> {
@@ -61,12 +68,16 @@ export async function runChaos({ seed, actions, kills, without, keep }: Options)
   let running = await startProcess(site);
   proxies.isOn = true;
   const startedAt = Date.now();
-  let [killed, log] = [0, ''];
+  let [killed, busyKills, log] = [0, 0, ''];
 
   const killing = async () => {
     const random = randomFor(seed, 'kills');
     for (; killed < kills; killed++) {
       await setTimeout(random.upTo(LONGEST_UPTIME_MS));
+      // Or the queue would outgrow the kills, and be worked off in peace after the last.
+      const backlog = random.next() < SUDDEN_KILLS ? Infinity : random.upTo(LARGEST_BACKLOG);
+      await until(() => site.waiting() <= backlog);
+      if (site.waiting() > 0) busyKills++;
       const { code, stderr } = await running.kill('SIGKILL');
       if (code !== null) throw new Error(`Roomspan ended by itself:\n${stderr}`);
       log += `${stderr}kill -9 at ${new Date().toISOString()}\n`;
@@ -87,6 +98,7 @@ export async function runChaos({ seed, actions, kills, without, keep }: Options)
     }
   };
   await Promise.all([killing(), ...scripts.map(acting)]);
+  await until(() => site.waiting() === 0);
   proxies.isOn = false;
   await quiet(stage);
 
@@ -112,6 +124,7 @@ export async function runChaos({ seed, actions, kills, without, keep }: Options)
     seconds: Math.round((Date.now() - startedAt) / 1000),
     actions: summed(scripts.map(({ done }) => done)),
     kills: killed,
+    killsWithDeliveriesWaiting: busyKills,
     injected: proxies.struck,
     compared: summed(verdicts.map(({ compared }) => compared)),
     faults: Object.fromEntries(Object.entries(faults).map(([kind, found]) => [kind, found.length])),
