@@ -1,0 +1,132 @@
+import { z } from 'zod';
+import {
+  type Author,
+  type BacklogCursor,
+  backlogGaps,
+  CatchUp,
+  type Client,
+  type Context,
+  type Draft,
+  Inbox,
+  notice,
+  type Place,
+  type Placed,
+  type Posted,
+  type Socket,
+  Unavailable,
+  type User,
+  type Voice,
+} from '../../src/adapter/index.js';
+import { Directory } from './directory.js';
+import { ChatMessage, MessageRef, toEvent, toTreeMessage } from './inbound.js';
+import { Logins } from './logins.js';
+import { Messages, placeOf } from './messages.js';
+import { type Frame, openRtt, register } from './rtt.js';
+import { Sender } from './sender.js';
+import { Session, serverDialect, userDialect } from './session.js';
+import { type Settings, serverUserId } from './settings.js';
+
+const NEEDS_USER = /^(user\.get|channel\.list|guild\.list|guild\.member\..*)$/;
+const NEEDS_SERVER = /^channel\.(create|delete)$/;
+
+export class BrainCloudClient implements Client {
+  readonly directory: Directory;
+  readonly messages: Messages;
+  readonly sender: Sender;
+  private readonly logins = new Logins();
+  private readonly inbox: Inbox;
+  private readonly catchUp: CatchUp<BacklogCursor, Placed>;
+  private socket: Socket | undefined;
+  private self: User = { id: '' };
+  private sessions = 0;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly context: Context,
+  ) {
+    this.directory = new Directory(this.logins, settings.app_id);
+    this.messages = new Messages(this.logins, context, settings.history_length, () => this.self);
+    this.sender = new Sender(settings, context, this.logins, this.messages);
+    this.inbox = new Inbox(context);
+    this.catchUp = new CatchUp(context, this.inbox, backlogGaps(context, this.messages));
+  }
+
+  async connect(): Promise<User> {
+    const { settings, context, logins, sessions } = this;
+    const { user, server } = settings;
+    logins.user = user && new Session(settings, userDialect(settings, user), context.lost);
+    logins.server = server && new Session(settings, serverDialect(settings, server), context.lost);
+    const { reader: session, editor } = logins;
+    const profile = await session.open();
+    if (editor !== session) await editor.open();
+    const registration = await register(session);
+    if (sessions !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+
+    this.self =
+      server && !user
+        ? { id: serverUserId(server.name), name: server.name }
+        : { id: profile.profileId, name: profile.playerName || user?.name };
+    this.directory.known.clear();
+    this.catchUp.begin();
+    const receive = (frame: Frame) => this.receive(frame);
+    const { socket, connected } = openRtt({ settings, context, session, profile, registration, receive });
+    this.socket = socket;
+    await connected;
+    return this.self;
+  }
+
+  async disconnect(): Promise<void> {
+    this.sessions++;
+    this.logins.user?.close();
+    this.logins.server?.close();
+    this.socket?.close();
+    await this.catchUp.stop();
+  }
+
+  /** A subscription belongs to the socket, so each session makes its own. */
+  async join(channelId: string): Promise<void> {
+    const { sessions } = this;
+    await this.logins.reader.chat('CHANNEL_CONNECT', { channelId, maxReturn: 1 }, z.unknown());
+    if (sessions === this.sessions) await this.catchUp.follow(channelId);
+  }
+
+  locate(channel: string): Promise<Place> {
+    return this.directory.locate(channel);
+  }
+
+  lacks(feature: string): boolean {
+    const { user, server } = this.settings;
+    return (!user && NEEDS_USER.test(feature)) || (!server && NEEDS_SERVER.test(feature));
+  }
+
+  async voice(_channel: string, author: Author | undefined, earlier?: string): Promise<Voice> {
+    return this.sender.voice(author, earlier);
+  }
+
+  findPosted(draft: Draft): Promise<Posted[]> {
+    return this.sender.find(draft);
+  }
+
+  private receive({ service, operation, data }: Frame): void {
+    const { inbox, messages } = this;
+    const kind = `${service}/${operation}`.toLowerCase();
+    if (kind === 'chat/incoming') {
+      const message = ChatMessage.parse(data);
+      const [channel, isOwn] = [message.chId, messages.isOwn(message)];
+      if (isOwn) this.sender.heard(message);
+      this.catchUp.take(channel, placeOf(message), async () =>
+        isOwn ? undefined : { ...toEvent(message), type: 'message-created', channel },
+      );
+    } else if (kind === 'chat/update') {
+      const message = ChatMessage.parse(data);
+      const { chId: channel } = message;
+      if (messages.isOwn(message)) return;
+      void inbox.add(channel, async () => ({ type: 'message-updated', channel, message: toTreeMessage(message) }));
+    } else if (kind === 'chat/delete') {
+      const { chId: channel, msgId: messageId } = MessageRef.parse(data);
+      void inbox.add(channel, async () => ({ type: 'message-deleted', channel, messageId }));
+    } else {
+      void inbox.add('', async () => notice('internal', { _type: `braincloud/${kind}`, _data: data ?? {} }));
+    }
+  }
+}

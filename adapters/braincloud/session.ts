@@ -1,0 +1,186 @@
+import { createHash } from 'node:crypto';
+import { z } from 'zod';
+import {
+  isRefusal,
+  mayPass,
+  OutcomeUnknown,
+  RateLimited,
+  Refused,
+  Rest,
+  readAnswer,
+  Serial,
+  shorten,
+  singleLine,
+  Unavailable,
+} from '../../src/adapter/index.js';
+import { endsSession, failureOf, Outcome, PEER } from './reasons.js';
+import type { Settings } from './settings.js';
+
+const Outcomes = z.tuple([Outcome]);
+const Answer = z.union([
+  z.object({ responses: Outcomes }).transform(({ responses }) => responses[0]),
+  z.object({ messageResponses: Outcomes }).transform(({ messageResponses }) => messageResponses[0]),
+  Outcome.refine(({ status }) => status !== 200),
+]);
+const Profile = z.object({
+  sessionId: z.string().min(1),
+  /** `s` is what a server gives as its own. */
+  profileId: z.string().default('s'),
+  playerName: z.string().nullish(),
+  playerSessionExpiry: z.number().positive().optional().catch(undefined),
+});
+export type Profile = z.infer<typeof Profile>;
+
+/** What tells a user's dispatcher from a server's. */
+export interface Dialect {
+  isServer: boolean;
+  path: string;
+  credentials: object;
+  envelope(sessionId: string | undefined): object;
+  headers(body: string): Record<string, string>;
+  heartbeat: { operation: string; everyMs(profile: Profile): number };
+  cure: string;
+}
+
+export function userDialect(settings: Settings, user: NonNullable<Settings['user']>): Dialect {
+  return {
+    isServer: false,
+    path: '/dispatcherv2',
+    credentials: {
+      gameId: settings.app_id,
+      gameVersion: settings.app_version,
+      releasePlatform: 'WEB',
+      clientLib: 'js',
+      clientLibVersion: '5.7.0',
+      authenticationType: settings.authentication,
+      externalId: user.name,
+      authenticationToken: user.password,
+      forceCreate: false,
+      compressResponses: false,
+      anonymousId: '',
+      profileId: '',
+    },
+    envelope: (sessionId = '') => ({ gameId: settings.app_id, sessionId }),
+    headers: (body) => ({
+      'x-appid': settings.app_id,
+      'x-sig': createHash('md5').update(body).update(user.appSecret).digest('hex'),
+    }),
+    heartbeat: { operation: 'READ', everyMs: ({ playerSessionExpiry = 35 }) => playerSessionExpiry * 850 },
+    cure: 'check app_id, app_secret, username and password',
+  };
+}
+
+export function serverDialect({ app_id: appId }: Settings, server: NonNullable<Settings['server']>): Dialect {
+  return {
+    isServer: true,
+    path: '/s2sdispatcher',
+    credentials: { appId, serverName: server.name, serverSecret: server.secret },
+    envelope: (sessionId) => ({ sessionId }),
+    headers: () => ({}),
+    heartbeat: { operation: 'HEARTBEAT', everyMs: () => 30 * 60_000 },
+    cure: "check app_id, server_name and server_secret, and the server's allowed addresses in the portal",
+  };
+}
+
+const LONGEST_HEARTBEAT_MS = 3_600_000;
+
+/** One login at a dispatcher. Its packets are numbered, so only one is in flight at a time. */
+export class Session {
+  private readonly rest: Rest;
+  private readonly packets = new Serial();
+  private packetId = 0;
+  private id: string | undefined;
+  private heartbeat: NodeJS.Timeout | undefined;
+  private isClosed = false;
+
+  constructor(
+    private readonly settings: Settings,
+    readonly dialect: Dialect,
+    private readonly lost: (cause: unknown) => void,
+  ) {
+    this.rest = new Rest({
+      peer: PEER,
+      base: settings.api_url,
+      secrets: () => this.secrets(),
+      failure: ({ status, body }) => {
+        // It is also the answer while the packet is being worked on.
+        if (status === 503) return new OutcomeUnknown(`${PEER} answered 503`);
+        const outcome = Answer.safeParse(body).data;
+        return outcome && outcome.status !== 200 ? this.failureOf(outcome) : undefined;
+      },
+    });
+  }
+
+  async open(): Promise<Profile> {
+    const { credentials, heartbeat, cure } = this.dialect;
+    const profile = await this.send('authenticationV2', 'AUTHENTICATE', credentials, Profile).catch((error) => {
+      throw isRefusal(error)
+        ? new Refused('forbidden', `${PEER} rejects the login; ${cure} (${error.message})`)
+        : error;
+    });
+    this.requireOpen();
+    this.id = profile.sessionId;
+    const beat = () =>
+      this.call('heartbeat', heartbeat.operation, {}, z.unknown()).catch((error: unknown) => {
+        if (mayPass(error) && !(error instanceof RateLimited)) this.end(error);
+      });
+    this.heartbeat = setInterval(beat, Math.min(heartbeat.everyMs(profile), LONGEST_HEARTBEAT_MS));
+    return profile;
+  }
+
+  close(): void {
+    this.isClosed = true;
+    clearInterval(this.heartbeat);
+  }
+
+  async call<T>(service: string, operation: string, data: object, schema: z.ZodType<T>): Promise<T> {
+    if (this.id === undefined) throw new Unavailable(`there is no connection to ${PEER}`);
+    return this.send(service, operation, data, schema);
+  }
+
+  /** A server's chat operations are a user's, with a prefix. */
+  chat<T>(operation: string, data: object, schema: z.ZodType<T>): Promise<T> {
+    return this.call('chat', this.dialect.isServer ? `SYS_${operation}` : operation, data, schema);
+  }
+
+  /** A text of the server's, fit for a log. */
+  harmless(text: string, ...more: string[]): string {
+    const secrets = [...this.secrets(), ...more];
+    return shorten(
+      singleLine(secrets.reduce<string>((now, secret) => (secret ? now.replaceAll(secret, '…') : now), text)),
+      300,
+    );
+  }
+
+  private secrets(): (string | undefined)[] {
+    const { user, server } = this.settings;
+    return [user?.appSecret, user?.password, server?.secret, this.id];
+  }
+
+  private send<T>(service: string, operation: string, data: object, schema: z.ZodType<T>): Promise<T> {
+    const { path, envelope, headers } = this.dialect;
+    return this.packets.run('', async () => {
+      this.requireOpen();
+      const messages = [{ service, operation, data }];
+      const body = JSON.stringify({ ...envelope(this.id), packetId: this.packetId++, messages });
+      const call = { body, headers: { 'content-type': 'application/json', ...headers(body) } };
+      return readAnswer(PEER, schema, (await this.rest.call('POST', path, Answer, call)).data);
+    });
+  }
+
+  private failureOf(outcome: Outcome) {
+    const failure = failureOf(outcome, this.harmless(outcome.status_message ?? ''));
+    if (endsSession(outcome)) this.end(failure);
+    return failure;
+  }
+
+  private requireOpen(): void {
+    if (this.isClosed) throw new Unavailable(`there is no connection to ${PEER}`);
+  }
+
+  private end(cause: unknown): void {
+    if (this.isClosed) return;
+    this.close();
+    this.lost(cause);
+  }
+}
