@@ -5,6 +5,7 @@ export const ADAPTERS: ReadonlyMap<string, () => Promise<Adapter>> = new Map([
   ['ayaka', async () => (await import('./ayaka/index.js')).ayaka],
   ['barertc', async () => (await import('./barertc/index.js')).barertc],
   ['bifrost', async () => (await import('./bifrost/index.js')).bifrost],
+  ['braincloud', async () => (await import('./braincloud/index.js')).braincloud],
   ['cccapi', async () => (await import('./cccapi/index.js')).cccapi],
   ['chatapi', async () => (await import('./chatapi/index.js')).chatapi],
   ['connectycube', async () => (await import('./connectycube/index.js')).connectycube],
@@ -18,6 +19,7 @@ export const ADAPTERS: ReadonlyMap<string, () => Promise<Adapter>> = new Map([
   ['matrix', async () => (await import('./matrix/index.js')).matrix],
   ['osmium', async () => (await import('./osmium/index.js')).osmium],
   ['roomserver', async () => (await import('./roomserver/index.js')).roomserver],
+  ['sama', async () => (await import('./sama/index.js')).sama],
   ['satori', async () => (await import('./satori/index.js')).satori],
   ['stoat', async () => (await import('./stoat/index.js')).stoat],
 ]);

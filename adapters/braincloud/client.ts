@@ -13,7 +13,6 @@ import {
   type Placed,
   type Posted,
   type Socket,
-  Unavailable,
   type User,
   type Voice,
 } from '../../src/adapter/index.js';
@@ -38,7 +37,6 @@ export class BrainCloudClient implements Client {
   private readonly catchUp: CatchUp<BacklogCursor, Placed>;
   private socket: Socket | undefined;
   private self: User = { id: '' };
-  private sessions = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -51,8 +49,8 @@ export class BrainCloudClient implements Client {
     this.catchUp = new CatchUp(context, this.inbox, backlogGaps(context, this.messages));
   }
 
-  async connect(): Promise<User> {
-    const { settings, context, logins, sessions } = this;
+  async connect(ended: AbortSignal): Promise<User> {
+    const { settings, context, logins } = this;
     const { user, server } = settings;
     logins.user = user && new Session(settings, userDialect(settings, user), context.lost);
     logins.server = server && new Session(settings, serverDialect(settings, server), context.lost);
@@ -60,7 +58,7 @@ export class BrainCloudClient implements Client {
     const profile = await session.open();
     if (editor !== session) await editor.open();
     const registration = await register(session);
-    if (sessions !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
 
     this.self =
       server && !user
@@ -76,7 +74,6 @@ export class BrainCloudClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     this.logins.user?.close();
     this.logins.server?.close();
     this.socket?.close();
@@ -84,10 +81,9 @@ export class BrainCloudClient implements Client {
   }
 
   /** A subscription belongs to the socket, so each session makes its own. */
-  async join(channelId: string): Promise<void> {
-    const { sessions } = this;
+  async join(channelId: string, ended: AbortSignal): Promise<void> {
     await this.logins.reader.chat('CHANNEL_CONNECT', { channelId, maxReturn: 1 }, z.unknown());
-    if (sessions === this.sessions) await this.catchUp.follow(channelId);
+    if (!ended.aborted) await this.catchUp.follow(channelId);
   }
 
   locate(channel: string): Promise<Place> {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, Id, parseJson, Socket, Unavailable } from '../../src/adapter/index.js';
+import { type Context, Id, parseJson, Socket, Unavailable, warnOfFrame } from '../../src/adapter/index.js';
 import { PEER } from './reasons.js';
 import type { Profile, Session } from './session.js';
 import type { Settings } from './settings.js';
@@ -59,7 +59,7 @@ export function openRtt({ settings, context, session, profile, registration, rec
     ping: { service: 'rtt', operation: 'HEARTBEAT', data: null },
     isPingUnanswered: true,
     closed: context.lost,
-    unreadable: () => context.log.warn('a frame that could not be read was skipped'),
+    unreadable: warnOfFrame(context.log),
     receive: (bytes) => {
       const frame = Frame.parse(parseJson(String(bytes)));
       if (frame.service !== 'rtt') {

@@ -13,11 +13,12 @@ import {
   shorten,
   singleLine,
   Unavailable,
+  warnOfFrame,
 } from '../../src/adapter/index.js';
 import { SamaUser } from './objects.js';
 import type { Settings } from './settings.js';
 
-export const PEER = 'SAMA';
+const PEER = 'SAMA';
 
 /** One that the server did not foresee is only a text. */
 const Failure = z.union([z.object({ status: z.number(), message: z.string() }), z.string()]);
@@ -48,7 +49,7 @@ export class Link {
       url: settings.url,
       hints: { refused: 'and opened no WebSocket; check url' },
       closed: context.lost,
-      unreadable: () => context.log.warn('a frame that could not be read was skipped'),
+      unreadable: warnOfFrame(context.log),
       receive: (frame) => {
         const [type = '', body] = Object.entries(Frame.parse(JSON.parse(String(frame))))[0] ?? [];
         const answer = Answer.parse(body);

@@ -9,6 +9,7 @@ import {
   pageOf,
   Refused,
   type Removal,
+  TypingEnds,
   toPlainText,
   UploadsAhead,
   type User,
@@ -20,7 +21,6 @@ import type { Link } from './link.js';
 import { ObjectId, SamaMessage } from './objects.js';
 import type { Parts, Receiver } from './receiver.js';
 
-const TYPING_MS = 6000;
 const Receipt = z.object({
   server_mid: ObjectId,
   t: z.number(),
@@ -31,7 +31,7 @@ const Reactions = z.object({ reactions: z.record(z.string(), z.array(ObjectId)) 
 /** Posts, edits, deletes, reacts and types, as the login. */
 export class Sender {
   private readonly ahead = new UploadsAhead();
-  private readonly typingEnds = new Map<string, NodeJS.Timeout>();
+  private readonly typing = new TypingEnds();
 
   constructor(
     private readonly link: Link,
@@ -102,12 +102,7 @@ export class Sender {
   async type(cid: string): Promise<void> {
     await this.parts.directory.locate(cid);
     this.link.tell({ typing: { cid, status: 'start' } });
-    const end = () => {
-      this.typingEnds.delete(cid);
-      this.link.tell({ typing: { cid, status: 'stop' } });
-    };
-    clearTimeout(this.typingEnds.get(cid));
-    this.typingEnds.set(cid, setTimeout(end, TYPING_MS).unref());
+    this.typing.endSoon(cid, async () => this.link.tell({ typing: { cid, status: 'stop' } }));
   }
 
   private markOf({ key }: Draft): string {

@@ -96,6 +96,7 @@ export {
   RateLimited,
   Refused,
   Unavailable,
+  UploadFailed,
   unlessRefused,
   withCure,
 } from './failures.js';

@@ -8,6 +8,6 @@ export async function listAdapters({ json }: { json?: boolean }): Promise<void> 
     { name: 'NAME', verified: 'VERIFIED', features: ['FEATURES'] },
     ...rows,
   ]) {
-    console.log(`${name.padEnd(14)}${verified.padEnd(10)}${features.join(' ')}`);
+    console.log(`${name.padEnd(18)}${verified.padEnd(10)}${features.join(' ')}`);
   }
 }

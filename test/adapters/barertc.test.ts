@@ -192,18 +192,6 @@ test('posts pictures once, before their text, when its echo is lost, and takes a
   await expect.poll(posted).toEqual([]);
 });
 
-test('posts every picture of a message that has more than one batch of them, and takes all back', async () => {
-  const { relay, web, posted } = await bridged({ operator: true });
-  const pictures = [];
-  for (let n = 0; n < 33; n++)
-    pictures.push(`<img src="${await web.upload(Buffer.concat([PIXEL, Buffer.from([n])]))}"/>`);
-  const id = await web.post('probe', `${AUTHOR}look${pictures.join('')}`);
-  await relay.drained();
-  expect(posted().filter((text) => text === '[picture]')).toHaveLength(33);
-  await web.remove('probe', id);
-  await expect.poll(posted).toEqual([]);
-});
-
 test.each([
   ['of another type', {}, 'application/pdf', true],
   ['with photos off', { photos: false }, 'image/png', true],

@@ -54,14 +54,14 @@ test('a port in use and an unwritable database each give one line', async () => 
 });
 
 test('adapters lists names, features and how each was verified', async () => {
+  const listed: any[] = JSON.parse((await roomspan(['adapters', '--json']).ended).stdout);
   const features = expect.arrayContaining(['login.get', 'message.create', 'upload.create']);
-  expect(JSON.parse((await roomspan(['adapters', '--json']).ended).stdout)).toEqual([
-    { name: 'discord', features, verified: 'stand-in' },
-    { name: 'irc', features, verified: 'server' },
-    { name: 'local', features, verified: 'server' },
-    { name: 'matrix', features, verified: 'server' },
-    { name: 'satori', features, verified: 'server' },
-    { name: 'stoat', features, verified: 'stand-in' },
+  expect(listed).toContainEqual({ name: 'discord', features, verified: 'stand-in' });
+  const namesOf = (kind: string) => listed.flatMap(({ name, verified }) => (verified === kind ? name : [])).join(' ');
+  expect(['server', 'stand-in', 'document'].map(namesOf)).toEqual([
+    'bifrost chatapi dino irc killrchat local matrix sama satori',
+    'ayaka barertc braincloud connectycube discord harmony osmium stoat',
+    'cccapi encore roomserver',
   ]);
   expect((await roomspan(['adapters']).ended).stdout).toMatch(/^discord +stand-in +bridge.list channel/m);
 });

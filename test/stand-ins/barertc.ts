@@ -6,7 +6,7 @@ import { serve } from '../support/basics.js';
 import { Faults } from './faults.js';
 import { serveSockets } from './sockets.js';
 
-export const ADMIN_KEY = 'barertc-admin-key';
+const ADMIN_KEY = 'barertc-admin-key';
 export const BARERTC = { platform: 'barertc', userId: 'roomspan' };
 
 const KEPT_TAGS = /^(a|b|i|u|s|em|strong|del|sup|sub|code|pre|blockquote|ul|ol|li|h[1-6]|p|div|span|br|img)$/;

@@ -6,8 +6,8 @@ import { serve } from '../support/basics.js';
 import { Faults } from './faults.js';
 import { serveSockets } from './sockets.js';
 
-export const JWT_SECRET = 'chatapi-jwt-secret';
-export const TENANT_KEY = 'chatapi-tenant-key';
+const JWT_SECRET = 'chatapi-jwt-secret';
+const TENANT_KEY = 'chatapi-tenant-key';
 export const CHATAPI = { platform: 'chatapi', userId: 'roomspan' };
 export const SEND = /^POST \/rooms\/[^/]+\/messages /;
 

@@ -6,7 +6,7 @@ import { Faults } from './faults.js';
 import { serveSockets } from './sockets.js';
 
 export const DINO = { platform: 'dino', userId: '9007199254740993' };
-export const DINO_TOKEN = 'dino-secret-token';
+const DINO_TOKEN = 'dino-secret-token';
 export const PERSON = { id: '1234', name: 'Dino User' };
 export const LOBBY = '24a65e40-91e3-4ef7-8e15-e01196550482';
 const CHANNEL = '8d43181a-13e0-4ccc-a64b-ae8e93d36bcd';
