@@ -1,5 +1,4 @@
 import type { RequestHandler } from 'express';
-import { z } from 'zod';
 import {
   type Author,
   asCopy,
@@ -9,17 +8,14 @@ import {
   type Draft,
   type HttpResponse,
   type Limits,
-  messageOf,
   type NativeRequest,
   type PageSource,
   type Place,
   type Posted,
-  RateLimited,
   Refused,
   type Removal,
   type TreeMessage,
   type User,
-  unlessRefused,
   type Voice,
 } from '../../src/adapter/index.js';
 import { Contacts } from './contacts.js';
@@ -27,8 +23,9 @@ import { addressOf, type MediaAddress } from './content.js';
 import { Directory } from './directory.js';
 import { Ghosts } from './ghosts.js';
 import { roomHistory } from './history.js';
-import { Homeserver, path } from './homeserver.js';
+import { Homeserver } from './homeserver.js';
 import { toCurrentMessage } from './inbound.js';
+import type { Link } from './link.js';
 import { Marks } from './marks.js';
 import { Members } from './members.js';
 import { Moderation } from './moderation.js';
@@ -36,15 +33,14 @@ import { Notices } from './notices.js';
 import { Power } from './power.js';
 import { Receiver } from './receiver.js';
 import { Sender } from './sender.js';
-import { isGhost, registrationId, type Settings } from './settings.js';
+import { ServiceLink } from './service-link.js';
+import { isGhost, isService, type Settings } from './settings.js';
 import { Spaces } from './spaces.js';
 import { Standing } from './standing.js';
+import { Sync } from './sync.js';
 import { Timeline } from './timeline.js';
-import { transactionRoutes } from './transactions.js';
 import { Uploads } from './uploads.js';
-
-/** An application service holds no connection, so only asking shows that the homeserver is gone. */
-const PROBE_EVERY_MS = 30_000;
+import { UserLink } from './user-link.js';
 
 export class MatrixClient implements Client {
   readonly sender: Sender;
@@ -53,7 +49,7 @@ export class MatrixClient implements Client {
   readonly contacts: Contacts;
   readonly marks: Marks;
   readonly power: Power;
-  readonly routes: RequestHandler;
+  readonly routes: RequestHandler | undefined;
   readonly self: User;
   private readonly directory: Directory;
   private readonly homeserver: Homeserver;
@@ -62,62 +58,54 @@ export class MatrixClient implements Client {
   private readonly standing: Standing;
   private readonly timeline: Timeline;
   private readonly mediaAddress: MediaAddress;
-  private isUnreachable = false;
-  private probe: NodeJS.Timeout | undefined;
+  private readonly access: Link;
 
   constructor(
     private readonly settings: Settings,
-    private readonly context: Context,
+    context: Context,
   ) {
     this.homeserver = new Homeserver(settings);
-    this.self = { id: this.homeserver.botId, name: settings.bot_localpart, is_bot: true };
+    this.self = { id: this.homeserver.botId, is_bot: true };
     this.mediaAddress = (serverAndId) => context.media.internal(`media/${serverAndId}`);
     this.members = new Members(this.homeserver, this.mediaAddress);
     const { homeserver, members, mediaAddress } = this;
     this.uploads = new Uploads(homeserver, context);
     this.standing = new Standing(homeserver, context);
-    const ghosts = new Ghosts(homeserver, members, this.uploads, settings, context);
+    const ghosts = isService(settings) ? new Ghosts(homeserver, members, this.uploads, settings, context) : undefined;
     this.sender = new Sender(homeserver, ghosts, this.uploads, this.standing);
     const directory = new Directory(homeserver, context, mediaAddress);
     this.directory = directory;
     this.power = new Power(homeserver, context);
-    this.spaces = new Spaces(homeserver, directory, settings);
+    this.spaces = new Spaces(homeserver, directory);
     this.moderation = new Moderation(homeserver, directory, members, this.power, mediaAddress);
     this.contacts = new Contacts(homeserver, directory, members, context, mediaAddress);
     this.marks = new Marks(homeserver, members, context, (room) => this.history(room));
     const notices = new Notices(directory, members, this.contacts, mediaAddress);
     const { power, standing } = this;
     const parts = { settings, context, homeserver, directory, members, notices, power, standing, mediaAddress };
-    this.timeline = new Timeline(context, homeserver, new Receiver(parts), this.self);
-    this.routes = transactionRoutes(settings.hs_token, this.timeline);
+    const receiver = new Receiver(parts);
+    this.timeline = new Timeline(context, homeserver, receiver, this.self);
+    this.access = isService(settings)
+      ? new ServiceLink(settings, context, homeserver, this.timeline)
+      : new UserLink(settings, context, homeserver, new Sync(context, homeserver, this.timeline, receiver));
+    this.routes = this.access.routes;
   }
 
-  async connect(): Promise<User> {
-    clearInterval(this.probe);
-    this.probe = setInterval(() => {
-      void this.askForPing();
-      this.whoAmI().catch((error: unknown) => error instanceof RateLimited || this.context.lost(error));
-    }, PROBE_EVERY_MS).unref();
-    // Some homeservers make the bot's user by themselves, and refuse this.
-    await unlessRefused(this.homeserver.register(this.self.id));
-    const userId = await this.whoAmI();
-    if (userId !== this.self.id) {
-      throw new Refused(
-        'forbidden',
-        `the as_token belongs to ${userId}, not ${this.self.id}; check domain and bot_localpart`,
-      );
-    }
+  async connect(ended: AbortSignal): Promise<User> {
+    await this.access.signIn();
+    const { botId: id } = this.homeserver;
+    Object.assign(this.self, { id, name: id.slice(1).split(':')[0] });
     await this.timeline.begin();
-    void this.askForPing();
+    ended.throwIfAborted();
+    await this.access.listen();
     await this.uploads.learnLimit();
     this.power.mutes.start();
     return this.self;
   }
 
   async disconnect(): Promise<void> {
-    clearInterval(this.probe);
     this.power.mutes.stop();
-    await this.timeline.stop();
+    await Promise.all([this.access.stop(), this.timeline.stop()]);
   }
 
   locate(room: string): Promise<Place> {
@@ -176,26 +164,5 @@ export class MatrixClient implements Client {
     const [, server, mediaId] = /^media\/([^/]+)\/([^/]+)$/.exec(address) ?? [];
     if (!server || !mediaId) throw new Refused('not_found', 'there is no such file');
     return this.homeserver.download(server, mediaId);
-  }
-
-  private async whoAmI(): Promise<string> {
-    return (await this.homeserver.call('GET', path`/v3/account/whoami`, z.object({ user_id: z.string() }))).user_id;
-  }
-
-  /** Shows whether the homeserver can reach Roomspan, and has Synapse send at once what it has held back. */
-  private async askForPing(): Promise<void> {
-    const endpoint = path`/v1/appservice/${registrationId(this.context.account)}/ping`;
-    try {
-      // Older homeservers have no ping.
-      await unlessRefused(this.homeserver.call('POST', endpoint, z.unknown(), { body: {} }));
-      this.isUnreachable = false;
-    } catch (error) {
-      this.timeline.beWary();
-      // Synapse has reached Roomspan then, and fails to hurry a backlog that it is already sending.
-      if (/AlreadyCa(ll|ncell)ed/.test(messageOf(error))) return;
-      const cause = `the homeserver cannot reach Roomspan; check url in the registration (${messageOf(error)})`;
-      if (!this.isUnreachable) this.context.log.warn(cause);
-      this.isUnreachable = true;
-    }
   }
 }

@@ -3,7 +3,7 @@ import { type Author, type Context, isRefusal, messageOf, Refused, Serial, sha25
 import { type Homeserver, path } from './homeserver.js';
 import { bridge } from './library.js';
 import type { Members } from './members.js';
-import type { Settings } from './settings.js';
+import type { ServiceSettings } from './settings.js';
 import type { Uploads } from './uploads.js';
 
 /** What the homeserver has been told. `avatar` is the address that it was copied from. */
@@ -18,7 +18,7 @@ export class Ghosts {
     private readonly homeserver: Homeserver,
     private readonly members: Members,
     private readonly uploads: Uploads,
-    private readonly settings: Settings,
+    private readonly settings: ServiceSettings,
     private readonly context: Context,
   ) {}
 

@@ -19,7 +19,7 @@ import {
 } from '../../src/adapter/index.js';
 import { bridge, sdk } from './library.js';
 import { ghostNamespace } from './registration.js';
-import { botId, type Settings } from './settings.js';
+import { botId, isService, type ServiceSettings, type Settings, serverOf } from './settings.js';
 
 const PEER = 'the homeserver';
 
@@ -38,13 +38,15 @@ export class MatrixRefusal extends Refused {
   }
 }
 
+export class TokenRejected extends Unavailable {}
+
 async function failureOf(response: HttpResponse): Promise<PlatformFailure> {
   const { status } = response;
   const body = MatrixError.safeParse(await readJson(PEER, response)).data;
   const waitMs = body?.retry_after_ms ?? retryAfterMs(response);
   const detail = body ? ` ${body.errcode}: ${body.error?.slice(0, 300) ?? ''}` : '';
-  const cure = status === 401 ? '; is the registration file installed, with this as_token?' : '';
-  const failure = failureOfStatus(status, `${PEER} answered ${status}${detail}${cure}`, waitMs);
+  const failure = failureOfStatus(status, `${PEER} answered ${status}${detail}`, waitMs);
+  if (status === 401 && body) return new TokenRejected(failure.message);
   if (!(failure instanceof Refused)) return failure;
   // Without a Matrix error it is a proxy that answered, while the homeserver behind it is away.
   if (!body) return status === 413 ? failure : new Unavailable(failure.message);
@@ -59,13 +61,19 @@ const SdkRequest = z.object({
   body: z.union([z.string(), z.instanceof(Buffer)]).optional(),
 });
 
-async function performForSdk(given: unknown): Promise<{ statusCode: number; headers: object; body: unknown }> {
-  const { uri, qs, ...request } = SdkRequest.parse(given);
+async function perform({ uri, qs, ...request }: z.infer<typeof SdkRequest> & { signal?: AbortSignal }) {
   const query = String(new URLSearchParams(qs ?? {}));
   const response = await httpRequest({ ...request, peer: PEER, url: query ? `${uri}?${query}` : uri });
   if (response.status >= 300) throw await failureOf(response);
   const body = readAnswer(PEER, z.union([z.array(z.unknown()), z.looseObject({})]), await readJson(PEER, response));
   return { statusCode: response.status, headers: {}, body };
+}
+
+async function performForSdk(given: unknown) {
+  return perform(SdkRequest.parse(given)).catch((error: unknown) => {
+    if (!(error instanceof TokenRejected)) throw error;
+    throw new Unavailable(`${error.message}; is the registration file installed, with this as_token?`);
+  });
 }
 
 // All of the library's HTTP goes through the kit, so each failure arrives as one of the outbox's outcomes.
@@ -78,30 +86,44 @@ export function path(literals: TemplateStringsArray, ...values: string[]): strin
   return `/_matrix/client${escapedPath(literals, ...values)}`;
 }
 
-/** The homeserver, as the bot or as one of its ghosts. */
+/** Never started: its listener acknowledges a transaction before the events are stored. */
+const appserviceFor = (settings: ServiceSettings) =>
+  new sdk.Appservice({
+    port: 0,
+    bindAddress: '127.0.0.1',
+    homeserverName: settings.domain,
+    homeserverUrl: settings.homeserver,
+    registration: {
+      as_token: settings.as_token,
+      hs_token: settings.hs_token,
+      sender_localpart: settings.bot_localpart,
+      namespaces: { users: [ghostNamespace(settings)], rooms: [], aliases: [] },
+    },
+  });
+
+interface CallOptions {
+  as?: string;
+  body?: object;
+  query?: Record<string, string>;
+  signal?: AbortSignal;
+}
+
+/** The homeserver, as the bot or as one of its ghosts. An ordinary user's id and token are set when it signs in. */
 export class Homeserver {
-  readonly botId: string;
-  private readonly appservice: InstanceType<typeof sdk.Appservice>;
+  botId: string;
+  token: string | undefined;
+  private readonly appservice: ReturnType<typeof appserviceFor> | undefined;
 
   constructor(private readonly settings: Settings) {
-    this.botId = botId(settings);
-    // Never started: its listener acknowledges a transaction before the events are stored.
-    this.appservice = new sdk.Appservice({
-      port: 0,
-      bindAddress: '127.0.0.1',
-      homeserverName: settings.domain,
-      homeserverUrl: settings.homeserver,
-      registration: {
-        as_token: settings.as_token,
-        hs_token: settings.hs_token,
-        sender_localpart: settings.bot_localpart,
-        namespaces: { users: [ghostNamespace(settings)], rooms: [], aliases: [] },
-      },
-    });
+    this.botId = botId(settings) ?? '';
+    if (!isService(settings)) return;
+    this.token = settings.as_token;
+    this.appservice = appserviceFor(settings);
   }
 
   /** Registering and joining are Roomspan's: the library's own hide why they failed, and join the wrong user. */
   intent(userId = this.botId): Intent {
+    if (!this.appservice) throw new Error('an ordinary user has no ghosts');
     const options = { registered: true, dontJoin: true, dontCheckPowerLevel: true, enablePresence: false };
     return new bridge.Intent(this.appservice.getIntentForUserId(userId), this.appservice.botClient, options);
   }
@@ -110,10 +132,18 @@ export class Homeserver {
     method: 'GET' | 'POST' | 'PUT',
     endpoint: string,
     answer: z.ZodType<T>,
-    { as = this.botId, body, query }: { as?: string; body?: object; query?: Record<string, string> } = {},
+    { as = this.botId, body, query, signal }: CallOptions = {},
   ): Promise<T> {
-    const client = this.appservice.getIntentForUserId(as).underlyingClient;
-    return readAnswer(PEER, answer, await client.doRequest(method, endpoint, query, body));
+    const client = this.appservice?.getIntentForUserId(as).underlyingClient;
+    if (client) return readAnswer(PEER, answer, await client.doRequest(method, endpoint, query, body));
+    if (as !== this.botId) throw new Refused('forbidden', `an ordinary user cannot act as ${as}`);
+    const headers = { 'content-type': 'application/json', ...this.authorization };
+    const request = { method, uri: this.settings.homeserver + endpoint, qs: query, headers, signal };
+    return readAnswer(PEER, answer, (await perform({ ...request, body: body && JSON.stringify(body) })).body);
+  }
+
+  async whoAmI(): Promise<string> {
+    return (await this.call('GET', path`/v3/account/whoami`, z.object({ user_id: z.string() }))).user_id;
   }
 
   async register(userId: string): Promise<void> {
@@ -138,7 +168,7 @@ export class Homeserver {
   }
 
   /** Joining over federation needs a server that knows the room. */
-  async join(room: string, server = room.split(/:(.*)/)[1]): Promise<void> {
+  async join(room: string, server = serverOf(room)): Promise<void> {
     // `via` is the newer name of `server_name`.
     const query = server ? { via: server, server_name: server } : undefined;
     await this.call('POST', path`/v3/join/${room}`, z.unknown(), { body: {}, query });
@@ -154,9 +184,8 @@ export class Homeserver {
 
   /** The path starts below `/_matrix`, with or without that word. */
   native({ path: below, headers, ...request }: NativeRequest<Buffer | Readable>): Promise<HttpResponse> {
-    const { homeserver, as_token } = this.settings;
-    const url = `${homeserver}/_matrix/${below.replace(/^\/?_matrix\//, '')}`;
-    return httpRequest({ ...request, peer: PEER, url, headers: { ...headers, authorization: `Bearer ${as_token}` } });
+    const url = `${this.settings.homeserver}/_matrix/${below.replace(/^\/?_matrix\//, '')}`;
+    return httpRequest({ ...request, peer: PEER, url, headers: { ...headers, ...this.authorization } });
   }
 
   /** Media needs the token, which is why other platforms get a link to Roomspan instead. */
@@ -177,5 +206,9 @@ export class Homeserver {
     const response = await this.native({ method: 'POST', path: address, headers, body: stream });
     if (response.status !== 200) throw await failureOf(response);
     return readAnswer(PEER, z.object({ content_uri: z.string() }), await readJson(PEER, response)).content_uri;
+  }
+
+  private get authorization(): Record<string, string> {
+    return this.token ? { authorization: `Bearer ${this.token}` } : {};
   }
 }

@@ -1,6 +1,6 @@
 import { defineAdapter, FORMATS, listMessages } from '../../src/adapter/index.js';
 import { toMessageContent } from './outbound.js';
-import { botId, Settings } from './settings.js';
+import { botId, isService, Settings } from './settings.js';
 
 export const matrix = defineAdapter({
   name: 'matrix',
@@ -35,8 +35,9 @@ export const matrix = defineAdapter({
       publicUrl
         ? []
         : ['without server.public_url, Discord and Stoat cannot show Matrix avatars, nor IRC link to its files'],
-    registration: async (account, address) =>
-      (await import('./registration.js')).registrationFile(settings, account, address),
+    registration: isService(settings)
+      ? async (account, address) => (await import('./registration.js')).registrationFile(settings, account, address)
+      : undefined,
   }),
   open: async (settings, context) => new (await import('./client.js')).MatrixClient(settings, context),
   methods: {

@@ -1,16 +1,16 @@
 import { stringify } from 'yaml';
 import { isLoopback } from '../../src/adapter/index.js';
 import { bridge } from './library.js';
-import { registrationId, type Settings } from './settings.js';
+import { registrationId, type ServiceSettings } from './settings.js';
 
 const literally = (text: string) => text.replace(/[.[\]]/g, '\\$&');
 
-export function ghostNamespace({ ghost_prefix, domain }: Settings) {
+export function ghostNamespace({ ghost_prefix, domain }: ServiceSettings) {
   return { exclusive: true, regex: `@${literally(ghost_prefix)}.*:${literally(domain)}` };
 }
 
 export function registrationFile(
-  settings: Settings,
+  settings: ServiceSettings,
   account: string,
   address: { local: string; public?: string; chosen?: string },
 ): string {

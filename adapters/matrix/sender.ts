@@ -32,14 +32,16 @@ export class Sender {
 
   constructor(
     private readonly homeserver: Homeserver,
-    private readonly ghosts: Ghosts,
+    private readonly ghosts: Ghosts | undefined,
     private readonly uploads: Uploads,
     private readonly standing: Standing,
   ) {}
 
   async voice(room: string, author: Author | undefined, earlier?: string): Promise<Voice> {
     const bot = { id: this.homeserver.botId, showsAuthor: false, replies: true };
-    if (!author || earlier === bot.id) return bot;
+    if (!author || earlier === bot.id || !(earlier ?? this.ghosts)) return bot;
+    // A homeserver accepts an edit from anyone, but clients show only the sender's.
+    if (!this.ghosts) throw new Refused('forbidden', `an ordinary user cannot edit what ${earlier} has posted`);
     const ghost = { id: earlier ?? this.ghosts.idOf(author), showsAuthor: true, replies: true, isPersonal: true };
     // An edit carries the author as they were when they wrote, which must not undo a later rename.
     if (!earlier) await this.ghosts.updateProfile(ghost.id, author);
@@ -83,8 +85,8 @@ export class Sender {
 
   /** Someone whose ghost is not in the room yet is shown as the bot. */
   async showTyping(room: string, author?: Author): Promise<void> {
-    const ghost = author && this.ghosts.idOf(author);
-    const userId = ghost && this.ghosts.isIn(ghost, room) ? ghost : this.homeserver.botId;
+    const ghost = author && this.ghosts?.idOf(author);
+    const userId = ghost && this.ghosts?.isIn(ghost, room) ? ghost : this.homeserver.botId;
     this.typing.set(`${room} ${userId}`, true);
     await this.setTyping(room, userId, true);
   }
@@ -115,7 +117,7 @@ export class Sender {
       // An upgrade closes the old room, which can show here before its event has come.
       await this.standing.requireCurrent(channel);
       const refusal = new Refused('forbidden', `${error.message}; let ${voice.id} post in the room's permissions`);
-      if (voice.id === this.homeserver.botId) throw refusal;
+      if (voice.id === this.homeserver.botId || !this.ghosts) throw refusal;
       // The ghost may have been kicked since it last spoke.
       this.ghosts.markAbsent(voice.id, channel);
       if (!(await this.ghosts.enter(voice.id, channel))) throw error;

@@ -1,9 +1,9 @@
 import type { z } from 'zod';
-import { section, setting } from '../../src/adapter/index.js';
+import { chosenByKeys, section, setting } from '../../src/adapter/index.js';
 
 const localpart = setting.text.regex(/^[a-z0-9._=-]{0,64}$/, 'may hold only lower-case letters, digits and . _ = -');
 
-export const Settings = section({
+export const ServiceSettings = section({
   homeserver: setting.address,
   domain: setting.text.regex(
     /^([\w.-]*|\[[\da-f:.]+\])(:\d+)?$/i,
@@ -14,11 +14,38 @@ export const Settings = section({
   bot_localpart: localpart.default('roomspan'),
   ghost_prefix: localpart.default('_roomspan_'),
 });
+export type ServiceSettings = z.infer<typeof ServiceSettings>;
+
+const UserSettings = section({
+  homeserver: setting.address,
+  user: setting.text.regex(/^(@[^:\s]+:\S+|[^@:\s]*)$/, 'must be like "@bridge:example.org", or bridge').optional(),
+  token: setting.secret.optional(),
+  password: setting.password.optional(),
+})
+  .refine(({ token, password }) => !token !== !password, 'an ordinary user needs either "token" or "password"')
+  .refine(({ user, password }) => user || !password, '"password" needs "user", such as "@bridge:example.org"');
+export type UserSettings = z.infer<typeof UserSettings>;
+
+const SERVICE_KEYS = ['as_token', 'hs_token'];
+const USER_KEYS = ['user', 'token', 'password'];
+
+export const Settings = chosenByKeys<ServiceSettings | UserSettings>((has) =>
+  USER_KEYS.some(has) && !SERVICE_KEYS.some(has) ? UserSettings : ServiceSettings,
+);
 export type Settings = z.infer<typeof Settings>;
 
-export const botId = ({ bot_localpart, domain }: Settings) => `@${bot_localpart}:${domain}`;
+/** Whether the account is an application service, and not an ordinary user. */
+export const isService = (settings: Settings): settings is ServiceSettings => 'as_token' in settings;
 
-export const isGhost = ({ ghost_prefix, domain }: Settings, userId: string) =>
-  userId.startsWith(`@${ghost_prefix}`) && userId.slice(userId.indexOf(':') + 1) === domain;
+/** An ordinary user's may be known only from the homeserver. */
+export function botId(settings: Settings): string | undefined {
+  if (isService(settings)) return `@${settings.bot_localpart}:${settings.domain}`;
+  return settings.user?.startsWith('@') ? settings.user : undefined;
+}
+
+export const serverOf = (id: string) => id.split(/:(.*)/)[1];
+
+export const isGhost = (settings: Settings, userId: string) =>
+  isService(settings) && userId.startsWith(`@${settings.ghost_prefix}`) && serverOf(userId) === settings.domain;
 
 export const registrationId = (account: string) => `roomspan-${account}`;

@@ -11,7 +11,7 @@ import {
 import { looseText } from './content.js';
 import { type Directory, SPACE } from './directory.js';
 import { type Homeserver, path } from './homeserver.js';
-import type { Settings } from './settings.js';
+import { serverOf } from './settings.js';
 
 const Hierarchy = z.object({
   rooms: z.array(z.object({ room_id: z.string(), name: looseText, room_type: looseText })),
@@ -28,7 +28,6 @@ export class Spaces {
   constructor(
     private readonly homeserver: Homeserver,
     private readonly directory: Directory,
-    private readonly settings: Settings,
   ) {}
 
   async guild(id: string): Promise<Guild> {
@@ -74,7 +73,7 @@ export class Spaces {
       throw new Refused('bad_request', 'data.type: must be 0 (a room) or 2 (a space)');
     const { isSpace, children } = await this.directory.require(space);
     if (!isSpace) throw new Refused('bad_request', 'guild_id: only a space can have further channels');
-    const via = [this.settings.domain];
+    const via = [serverOf(this.homeserver.botId)];
     const joinRule = { join_rule: 'restricted', allow: [{ type: 'm.room_membership', room_id: space }] };
     const room = await this.homeserver.createRoom({
       name,

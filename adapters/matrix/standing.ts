@@ -11,6 +11,7 @@ import {
 import { looseText } from './content.js';
 import { type Homeserver, path } from './homeserver.js';
 import type { MatrixEvent } from './inbound.js';
+import { serverOf } from './settings.js';
 
 const MOST_UPGRADES = 50;
 const TOMBSTONE = 'm.room.tombstone';
@@ -20,8 +21,6 @@ const Entry = z.object({ room_id: z.string(), servers: z.array(z.string()).optio
 const ENCRYPTED =
   'This room is encrypted, so the bridge cannot read it: what is written here is not bridged to the other rooms. ' +
   'Encryption cannot be turned off again, so bridging needs a new room without it.';
-
-const serverOf = (id: string) => id.split(/:(.*)/)[1];
 
 /** Which room a name means today, and whether it can be bridged: rooms are upgraded, and encrypted. */
 export class Standing {

@@ -100,6 +100,14 @@ export class Timeline {
     if (!this.session.signal.aborted) this.readSoon();
   }
 
+  /** `hasGap` says that the room has had more events than these since the last ones. */
+  receiveSynced(room: string, events: MatrixEvent[], hasGap: boolean): Promise<void> {
+    return this.rooms.run(room, async () => {
+      if (hasGap) this.current.delete(room);
+      for (const event of events) await this.takePushed(room, event);
+    });
+  }
+
   notice(ephemeral: unknown[]): void {
     this.receiver.notice(ephemeral);
   }

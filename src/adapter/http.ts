@@ -12,6 +12,7 @@ export interface HttpRequest {
   headers?: Record<string, string>;
   body?: string | Buffer | Readable;
   dispatcher?: Dispatcher;
+  signal?: AbortSignal;
 }
 
 export interface HttpResponse {

@@ -136,7 +136,7 @@ export { answerIfUnclaimed, bearerToken, isSameSecret, sha256 } from './routes.j
 export { sendRightMutes } from './send-right.js';
 export { Serial } from './serial.js';
 export { CLOCK_MARGIN_MS, emojiSegment, messagesNear, requireVisible } from './servers.js';
-export { section, setting, shorthand } from './settings.js';
+export { chosenByKeys, section, setting, shorthand } from './settings.js';
 export { tellSkipped } from './skipped.js';
 export { Socket, warnOfFrame } from './socket.js';
 export { suggest } from './suggest.js';

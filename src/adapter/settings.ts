@@ -15,6 +15,15 @@ export function shorthand<Shape extends z.ZodRawShape>(key: keyof Shape & string
   return z.preprocess((value) => (typeof value === 'string' ? { [key]: value } : value), section(shape));
 }
 
+/** For a section that has several forms: `choose` picks one by the keys that are there, and only that one complains. */
+export function chosenByKeys<T>(choose: (has: (key: string) => boolean) => z.ZodType<T>) {
+  return z.record(z.string(), z.unknown()).transform((entries, context) => {
+    const parsed = choose((key) => entries[key] !== undefined).safeParse(entries, { reportInput: true });
+    for (const issue of parsed.error?.issues ?? []) context.addIssue({ input: undefined, ...issue });
+    return parsed.data ?? z.NEVER;
+  });
+}
+
 export const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
 
 /** YAML 1.1 tools rewrite `off` as `false`. */

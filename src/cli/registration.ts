@@ -35,7 +35,7 @@ export async function writeRegistration(name: string, options: Options): Promise
     throw new SetupError(`${file} has no account "${name}"${suggest(name, names)}`);
   }
   if (!account.configured.registration) {
-    throw new SetupError(`"${name}" is a ${account.adapter.name} account, which needs no registration file`);
+    throw new SetupError(`"${name}" is no Matrix application service, and needs no registration file`);
   }
   const chosen = setting.address.optional().safeParse(url);
   if (!chosen.success) throw new SetupError(`--url ${chosen.error.issues[0]?.message}`);

@@ -7,8 +7,9 @@ import { type Side, shownOn } from './sides.js';
 export const AUTHOR = '<author id="7" name="Remote Person"/>';
 
 /** What the contract's tests share. The adapter's room is bridged to web/probe, which they work through the API. */
-export async function benchFor(name: string, openSide: () => Promise<Side>) {
-  const { features, capabilities } = await (ADAPTERS.get(name) as () => Promise<any>)();
+export async function benchFor(name: string, openSide: () => Promise<Side>, mode: object) {
+  const { features, capabilities: declared } = await (ADAPTERS.get(name) as () => Promise<any>)();
+  const capabilities = { ...declared, ...mode };
   const receives = capabilities.receives !== false;
   /** A need is a method, or `receive`. */
   const has = (...needs: string[]) => needs.every((need) => (need === 'receive' ? receives : features.includes(need)));

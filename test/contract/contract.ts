@@ -10,9 +10,9 @@ import { AUTHOR, benchFor } from './bridged.js';
 import { recovery } from './recovery.js';
 import { bytesAt, type Side, textsOn } from './sides.js';
 
-/** What every adapter must do, as far as it declares that it can. */
-export async function adapterContract(name: string, against: string, openSide: () => Promise<Side>) {
-  const bench = await benchFor(name, openSide);
+/** What every adapter must do, as far as it declares that it can. `mode` has the capabilities that the account changes. */
+export async function adapterContract(name: string, against: string, openSide: () => Promise<Side>, mode = {}) {
+  const bench = await benchFor(name, openSide, mode);
   const { features, capabilities, has, bridged } = bench;
   const withMethods = (...methods: string[]) => bench.needing('receive', ...methods);
 

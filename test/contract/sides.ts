@@ -101,18 +101,22 @@ export async function discordSide(): Promise<Side & { discord: Awaited<ReturnTyp
   };
 }
 
-export async function matrixSide({ url, relayPort }: Homeserver): Promise<Side> {
+export async function matrixSide({ url, relayPort }: Homeserver, asUser = false): Promise<Side> {
   const person = await matrixUser(url);
-  const room = await person.createRoom(MODERATING_BOT);
+  const bot = asUser ? await matrixUser(url, 'Bridge') : undefined;
+  const userId = bot?.id ?? MATRIX.userId;
+  const room = await person.createRoom({ ...MODERATING_BOT, invite: [userId] });
   const see = async ({ event_id, sender, content, current }: any): Promise<Seen> => {
     const { displayname, avatar_url } = await room.member(sender);
+    const { name, text } = sender === bot?.id ? namedInText(current.body) : { name: undefined, text: current.body };
+    const html = current.formatted_body;
     return {
       id: event_id,
-      name: displayname,
-      text: current.body,
+      name: name ?? displayname,
+      text,
       replyTo: content['m.relates_to']?.['m.in_reply_to']?.event_id,
-      isFormatted: current.formatted_body !== undefined,
-      avatar: async () => (avatar_url ? person.download(avatar_url) : undefined),
+      isFormatted: name ? /<(?!br|a |\/a>)/.test(html.slice(html.indexOf(': '))) : html !== undefined,
+      avatar: async () => (avatar_url && !name ? person.download(avatar_url) : undefined),
     };
   };
   const annotations = async (id: string) =>
@@ -123,9 +127,9 @@ export async function matrixSide({ url, relayPort }: Homeserver): Promise<Side> 
     content['m.mentions'] ? content['m.mentions'].room : content.body?.includes('@room');
   return {
     accountName: 'matrix',
-    account: matrixAccount(url),
+    account: bot ? { adapter: 'matrix', homeserver: url, token: bot.token } : matrixAccount(url),
     room: room.alias,
-    login: MATRIX,
+    login: { ...MATRIX, userId },
     relayPort,
     person: { name: 'Matrix User', hasAvatar: true },
     say: room.say,

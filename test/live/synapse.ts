@@ -31,6 +31,7 @@ function homeserverConfig(folder: string, port: number) {
     enable_registration_without_verification: true,
     bcrypt_rounds: 4,
     rc_message: unlimited,
+    rc_login: { address: unlimited, account: unlimited, failed_attempts: unlimited },
     rc_registration: unlimited,
     rc_room_creation: unlimited,
     rc_joins: { local: unlimited },

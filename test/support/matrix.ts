@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { parse } from 'yaml';
 import { registrationFile } from '../../adapters/matrix/registration.js';
-import { Settings } from '../../adapters/matrix/settings.js';
+import { ServiceSettings } from '../../adapters/matrix/settings.js';
 import { startHomeserver } from '../stand-ins/matrix/index.js';
 import { PIXEL } from './basics.js';
 import { DOMAIN, matrixAccount } from './matrix-account.js';
@@ -20,7 +20,7 @@ export async function standInHomeserver() {
   const local = `http://127.0.0.1:${relayPort}`;
   const { adapter: _, ...settings } = matrixAccount(local);
   return {
-    ...(await startHomeserver(parse(registrationFile(Settings.parse(settings), 'matrix', { local })))),
+    ...(await startHomeserver(parse(registrationFile(ServiceSettings.parse(settings), 'matrix', { local })))),
     relayPort,
   };
 }
@@ -44,9 +44,10 @@ export async function matrixUser(url: string, name = 'Matrix User') {
     if (!response.ok) throw new Error(`${method} ${path}: ${response.status} ${await response.text()}`);
     return response.json();
   };
+  const password = `pass ${unique()}`;
   const registered = await call('POST', 'client/v3/register', {
     username: `person-${unique()}`,
-    password: unique(),
+    password,
     auth: { type: 'm.login.dummy' },
   });
   token = registered.access_token;
@@ -108,6 +109,8 @@ export async function matrixUser(url: string, name = 'Matrix User') {
 
   return {
     id,
+    token,
+    password,
     call,
     upload,
     download: async (mxc: string) =>

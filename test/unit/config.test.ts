@@ -395,3 +395,14 @@ test.each(['1,000', '2h', '-1'])('catch_up: %s is refused with its cause', async
     'c.yaml:8: accounts.discord.catch_up: must be a number of messages, up to 99999, or off',
   );
 });
+
+test.each([
+  ['user: bridge', 'c.yaml:2: accounts.m: an ordinary user needs either "token" or "password"'],
+  ['token: a, password: b, user: c', 'c.yaml:2: accounts.m: an ordinary user needs either "token" or "password"'],
+  ['password: b', 'c.yaml:2: accounts.m: "password" needs "user", such as "@bridge:example.org"'],
+  ['token: a, user: "@bridge"', 'c.yaml:2: accounts.m.user: must be like "@bridge:example.org", or bridge'],
+  ['token: a, usr: bridge', 'c.yaml:2: accounts.m: unknown key "usr"; did you mean "user"?'],
+  ['domain: a.example, as_token: a', 'c.yaml:2: accounts.m.hs_token: a value is needed here'],
+])('a Matrix account with %s is refused with its cause', async (keys, cause) => {
+  expect(await load(`accounts:\n  m: { adapter: matrix, homeserver: "http://127.0.0.1:1", ${keys} }\n`)).toBe(cause);
+});

@@ -6,6 +6,7 @@ import { Faults } from '../faults.js';
 import { Pusher } from './pusher.js';
 import { roomRoutes } from './room-routes.js';
 import { forbidden, MatrixError, notFound, Room, randomId } from './rooms.js';
+import { Stream } from './sync.js';
 
 export const SEND_EVENT = /^PUT .*\/send\/.*user_id=@_roomspan_/;
 
@@ -22,6 +23,8 @@ export async function startHomeserver(registration: any) {
   const isOurs = (id: string) => id === bot || new RegExp(`^${registration.namespaces.users[0].regex}`).test(id);
   const profiles = new Map<string, object>();
   const tokens = new Map<string, string>();
+  const passwords = new Map<string, string>();
+  const stream = new Stream();
   const rooms = new Map<string, Room>();
   const media = new Map<string, { type: string; bytes: Buffer }>();
   const transactions = new Map<string, string>();
@@ -38,7 +41,10 @@ export async function startHomeserver(registration: any) {
   };
 
   const createRoom = (user: string, options: any) => {
-    const onEvent = (source: Room, event: object) => source.members().some(isOurs) && pusher.add(event);
+    const onEvent = (source: Room, event: object) => {
+      stream.add(source);
+      if (source.members().some(isOurs)) pusher.add(event);
+    };
     const room = new Room(DOMAIN, user, onEvent, (who, where) => rooms.get(where)?.member(who)?.membership === 'join');
     rooms.set(room.id, room).set(`#${options.room_alias_name}:${DOMAIN}`, room);
     room.create(options, profiles.get(user));
@@ -58,7 +64,19 @@ export async function startHomeserver(registration: any) {
       profiles.set(user_id, { displayname: username });
       const access_token = request.body.inhibit_login ? undefined : randomId();
       if (access_token) tokens.set(`Bearer ${access_token}`, user_id);
+      passwords.set(user_id, request.body.password);
       response.json({ user_id, access_token });
+    })
+    .post('/client/v3/login', ({ body: { type, identifier, password, device_id } }, response) => {
+      if (type !== 'm.login.password' || identifier?.type !== 'm.id.user')
+        throw new MatrixError(400, 'M_UNKNOWN', 'bad');
+      const user_id = (
+        identifier.user.startsWith('@') ? identifier.user : `@${identifier.user}:${DOMAIN}`
+      ).toLowerCase();
+      if (!password || passwords.get(user_id) !== password) throw forbidden('Invalid username or password');
+      const access_token = randomId();
+      tokens.set(`Bearer ${access_token}`, user_id);
+      response.json({ user_id, access_token, device_id });
     })
     .use((request: any, response, next) => {
       const user = isService(request) ? (request.query.user_id ?? bot) : tokens.get(request.get('authorization'));
@@ -69,6 +87,13 @@ export async function startHomeserver(registration: any) {
       next();
     })
     .get('/client/v3/account/whoami', (_request, response) => void response.json({ user_id: response.locals.user }))
+    .post('/client/v3/logout/all', (_request, response) => {
+      for (const [token, user] of tokens) if (user === response.locals.user) tokens.delete(token);
+      response.json({});
+    })
+    .get('/client/v3/sync', async ({ query }, response) => {
+      response.json(await stream.sync(response.locals.user, query));
+    })
     .post('/client/v1/appservice/:id/ping', async ({ params }, response) => {
       if (params.id !== registration.id) throw forbidden('wrong id');
       const answer = await pusher.call('POST', 'ping', {}).catch(() => undefined);
@@ -106,6 +131,7 @@ export async function startHomeserver(registration: any) {
       if (params.user !== response.locals.user) throw forbidden('not yours');
       roomNamed(params.room).requireJoined(params.user);
       const content = { user_ids: body.typing ? [params.user] : [] };
+      stream.add(roomNamed(params.room), { type: 'm.typing', content });
       if (registration.receive_ephemeral) pusher.notice({ type: 'm.typing', room_id: params.room, content });
       response.json({});
     })
