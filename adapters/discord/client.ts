@@ -22,6 +22,7 @@ import {
   unlessRefused,
   type Voice,
 } from '../../src/adapter/index.js';
+import { channelNamed, isChannelName } from './channel-names.js';
 import { Channels } from './channels.js';
 import { DiscordChronicle } from './chronicle.js';
 import { Gateway } from './gateway.js';
@@ -58,6 +59,7 @@ export class DiscordClient implements Client {
   private opened: Promise<void> | undefined;
   private login: Identity | undefined;
   private seesMembers = false;
+  private followed = new Set<string>();
 
   constructor(
     private readonly settings: Settings,
@@ -126,9 +128,16 @@ export class DiscordClient implements Client {
     return this.rest.native(request);
   }
 
+  async resolve(name: string): Promise<string> {
+    return isChannelName(name) ? channelNamed(name, this.gateway, this.context) : name;
+  }
+
   async join(channel: string): Promise<void> {
-    if (this.gateway?.channel(channel)) return;
-    await requireVisible(this.rest.call('GET', `/channels/${channel}`, z.unknown()));
+    if (!this.gateway?.channel(channel))
+      await requireVisible(this.rest.call('GET', `/channels/${channel}`, z.unknown()));
+    if (this.followed.has(channel)) return;
+    await this.receiver.catchUp.follow(channel);
+    this.followed.add(channel);
   }
 
   voice(channel: string, author: Author | undefined, earlier?: string): Promise<Voice> {
@@ -204,7 +213,8 @@ export class DiscordClient implements Client {
   private dispatched(type: string, data: unknown): void {
     if (type === 'READY') {
       // Also after a session that could not be resumed. Which channels are threads is known once the guilds have come.
-      this.receiver.catchUp.followAll(this.opened);
+      this.followed = new Set(this.context.bridged().filter((name) => !isChannelName(name)));
+      this.receiver.catchUp.followAll(this.opened, [...this.followed]);
       const ready = Ready.safeParse(data).data;
       const user = ready && toUser(ready.user, this.settings.cdn_url);
       if (user) this.login = { user, applicationId: ready?.application?.id };

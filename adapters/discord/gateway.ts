@@ -112,6 +112,14 @@ export class Gateway {
     return channel && !channel.isDMBased() ? channel : undefined;
   }
 
+  writableChannels(): { id: string; name: string; category?: string; guild: { id: string; name: string } }[] {
+    return [...this.client.channels.cache.values()].flatMap((channel) => {
+      if (channel.isDMBased() || channel.isThread() || channel.isVoiceBased()) return [];
+      const { id, name, parent, guild } = channel;
+      return channel.isTextBased() || channel.isThreadOnly() ? { id, name, category: parent?.name, guild } : [];
+    });
+  }
+
   guild(id: string): { name?: string; icon?: string | null } | undefined {
     return this.client.guilds.cache.get(id);
   }

@@ -1,4 +1,5 @@
 import { defineAdapter, FORMATS, listMessages } from '../../src/adapter/index.js';
+import { isChannelName } from './channel-names.js';
 import { isDiscordId } from './inbound.js';
 import { toDiscordText } from './outbound.js';
 import { botIdIn, Settings } from './settings.js';
@@ -29,7 +30,9 @@ export const discord = defineAdapter({
   settings: Settings,
   profile: (settings) => ({
     checkRoom: (name) =>
-      isDiscordId(name) ? undefined : 'a Discord channel is named by its id, which is all digits ("Copy Channel ID")',
+      isDiscordId(name) || isChannelName(name)
+        ? undefined
+        : 'a Discord channel is named by its id ("Copy Channel ID"), or like My Server/#general',
     selfId: () => botIdIn(settings.token),
     trustedMedia: [settings.cdn_url],
   }),

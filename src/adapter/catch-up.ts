@@ -77,9 +77,9 @@ export class CatchUp<Cursor, Mark> {
   }
 
   /** Begins a session in which all rooms' events arrive from `listening` on. */
-  followAll(listening?: Promise<unknown>): void {
+  followAll(listening?: Promise<unknown>, channels = this.context.bridged()): void {
     this.begin();
-    for (const channel of this.context.bridged()) this.follow(channel, listening).catch(() => {});
+    for (const channel of channels) this.follow(channel, listening).catch(() => {});
   }
 
   /** Reads a followed room on from its cursor, behind the events that have been handed over. Never rejects. */

@@ -145,7 +145,7 @@ test.each([
   [
     '1122334455667788991',
     '#general',
-    '15: bridges.general.rooms: a Discord channel is named by its id, which is all digits ("Copy Channel ID")',
+    '15: bridges.general.rooms: a Discord channel is named by its id ("Copy Channel ID"), or like My Server/#general',
   ],
   ['direction: out', 'direction: otu', '17: bridges.general.rooms.direction: unknown value "otu"; did you mean "out"?'],
   ['{TOKEN}', '{TOKNE}', '3: the variable TOKNE is not set, in the environment or in .env; did you mean "TOKEN"?'],
