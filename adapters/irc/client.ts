@@ -33,7 +33,7 @@ const JOIN_CURES: Record<string, string> = {
   '473': 'invite the bot',
   '474': "lift the bot's ban",
   '475': "put the channel's key in channel_keys",
-  '477': 'register the nick, and set sasl',
+  '477': 'register the nick, and set sasl or on_connect',
 };
 
 const targetOf = (channel: string) => (channel.startsWith(DIRECT) ? channel.slice(DIRECT.length) : channel);
@@ -95,6 +95,12 @@ export class IrcClient implements Client {
     });
     // The server's rules follow its welcome.
     await connection.ask();
+    for (const [index, words] of settings.on_connect.entries()) {
+      const replies = await connection.ask(...words.map((word) => word.replaceAll('{nick}', () => identity.nick)));
+      // Neither the line nor the answer is shown, since either can hold a password.
+      const error = replies.find(({ command }) => ERROR.test(command));
+      if (error) context.log.warn(`${PEER} answered line ${index + 1} of on_connect with ${error.command}`);
+    }
     connection.keepAlive(() => (identity.hasWantedNick ? [] : ['NICK', settings.nick]));
     if (!identity.hasWantedNick)
       context.log.warn(`${settings.nick} is in use, so the bot is ${identity.nick} until it is free`);

@@ -16,7 +16,7 @@ export const irc = defineAdapter({
     rate: { account: { count: 5, perMs: 5000 } },
   },
   settings: Settings,
-  profile: ({ nick, tls, host, password, sasl }) => ({
+  profile: ({ nick, tls, host, password, sasl, on_connect }) => ({
     checkRoom: (name) =>
       isChannel(name) || (name.startsWith(DIRECT) && isNick(name.slice(DIRECT.length)))
         ? undefined
@@ -24,7 +24,9 @@ export const irc = defineAdapter({
     selfId: () => nick,
     warnings: ({ publicUrl }) => [
       ...(publicUrl ? [] : ['without server.public_url, IRC gets no lasting links to files or to long messages']),
-      ...(!tls && (password || sasl) && !isLoopback(host) ? ['without tls, the password travels unencrypted'] : []),
+      ...(!tls && (password || sasl || /identify|auth|oper/i.test(on_connect.join())) && !isLoopback(host)
+        ? ['without tls, the password travels unencrypted']
+        : []),
     ],
   }),
   open: async (settings, context) => new (await import('./client.js')).IrcClient(settings, context),

@@ -10,6 +10,15 @@ export const isChannel = (text: string) => /^[#&+!][^\s\p{Cc},]{0,199}$/u.test(t
 const oneLine = z.string().regex(/^\P{Cc}+$/u, 'must be one line of text');
 const word = setting.text.regex(/^[^\s\p{Cc},]*$/u, 'must be one word, without commas');
 
+/** A line as it goes to the server, split into its command and parameters. */
+const Command = oneLine
+  .trim()
+  .regex(/^[A-Za-z]+( |$)/, 'must be an IRC command as the server takes it, such as "MODE {nick} +B"')
+  .transform((line) => {
+    const [words = '', last] = line.split(/ :(.*)/);
+    return [...words.split(/ +/).filter(Boolean), ...(last === undefined ? [] : [last])];
+  });
+
 export const Settings = section({
   host: setting.text
     .regex(/^([\w.-]*|\[?[\da-f]*:[\da-f]*:[\da-f:.]*\]?)$/i, 'must be a host name alone; the port goes in "port"')
@@ -22,6 +31,7 @@ export const Settings = section({
   real_name: oneLine.default('Roomspan bridge'),
   password: oneLine.optional(),
   sasl: section({ username: word.optional(), password: oneLine }).optional(),
+  on_connect: z.array(Command).default([]),
   channel_keys: z
     .record(z.string(), word)
     .refine((keys) => Object.keys(keys).every(isChannel), 'each key must be a channel in quotes, such as "#secret"')
