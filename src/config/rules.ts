@@ -4,7 +4,7 @@ import { suggest } from '../adapter/suggest.js';
 import { messageOf } from '../protocol/errors.js';
 
 export const LONGEST_HOLD_MS = 60_000;
-const PLACEHOLDERS = ['name', 'platform', 'account', 'id'];
+const PLACEHOLDERS = ['name', 'quiet_name', 'platform', 'account', 'label', 'id'];
 const CHANGES = ['edits', 'deletes', 'reactions', 'pins'] as const;
 
 const NameFormat = setting.text.superRefine((format, context) => {
@@ -12,7 +12,7 @@ const NameFormat = setting.text.superRefine((format, context) => {
   const used = [...format.matchAll(/\{([^{}]*)\}/g)].map(([, word = '']) => word);
   const unknown = used.find((word) => !PLACEHOLDERS.includes(word));
   if (unknown !== undefined) report(`unknown placeholder {${unknown}}${suggest(unknown, PLACEHOLDERS)}`);
-  else if (!used.includes('name') && !used.includes('id')) report('must hold {name} or {id}');
+  else if (!['name', 'quiet_name', 'id'].some((word) => used.includes(word))) report('must hold {name} or {id}');
   else if (format.length > 100) report('must be at most 100 characters long');
 });
 
@@ -46,15 +46,23 @@ const LineLimit = z.string().transform((text, context) => {
   return Number(text);
 });
 
+const Replacements = z.array(section({ pattern: Pattern, with: z.string().default('') }));
+
 /** The keys that a bridge and each of its rooms can have. */
 export const RULES = {
   name_format: NameFormat.optional(),
   ignore: section({
     users: z.array(setting.text).optional(),
+    names: z.array(Pattern).optional(),
     bots: setting.flag.optional(),
     patterns: z.array(Pattern).optional(),
   }).optional(),
-  replace: z.array(section({ pattern: Pattern, with: z.string().default('') })).optional(),
+  replace: Replacements.optional(),
+  replace_names: Replacements.optional(),
+  label: z
+    .string()
+    .regex(/^\P{Cc}{0,50}$/u, 'must be one line of at most 50 characters')
+    .optional(),
   hold: duration((ms) => ms <= LONGEST_HOLD_MS, 'must be a time such as 800ms or 2s, of at most a minute').optional(),
   delete_original: setting.flag.optional(),
   joins: setting.flag.optional(),
@@ -70,9 +78,12 @@ export function combineRules(bridge: Written, room: Written) {
   return {
     // For what is written in the room.
     ignoredUsers: new Set(both.flatMap(({ ignore }) => ignore?.users ?? []).map((user) => user.toLowerCase())),
+    ignoredNames: both.flatMap(({ ignore }) => ignore?.names ?? []),
     ignoresBots: room.ignore?.bots ?? bridge.ignore?.bots ?? false,
     ignoredPatterns: both.flatMap(({ ignore }) => ignore?.patterns ?? []),
     replacements: both.flatMap(({ replace }) => replace ?? []),
+    nameReplacements: both.flatMap(({ replace_names }) => replace_names ?? []),
+    label: room.label ?? bridge.label,
     holdMs: room.hold ?? bridge.hold ?? 0,
     deletesOriginal: room.delete_original ?? bridge.delete_original ?? false,
     // For what is shown in it.

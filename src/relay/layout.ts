@@ -10,6 +10,7 @@ import { withEmojiFor } from './mentions.js';
 import { namePrefix, presented } from './names.js';
 import type { Rendition } from './rendition.js';
 import { quoteInline, quoteLine } from './replies.js';
+import { hubOf } from './scene.js';
 import type { Written } from './tasks.js';
 
 /** The lengths of a thread's name or a parent's excerpt, where they must share one line with the text. */
@@ -56,9 +57,12 @@ export class Layout {
 
   /** `earlierVoice` posted the parts that are to be edited. */
   static async of(job: Job, rendition: Rendition, plan: FilePlan, earlierVoice?: string): Promise<Layout> {
-    const { account, room, rules } = job;
+    const { account, room, rules, links, hub } = job;
     const { message } = rendition;
-    const author = rendition.author && presented(rendition.author, message.account, rules, account.capabilities);
+    const source = links.between(hubOf(message), hub)?.source;
+    const home = { account: message.account, label: source?.label };
+    const author =
+      rendition.author && presented(links.renamed(rendition.author, source), home, rules, account.capabilities);
     const voice = await account.voice(room.channel, author, earlierVoice);
     return new Layout(job, rendition, author, voice, plan, await withEmojiFor(job, message, rendition.whole));
   }

@@ -4,12 +4,16 @@ import type { BridgeConfig, BridgedRoom } from '../config/bridges.js';
 import { combineRules, type Rules } from '../config/rules.js';
 import { lower, replaceText } from '../markup/lower.js';
 import { toPlainText } from '../markup/plain.js';
+import { singleLine } from '../markup/text.js';
 import type { Content } from '../protocol/elements.js';
 import { type Room, roomName } from '../protocol/ids.js';
 import { parseStored } from '../protocol/parse.js';
 import { withinTimeLimit } from './patterns.js';
 
 const DEFAULT_RULES = combineRules({}, {});
+
+const replacedIn = (text: string, replacements: Rules['replacements']) =>
+  replacements.reduce((now, rule) => now.replace(rule.pattern, rule.with), text);
 
 /** The way from one room to another, with the rules that their bridge has for each end. */
 export interface Link {
@@ -61,6 +65,8 @@ export class Links {
   ignores({ source }: Link, { id, name, username, isBot }: Author, content?: string): boolean {
     if (source.ignoresBots && isBot) return true;
     if ([id, name, username].some((known) => known && source.ignoredUsers.has(known.toLowerCase()))) return true;
+    const hasIgnoredName = () => source.ignoredNames.some((pattern) => name.search(pattern) >= 0);
+    if (source.ignoredNames.length > 0 && this.guarded(hasIgnoredName)) return true;
     if (content === undefined || source.ignoredPatterns.length === 0) return false;
     const text = toPlainText(lower(parseStored(content), []));
     return this.guarded(() => source.ignoredPatterns.some((pattern) => text.search(pattern) >= 0)) ?? false;
@@ -68,8 +74,16 @@ export class Links {
 
   replaced({ replacements }: Rules, content: Content): Content {
     if (replacements.length === 0) return content;
-    const replace = (text: string) => replacements.reduce((now, rule) => now.replace(rule.pattern, rule.with), text);
-    return this.guarded(() => replaceText(content, replace)) ?? content;
+    return this.guarded(() => replaceText(content, (text) => replacedIn(text, replacements))) ?? content;
+  }
+
+  /** The author after the `replace_names` of the room that they wrote in. A name is never replaced by nothing. */
+  renamed(author: Author, source: Rules | undefined): Author {
+    const replacements = source?.nameReplacements ?? [];
+    const name =
+      replacements.length > 0 && this.guarded(() => singleLine(replacedIn(author.name, replacements)).trim());
+    // A ghost has one name in all rooms.
+    return name && name !== author.name ? { ...author, name, key: `${author.key} as ${name}` } : author;
   }
 
   private guarded<T>(work: () => T): T | undefined {

@@ -36,7 +36,8 @@ export function asShownIn({ links, hub }: Job, message: StoredMessage, content: 
 
 export function describeMessage(job: Job, message: StoredMessage): Parent {
   const excerpt = message.deleted ? '(deleted)' : excerptOf(asShownIn(job, message, parseStored(message.content)));
-  return { authorName: message.author.name, excerpt };
+  const source = job.links.between(hubOf(message), job.hub)?.source;
+  return { authorName: job.links.renamed(message.author, source).name, excerpt };
 }
 
 export async function describeParent(job: Job, message: StoredMessage): Promise<Parent | undefined> {

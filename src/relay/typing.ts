@@ -29,7 +29,8 @@ export class TypingSigns {
       const key = `${roomName(link.to)} ${client.showTyping ? author.key : ''}`;
       if (performance.now() - (this.shownAt.get(key) ?? -Infinity) < REPEAT_AFTER_MS) continue;
       this.shownAt.set(key, performance.now());
-      const shown = client.showTyping?.(channel, presented(author, home.name, link.target, account.capabilities));
+      const [named, from] = [this.links.renamed(author, link.source), { account: home.name, label: link.source.label }];
+      const shown = client.showTyping?.(channel, presented(named, from, link.target, account.capabilities));
       (shown ?? call('typing.create', { channel_id: channel })).catch(() => {});
     }
   }
