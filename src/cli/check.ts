@@ -4,7 +4,7 @@ import { type Config, loadConfig } from '../config/load.js';
 import { roomName } from '../protocol/ids.js';
 import { DEFAULT_CONFIG } from './files.js';
 
-const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+export const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** What is valid, but probably not what was meant. */
 export function warningsOf({ server, accounts, bridges }: Config): string[] {

@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
+import { explain, SetupError } from '../protocol/errors.js';
 
 export const DEFAULT_CONFIG = 'roomspan.yaml';
 
@@ -12,3 +13,16 @@ export function packageFile(path: string): string {
 export const { version } = z
   .object({ version: z.string() })
   .parse(JSON.parse(readFileSync(packageFile('package.json'), 'utf8')));
+
+/** Writes a file that only its owner can read. Other content is replaced only by `force`. */
+export function savePrivately(path: string, text: string, force = false): void {
+  try {
+    if (force || !existsSync(path) || readFileSync(path, 'utf8') === text) {
+      writeFileSync(path, text, { mode: 0o600 });
+      return;
+    }
+  } catch (error) {
+    throw new SetupError(`cannot write ${path}: ${explain(error, { ENOENT: 'no such folder' })}`);
+  }
+  throw new SetupError(`${path} exists and has other content; pass --force to replace it`);
+}

@@ -40,6 +40,16 @@ program
   .action(writeRegistration);
 
 program
+  .command('import')
+  .description("turn another bridge's config into Roomspan's")
+  .command('matterbridge')
+  .description('write an equivalent config and .env, and list what cannot be carried over')
+  .argument('<file>', "matterbridge's config, in TOML, JSON or YAML")
+  .option('-o, --output <file>', `where to write (default: ./${DEFAULT_CONFIG}); the .env goes beside it`)
+  .option('--force', 'replace a config that has other content')
+  .action(async (file: string, options: object) => (await import('./import.js')).importMatterbridge(file, options));
+
+program
   .command('backup')
   .description('copy the database, also while the relay runs')
   .argument('<file>', 'where to write the copy')

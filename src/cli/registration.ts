@@ -1,29 +1,15 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { setting } from '../adapter/settings.js';
 import { suggest } from '../adapter/suggest.js';
 import { loadConfig, localAddress } from '../config/load.js';
-import { explain, SetupError } from '../protocol/errors.js';
-import { DEFAULT_CONFIG } from './files.js';
+import { SetupError } from '../protocol/errors.js';
+import { DEFAULT_CONFIG, savePrivately } from './files.js';
 
 interface Options {
   config?: string;
   output?: string;
   url?: string;
   force?: boolean;
-}
-
-function save(path: string, text: string, force = false): void {
-  try {
-    if (force || !existsSync(path) || readFileSync(path, 'utf8') === text) {
-      // It holds both tokens.
-      writeFileSync(path, text, { mode: 0o600 });
-      return;
-    }
-  } catch (error) {
-    throw new SetupError(`cannot write ${path}: ${explain(error, { ENOENT: 'no such folder' })}`);
-  }
-  throw new SetupError(`${path} exists and has other content; pass --force to replace it`);
 }
 
 export async function writeRegistration(name: string, options: Options): Promise<void> {
@@ -44,7 +30,7 @@ export async function writeRegistration(name: string, options: Options): Promise
   const text = await account.configured.registration(name, address);
   if (output === '-') return void process.stdout.write(text);
   const path = resolve(output ?? resolve(dirname(file), `${name}-registration.yaml`));
-  save(path, text, force);
+  savePrivately(path, text, force);
   console.log(`Wrote ${path}`);
   console.log('Let the homeserver read it, list it in its config (Synapse: app_service_config_files) and restart it.');
 }
