@@ -19,6 +19,7 @@ import { SharedLinks } from './relay/shared-links.js';
 import { Submissions } from './relay/submissions.js';
 import { TypingSigns } from './relay/typing.js';
 import { Access } from './server/access.js';
+import { AccountListeners } from './server/account-listeners.js';
 import { EventStream } from './server/event-stream.js';
 import { type Listener, listen } from './server/listener.js';
 import { createRoutes } from './server/routes.js';
@@ -49,7 +50,13 @@ function destinationsOf(accounts: Accounts): Destinations {
   };
 }
 
-async function run(config: Config, listener: Listener, store: Store, options: AppOptions): Promise<App> {
+async function run(
+  config: Config,
+  listener: Listener,
+  further: AccountListeners,
+  store: Store,
+  options: AppOptions,
+): Promise<App> {
   const { log, version, deadlineMs = 30_000 } = options;
   const accounts = new Accounts(config, store, log);
   const signer = await Signer.open(store.state('core'));
@@ -103,17 +110,19 @@ async function run(config: Config, listener: Listener, store: Store, options: Ap
   await outbox.start((attempt) => (attempt.delivery.account === WEBHOOKS ? webhooks.carry(attempt) : carry(attempt)));
   await accounts.start();
   listener.serve({ request: createRoutes(serving), upgrade: (...upgrade) => stream.upgrade(...upgrade) });
+  further.serve(accounts, log);
   const stopSweeping = keepSweeping(store, config.keep, log);
 
   let stopped: Promise<void> | undefined;
   const stop = async () => {
     listener.refuseNewConnections();
+    further.refuseNewConnections();
     await Promise.all([outbox.stop(), stopSweeping()]);
     submissions.close();
     await accounts.stop();
     await stream.close();
     media.close();
-    await listener.close();
+    await Promise.all([listener.close(), further.close()]);
     await store.close();
   };
   return {
@@ -128,12 +137,14 @@ async function run(config: Config, listener: Listener, store: Store, options: Ap
 /** Wires the parts and starts them. Accounts connect in the background. */
 export async function startApp(config: Config, options: AppOptions): Promise<App> {
   const listener = await listen(config.server);
+  const further = new AccountListeners();
   let store: Store | undefined;
   try {
+    await further.open(config.accounts);
     store = await Store.open(config.sqlitePath);
-    return await run(config, listener, store, options);
+    return await run(config, listener, further, store, options);
   } catch (error) {
-    await listener.close();
+    await Promise.all([listener.close(), further.close()]);
     await store?.close();
     throw error;
   }

@@ -1,9 +1,13 @@
 import { z } from 'zod';
 import {
   authorElement,
+  Components,
   type Content,
+  componentsContent,
   displayName,
+  Embeds,
   element,
+  embedsContent,
   fileElement,
   fromMarkdown,
   type GuildMember,
@@ -15,7 +19,6 @@ import {
   type User,
 } from '../../src/adapter/index.js';
 
-import { Components, componentsContent, Embeds, embedsContent } from './cards.js';
 import { DEFAULT_CDN } from './settings.js';
 
 const DISCORD_ID = /^\d{1,20}$/;

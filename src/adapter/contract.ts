@@ -1,9 +1,12 @@
-import type { Readable } from 'node:stream';
+import type { IncomingMessage } from 'node:http';
+import type { Duplex, Readable } from 'node:stream';
 import type { RequestHandler } from 'express';
 import type { z } from 'zod';
 import type { Speaker } from '../markup/envelope.js';
 import type { Content, Element } from '../protocol/elements.js';
+import type { ApiError } from '../protocol/errors.js';
 import type { PlatformEvent, TreeMessage } from '../protocol/events.js';
+import type { Room } from '../protocol/ids.js';
 import type { MethodName, Params, Result } from '../protocol/methods.js';
 import type { Origin } from '../protocol/origin.js';
 import type { Emoji, List, Place, TwoWayList, User } from '../protocol/resources.js';
@@ -64,6 +67,8 @@ export interface Draft {
   buttons?: Element[];
   /** What the program handed back from the event that it answers. */
   referrer?: unknown;
+  /** The room of the original. */
+  source?: Room;
   origin: Origin;
   /** The same on every attempt at this step, and at most 25 characters long. */
   key: string;
@@ -174,6 +179,8 @@ export interface Client {
   download?(path: string): Promise<Download>;
   /** Mounted at the server's root, outside the API token's protection. */
   routes?: RequestHandler;
+  /** Takes a WebSocket beside `routes`, and says whether it did. An error is the answer if no other account takes it. */
+  upgrade?(request: IncomingMessage, socket: Duplex, head: Buffer): boolean | ApiError;
 }
 
 export interface Logger {

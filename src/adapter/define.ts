@@ -80,6 +80,8 @@ export interface Profile {
   trustedMedia?: string[];
   /** What is valid, but probably not what the operator meant. */
   warnings?(server: { publicUrl?: string }): string[];
+  /** Where the client's `routes` are served, in place of Roomspan's own server. It comes from the setting `listen`. */
+  listener?: { host: string; port: number; hasToken: boolean };
   /** Pages that the account serves, as paths. */
   pages?(account: string): string[];
   /** The file that tells the platform about Roomspan. `address` is where Roomspan listens. */

@@ -64,6 +64,8 @@ export { type Backlog, type BacklogCursor, backlogGaps, type Entry, ownSince, ty
 export { Backoff, pause, within } from './backoff.js';
 export { Buckets } from './buckets.js';
 export { CatchUp, type Gaps } from './catch-up.js';
+export { Components, componentsContent, Embeds, embedsContent } from './cards.js';
+export { CatchUp } from './catch-up.js';
 export { type Chronicle, chronicleGaps, type Past } from './chronicle.js';
 export { embedContent, fileElement, pollContent } from './content.js';
 export type {
@@ -113,6 +115,7 @@ export {
 } from './http.js';
 export { Inbox } from './inbox.js';
 export { claimsIn } from './jwt.js';
+export { emitPost, idOfPost, inlineFile, readPost, WebAddress } from './incoming.js';
 export { isLoopback } from './loopback.js';
 export { multipart } from './multipart.js';
 export { Mutes, type MuteTarget } from './mutes.js';

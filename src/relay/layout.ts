@@ -1,4 +1,5 @@
 import type { Attachment, Author, Draft, Voice } from '../adapter/contract.js';
+import { isBlock } from '../markup/simplify.js';
 import { shorten } from '../markup/text.js';
 import type { Content, Element } from '../protocol/elements.js';
 import type { FilePlan } from '../store/parts.js';
@@ -109,6 +110,7 @@ export class Layout {
       files,
       shortAvatarLink,
       referrer: task.referrer,
+      source: { account: message.account, channel: message.channel },
       origin,
       key,
     };
@@ -126,7 +128,9 @@ export class Layout {
     if (!length?.isOneLine) {
       const link = quoted?.id && account.connection.client.link?.(room.channel, quoted.id);
       const heading = [...(quoted ? quoteLine(quoted, link) : []), ...prefix, ...labelled(Infinity), ...edited];
-      return inFormatsOf(account, heading);
+      const shown = inFormatsOf(account, heading);
+      // A quote that has become text no longer ends its line by itself.
+      return quoted && heading.length === 1 && !isBlock(shown.at(-1)) ? [...shown, '\n'] : shown;
     }
     const inline = CONTEXT_LENGTHS.map((most) =>
       inFormatsOf(account, [...prefix, ...labelled(most), ...(quoted ? quoteInline(quoted, most) : []), ...edited]),

@@ -1,9 +1,10 @@
-import { type IncomingMessage, STATUS_CODES } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
 import { pause } from '../adapter/backoff.js';
 import { ApiError } from '../protocol/errors.js';
 import { CloseCode } from '../protocol/signals.js';
+import { offerUpgrade, onOwnServer, refuseUpgrade } from './account-routes.js';
 import { requireThisMachine } from './guards.js';
 import type { Services } from './services.js';
 import { type Deadlines, Subscriber } from './subscriber.js';
@@ -23,9 +24,10 @@ export class EventStream {
   ) {}
 
   upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
-    const { access } = this.services;
+    const { access, accounts } = this.services;
     try {
       if (!access.hasTokens) requireThisMachine(request);
+      if (offerUpgrade(onOwnServer(accounts), request, socket, head)) return;
       if (!/^\/v1\/events\/?(\?|$)/.test(request.url ?? ''))
         throw new ApiError('not_found', 'the event stream is at /v1/events');
       access.admitStranger(request);
@@ -38,10 +40,7 @@ export class EventStream {
         (client) => new Subscriber(client, this.services, this.deadlines),
       );
     } catch (error) {
-      if (!(error instanceof ApiError)) throw error;
-      const { status, code, message } = error;
-      const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nContent-Type: application/json\r\nConnection: close`;
-      socket.end(`${head}\r\n\r\n${JSON.stringify({ code, message })}`, () => socket.destroy());
+      refuseUpgrade(socket, error);
     }
   }
 

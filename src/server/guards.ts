@@ -3,7 +3,6 @@ import type { Request, Response } from 'express';
 import { isLoopback } from '../adapter/loopback.js';
 import { ApiError } from '../protocol/errors.js';
 
-const NEEDS_TOKEN = 'set server.token to allow that';
 const PROXY_HEADERS = ['forwarded', 'x-forwarded-for', 'x-forwarded-host', 'x-real-ip'];
 
 function comesFromAnotherSite({ headers, method }: IncomingMessage): boolean {
@@ -17,13 +16,14 @@ function comesFromAnotherSite({ headers, method }: IncomingMessage): boolean {
  * Guards a server that has no token. Listening on loopback is not enough: any page open in a browser on this
  * machine can post to it, or point a name of its own at it, and a reverse proxy makes every caller look local.
  */
-export function requireThisMachine(request: IncomingMessage): void {
+export function requireThisMachine(request: IncomingMessage, tokenKey = 'server.token'): void {
+  const cure = `set ${tokenKey} to allow that`;
   const { headers } = request;
   if (!isLoopback(headers.host?.replace(/:\d*$/, '') ?? '') || PROXY_HEADERS.some((name) => name in headers)) {
-    throw new ApiError('forbidden', `this server answers only direct requests to a loopback address; ${NEEDS_TOKEN}`);
+    throw new ApiError('forbidden', `this server answers only direct requests to a loopback address; ${cure}`);
   }
   if (comesFromAnotherSite(request)) {
-    throw new ApiError('forbidden', `this server refuses requests from another site's page; ${NEEDS_TOKEN}`);
+    throw new ApiError('forbidden', `this server refuses requests from another site's page; ${cure}`);
   }
 }
 

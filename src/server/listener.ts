@@ -8,13 +8,13 @@ import { explain, SetupError } from '../protocol/errors.js';
 /** How long answers under way get to finish once everything behind them has stopped. */
 const CLOSING_MS = 2000;
 
-const CAUSES: Record<string, string> = {
-  EADDRINUSE: 'the port is already in use; stop the other program or change server.port',
-  EACCES: 'no permission to use this port; change server.port',
-  EADDRNOTAVAIL: 'this machine has no such address; change server.host',
-  ENOTFOUND: 'the name is unknown; change server.host',
-  EAI_AGAIN: 'the name cannot be looked up; change server.host',
-};
+const causes = (hostKey = 'server.host', portKey = 'server.port') => ({
+  EADDRINUSE: `the port is already in use; stop the other program or change ${portKey}`,
+  EACCES: `no permission to use this port; change ${portKey}`,
+  EADDRNOTAVAIL: `this machine has no such address; change ${hostKey}`,
+  ENOTFOUND: `the name is unknown; change ${hostKey}`,
+  EAI_AGAIN: `the name cannot be looked up; change ${hostKey}`,
+});
 
 interface Handlers {
   request: RequestListener;
@@ -35,7 +35,8 @@ export interface Listener {
   close(): Promise<void>;
 }
 
-export async function listen({ host, port }: ServerConfig): Promise<Listener> {
+/** `key` is the setting that names the address, if it is not the server's own. */
+export async function listen({ host, port }: Pick<ServerConfig, 'host' | 'port'>, key?: string): Promise<Listener> {
   let handlers: Handlers | undefined;
   const early: ((handlers: Handlers) => void)[] = [];
   const handle = (action: (handlers: Handlers) => void) => void (handlers ? action(handlers) : early.push(action));
@@ -55,7 +56,7 @@ export async function listen({ host, port }: ServerConfig): Promise<Listener> {
   try {
     await once(server.listen(port, host), 'listening');
   } catch (error) {
-    throw new SetupError(`cannot listen on ${host}:${port}: ${explain(error, CAUSES)}`, { cause: error });
+    throw new SetupError(`cannot listen on ${host}:${port}: ${explain(error, causes(key, key))}`, { cause: error });
   }
   const address = server.address();
   const closed = new Promise((resolve) => server.once('close', resolve));

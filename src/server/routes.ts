@@ -1,9 +1,8 @@
 import express, { type Express } from 'express';
-import { unclaimedAnswer } from '../adapter/routes.js';
 import { ApiError } from '../protocol/errors.js';
 import { describeApi } from '../protocol/openapi.js';
 import { isQueued } from '../relay/calls.js';
-import { answerErrors } from './errors.js';
+import { endWithAccounts, onOwnServer } from './account-routes.js';
 import { fileRoutes } from './files.js';
 import { requireThisMachine } from './guards.js';
 import { internalRoutes } from './internal.js';
@@ -37,11 +36,5 @@ export function createRoutes(services: Services): Express {
     response.json({ status: 'ok' });
   });
 
-  for (const { connection } of accounts.all) if (connection.client.routes) app.use(connection.client.routes);
-  app.use((_request, response) => {
-    const answer = unclaimedAnswer(response);
-    if (!answer) throw new ApiError('not_found', 'there is nothing at this path');
-    answer();
-  });
-  return app.use(answerErrors(log));
+  return endWithAccounts(app, onOwnServer(accounts), log);
 }

@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { type Content, element, embedContent, fileElement } from '../../src/adapter/index.js';
+import { type Content, element } from '../protocol/elements.js';
+import { embedContent, fileElement } from './content.js';
 
-// What bots compose beside or in place of text: embeds, and the layouts of components.
+// What Discord's bots and webhooks compose beside or in place of text: embeds, and the layouts of components.
 
 type Read = (markdown: string) => Content;
 
