@@ -17,11 +17,14 @@ export const ADAPTERS: ReadonlyMap<string, () => Promise<Adapter>> = new Map([
   ['killrchat', async () => (await import('./killrchat/index.js')).killrchat],
   ['local', async () => (await import('./local/index.js')).local],
   ['matrix', async () => (await import('./matrix/index.js')).matrix],
+  ['matterbridge-api', async () => (await import('./matterbridge-api/index.js')).matterbridgeApi],
   ['osmium', async () => (await import('./osmium/index.js')).osmium],
   ['roomserver', async () => (await import('./roomserver/index.js')).roomserver],
   ['sama', async () => (await import('./sama/index.js')).sama],
   ['satori', async () => (await import('./satori/index.js')).satori],
+  ['slack', async () => (await import('./slack/index.js')).slack],
   ['stoat', async () => (await import('./stoat/index.js')).stoat],
+  ['webhook', async () => (await import('./webhook/index.js')).webhook],
 ]);
 
 /** Earlier names of platforms. */

@@ -9,9 +9,9 @@ import {
   Serial,
   unlessRefused,
 } from '../../src/adapter/index.js';
+import { maybe, maybeText, someOf } from '../../src/adapter/slack/index.js';
 import { nextOf, Paged, type SlackApi } from './api.js';
 import { hasCode } from './failures.js';
-import { maybe, maybeText, someOf } from './lenient.js';
 import type { Login } from './login.js';
 
 const flag = maybe(z.boolean());

@@ -8,7 +8,7 @@ import {
   type Past,
   unlessRefused,
 } from '../../src/adapter/index.js';
-import { toEmoji } from './emoji.js';
+import { toEmoji } from '../../src/adapter/slack/index.js';
 import type { SlackHistory } from './history.js';
 import { isTs, oldestFirst, timeOf, tsAfter, tsAt } from './ids.js';
 import { isTombstone, isWritten, type SlackMessage } from './inbound.js';

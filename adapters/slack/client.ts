@@ -49,7 +49,6 @@ export class SlackClient implements Client {
   private readonly receiver: Receiver;
   private socket: SlackSocket | undefined;
   private known: Login | undefined;
-  private sessions = 0;
 
   constructor(
     private readonly settings: Settings,
@@ -74,10 +73,9 @@ export class SlackClient implements Client {
     });
   }
 
-  async connect(): Promise<User> {
-    const session = this.sessions;
+  async connect(ended: AbortSignal): Promise<User> {
     const login = await Login.ask(this.api);
-    if (session !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
     const missing = login.missingScopes.join(', ');
     if (missing && !this.known)
       this.context.log.warn(`the app lacks the scopes ${missing}; add them, and reinstall it`);
@@ -89,7 +87,6 @@ export class SlackClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     this.socket?.close();
     await this.receiver.catchUp.stop();
   }

@@ -9,10 +9,10 @@ import {
   Refused,
   UploadsAhead,
 } from '../../src/adapter/index.js';
+import { maybe, maybeText } from '../../src/adapter/slack/index.js';
 import type { SlackApi } from './api.js';
 import { Ts } from './ids.js';
 import { SlackFile } from './inbound.js';
-import { maybe, maybeText } from './lenient.js';
 import type { Settings } from './settings.js';
 
 const PEER = "Slack's file server";

@@ -1,8 +1,8 @@
 import { Refused } from '../../src/adapter/index.js';
+import { someOf } from '../../src/adapter/slack/index.js';
 import { Paged, type SlackApi } from './api.js';
 import { oldestFirst, requireTs } from './ids.js';
 import { isTombstone, isWritten, SlackMessage } from './inbound.js';
-import { someOf } from './lenient.js';
 
 const Page = Paged.extend({ messages: someOf(SlackMessage) });
 

@@ -1,9 +1,18 @@
 import { z } from 'zod';
 import { authorElement, type Content, element, fileElement, isBlank, type User } from '../../src/adapter/index.js';
-import { Blocks, blocksContent, Card, cardContent, type FileAddress } from './cards.js';
+import {
+  Blocks,
+  blocksContent,
+  Card,
+  cardContent,
+  type FileAddress,
+  fromMrkdwn,
+  linkNode,
+  maybe,
+  maybeText,
+  someOf,
+} from '../../src/adapter/slack/index.js';
 import { Ts } from './ids.js';
-import { maybe, maybeText, someOf } from './lenient.js';
-import { fromMrkdwn, linkNode } from './mrkdwn.js';
 
 const amount = maybe(z.number());
 

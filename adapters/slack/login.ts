@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { type Guild, Refused, type User } from '../../src/adapter/index.js';
+import { maybe, maybeText } from '../../src/adapter/slack/index.js';
 import type { SlackApi } from './api.js';
 import type { SlackMessage } from './inbound.js';
-import { maybe, maybeText } from './lenient.js';
 
 /** What bridging a public channel takes. */
 const SCOPES = [

@@ -8,11 +8,10 @@ import {
   type User,
   unlessRefused,
 } from '../../src/adapter/index.js';
+import { nameOfEmoji, someOf, toEmoji } from '../../src/adapter/slack/index.js';
 import type { SlackApi } from './api.js';
-import { nameOfEmoji, toEmoji } from './emoji.js';
 import { requireTs } from './ids.js';
 import { SlackMessage } from './inbound.js';
-import { someOf } from './lenient.js';
 import type { Login } from './login.js';
 
 const Reacted = z.object({ message: SlackMessage.pick({ reactions: true }) });

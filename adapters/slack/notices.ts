@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { ChannelType, type Notice, notice } from '../../src/adapter/index.js';
+import { maybe, maybeText, someOf } from '../../src/adapter/slack/index.js';
 import { type Channels, SlackChannel } from './channels.js';
 import { SlackUser, toUser } from './inbound.js';
-import { maybe, maybeText, someOf } from './lenient.js';
 import type { Reader } from './reader.js';
 import { Group, toMember, toRole, type Workspace } from './workspace.js';
 

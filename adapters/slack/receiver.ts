@@ -1,11 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { CatchUp, type Context, Inbox, type People, type PlatformEvent } from '../../src/adapter/index.js';
+import { maybe, maybeText, toEmoji } from '../../src/adapter/slack/index.js';
 import type { SlackGaps } from './chronicle.js';
-import { toEmoji } from './emoji.js';
 import { Ts, timeOf } from './ids.js';
 import { isTombstone, isWritten, rootOf, SlackMessage } from './inbound.js';
-import { maybe, maybeText } from './lenient.js';
 import type { Login } from './login.js';
 import type { Notices } from './notices.js';
 import type { Reader } from './reader.js';

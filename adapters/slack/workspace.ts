@@ -10,9 +10,9 @@ import {
   Serial,
   type User,
 } from '../../src/adapter/index.js';
+import { maybeText, someOf } from '../../src/adapter/slack/index.js';
 import { nextOf, Paged, type SlackApi } from './api.js';
 import { SlackBot, SlackUser, toBot, toUser } from './inbound.js';
-import { maybeText, someOf } from './lenient.js';
 import type { Login } from './login.js';
 
 export const Group = z.object({ id: z.string(), name: maybeText, handle: maybeText, users: someOf(z.string()) });

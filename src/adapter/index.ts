@@ -63,9 +63,8 @@ export { Answers } from './answers.js';
 export { type Backlog, type BacklogCursor, backlogGaps, type Entry, ownSince, type Placed } from './backlog.js';
 export { Backoff, pause, within } from './backoff.js';
 export { Buckets } from './buckets.js';
-export { CatchUp, type Gaps } from './catch-up.js';
 export { Components, componentsContent, Embeds, embedsContent } from './cards.js';
-export { CatchUp } from './catch-up.js';
+export { CatchUp, type Gaps } from './catch-up.js';
 export { type Chronicle, chronicleGaps, type Past } from './chronicle.js';
 export { embedContent, fileElement, pollContent } from './content.js';
 export type {
@@ -114,8 +113,8 @@ export {
   retryAfterMs,
 } from './http.js';
 export { Inbox } from './inbox.js';
-export { claimsIn } from './jwt.js';
 export { emitPost, idOfPost, inlineFile, readPost, WebAddress } from './incoming.js';
+export { claimsIn } from './jwt.js';
 export { isLoopback } from './loopback.js';
 export { multipart } from './multipart.js';
 export { Mutes, type MuteTarget } from './mutes.js';

@@ -14,6 +14,7 @@ import { hubOf, type Scene, sceneOf } from './scene.js';
 // A thread is known by the message that it hangs from, its root, whose copies carry it in every other room.
 
 const LONGEST_NAME = 100;
+const ROOT_LABEL = 'Thread: ';
 
 interface Written {
   author: Author;
@@ -27,7 +28,7 @@ interface Written {
 /** A thread may have no first message, or one from before the bridge. Then its name stands in for that. */
 async function addRoot(services: Services, hub: Room, transaction: Transaction, root: Quote, author: Author) {
   const id = services.store.ids.next();
-  const content = serializeContent(root.excerpt ? ['Thread: ', element('b', {}, [root.excerpt])] : ['Thread']);
+  const content = serializeContent(root.excerpt ? [ROOT_LABEL, element('b', {}, [root.excerpt])] : ['Thread']);
   await transaction.messages.add({ ...hub, id, source: 'platform', author, content });
   await transaction.parts.add(hub, { platformId: root.id, messageId: id, position: 0, voice: undefined });
   await services.routes.spread(transaction, hub, id);
@@ -49,7 +50,8 @@ export async function threadOfNew(
   const message = part && (await transaction.messages.get(part.messageId));
   if (!root || message?.thread) return message?.thread && { ...message.thread, hub: hub.channel };
   const id = message?.id ?? (await addRoot(services, hub, transaction, root, author));
-  const name = singleLine(root.excerpt ?? excerptOf(parseStored(message?.content ?? ''))) || 'thread';
+  const shown = parseStored(message?.content ?? '');
+  const name = singleLine(root.excerpt ?? excerptOf(shown[0] === ROOT_LABEL ? shown.slice(1) : shown)) || 'thread';
   return { root: String(id), name: shorten(name, LONGEST_NAME), hub: hub.channel };
 }
 

@@ -2,7 +2,7 @@ import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
 import { SEND_EVENT } from '../stand-ins/matrix/index.js';
 import { eventually } from '../support/basics.js';
-import { matrixUser, standInHomeserver } from '../support/matrix.js';
+import { MATRIX, matrixUser, standInHomeserver } from '../support/matrix.js';
 import { matrixAccount } from '../support/matrix-account.js';
 import { localAccount, startRelay } from '../support/relay.js';
 import { bridgeMatrix, matrixBehaviour } from './matrix-behaviour.js';
@@ -59,6 +59,22 @@ test('a new message does not wait for the homeserver to finish repeating its bac
   homeserver.pusher.overlooksNext = true;
   await room.say('new');
   await expect.poll(inLobby).toEqual(['old', 'new']);
+});
+
+test('every reply in a thread from before the bridge has the same label', async () => {
+  const homeserver = await standInHomeserver();
+  const room = await (await matrixUser(homeserver.url)).createRoom({ invite: [] });
+  const root = await room.say('release');
+  await room.moderate('invite', MATRIX.userId);
+  const { web } = await startRelay({
+    server: { port: homeserver.relayPort },
+    accounts: { matrix: matrixAccount(homeserver.url), web: localAccount('lobby') },
+    bridges: { main: [`matrix/${room.alias}`, 'web/lobby'] },
+  });
+  for (const body of ['one', 'two']) {
+    await room.send({ msgtype: 'm.text', body, 'm.relates_to': { rel_type: 'm.thread', event_id: root } });
+  }
+  await expect.poll(() => web.texts('lobby')).toEqual(['Thread: <b>release</b>', '[release] one', '[release] two']);
 });
 
 test('repeated transactions change nothing, not even an edit back to older text', async () => {

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { nameOfEmoji, toEmoji } from '../../adapters/slack/emoji.js';
 import { isSlacks } from '../../adapters/slack/files.js';
 import { timeOf, tsAfter, tsAt } from '../../adapters/slack/ids.js';
 import { SlackMessage, toContent } from '../../adapters/slack/inbound.js';
-import { fromMrkdwn } from '../../adapters/slack/mrkdwn.js';
 import { lengthOf, toBlocks, toFallback } from '../../adapters/slack/outbound.js';
-import { fromRichText } from '../../adapters/slack/rich-text.js';
+import { nameOfEmoji, toEmoji } from '../../src/adapter/slack/emoji.js';
+import { fromMrkdwn } from '../../src/adapter/slack/mrkdwn.js';
+import { fromRichText } from '../../src/adapter/slack/rich-text.js';
 import { toPlainText } from '../../src/markup/plain.js';
 import { rawText } from '../../src/markup/simplify.js';
 import { element } from '../../src/protocol/elements.js';

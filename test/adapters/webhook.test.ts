@@ -185,8 +185,8 @@ describe('a Slack-shaped body', () => {
     ['snake_case_name 2*3*4 * a * https://a.example/_x_/', 'snake_case_name 2*3*4 * a * https://a.example/_x_/'],
     ['_<https://a.example/_x_?a&amp;b|see>_', '<i><a href="https://a.example/_x_?a&amp;b">see</a></i>'],
     ['<!channel> <@U1|dev> <#C1|ops> <!subteam^S1|@team>', '@channel @dev #ops @team'],
-    ['&lt;b&gt; &amp;lt; <javascript:x|y>', '&lt;b&gt; &amp;lt; &lt;javascript:x|y&gt;'],
-    ['a\n&gt; b\n> c\nd```\n*e*\n```', 'a<br/><blockquote>b\nc</blockquote>d<code-block>*e*</code-block>'],
+    ['&lt;b&gt; &amp;lt; <javascript:x|y>', '&lt;b&gt; &amp;lt; y (javascript:x)'],
+    ['a\n&gt; b\n> c\nd```\n*e*\n```', 'a<blockquote>b\nc</blockquote>d<code-block>*e*</code-block>'],
     ['<!date^0^{date}|then>', '<time datetime="1970-01-01T00:00:00.000Z"/>'],
   ])('reads %j', (text, expected) => expect(serializeContent(read({ text }))).toBe(expected));
 
@@ -215,7 +215,7 @@ describe('a Slack-shaped body', () => {
 
   test('keeps every letter of any text, and makes no mention', () => {
     const pieces = fc.constantFrom('*', '_', '~', '`', '```', '<', '>', '\n', ' ', '|', '@', '!', 'é', 'ж', '😀');
-    const letters = (text: string) => text.replace(/[^éж😀]/gu, '');
+    const letters = (text: string) => text.match(/[éж😀]/gu)?.sort();
     fc.assert(
       fc.property(fc.array(pieces, { maxLength: 40, size: 'max' }), (parts) => {
         const content = read({ text: parts.join('') });

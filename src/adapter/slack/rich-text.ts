@@ -1,5 +1,7 @@
 import { z } from 'zod';
-import { append, type Content, element, markerOf, type Node, toPlainText } from '../../src/adapter/index.js';
+import { markerOf } from '../../markup/blocks.js';
+import { toPlainText } from '../../markup/plain.js';
+import { append, type Content, element, type Node } from '../../protocol/elements.js';
 import { maybe, maybeText, someOf } from './lenient.js';
 import { broadcastNode, emojiNode, linkNode, timeNode } from './mrkdwn.js';
 

@@ -1,5 +1,7 @@
 import { z } from 'zod';
-import { type Content, element, embedContent, fileElement, fromMarkdown } from '../../src/adapter/index.js';
+import { fromMarkdown } from '../../markup/markdown-in.js';
+import { type Content, element } from '../../protocol/elements.js';
+import { embedContent, fileElement } from '../content.js';
 import { maybe, maybeText, someOf } from './lenient.js';
 import { fromMrkdwn, linkNode, unescaped } from './mrkdwn.js';
 import { fromRichText } from './rich-text.js';
@@ -7,7 +9,7 @@ import { fromRichText } from './rich-text.js';
 // What bots compose beside or in place of text: blocks, and the older attachments.
 
 /** The address under which Roomspan serves one of Slack's files. */
-export type FileAddress = (id: string) => string;
+export type FileAddress = (id: string) => string | undefined;
 
 const Text = z.object({ type: z.string(), text: z.string() });
 /** A text, an image, a button or a table's cell. */

@@ -1,4 +1,4 @@
-import { append, type Content, element, type Node } from '../../src/adapter/index.js';
+import { append, type Content, element, type Node } from '../../protocol/elements.js';
 import { characterNamed } from './emoji.js';
 
 const STYLES = new Map(Object.entries({ '*': 'b', _: 'i', '~': 's' }));
