@@ -5,7 +5,8 @@ import { readText } from '../config/read-text.js';
 import { parseSource } from '../config/source.js';
 import type { Report } from './report.js';
 
-/** matterbridge's own sample has such a line. */
+// matterbridge's own samples have a value without quotes, and a protocol's heading twice.
+const EMPTY_SECTION = /^[ \t]*\[[\w-]+\][ \t]*(#.*)?(?=(\n[ \t]*(#.*)?)*\n[ \t]*\[)/;
 const UNQUOTED = /^(\s*(\w+)\s*=\s*)([^\s"'[{#\u2018-\u201f][^\s"#]*)\s*(#.*)?$/;
 
 function fromToml(file: string, text: string, report: Report): unknown {
@@ -16,6 +17,10 @@ function fromToml(file: string, text: string, report: Report): unknown {
     } catch (error) {
       if (!(error instanceof TomlError)) throw error;
       const { line } = error;
+      if (EMPTY_SECTION.test(lines.slice(line - 1).join('\n'))) {
+        lines[line - 1] = '';
+        continue;
+      }
       const [, start, key, value] = UNQUOTED.exec(lines[line - 1] ?? '') ?? [];
       // The message goes on with the lines around it.
       if (!key) throw new ConfigError([{ file, line, cause: error.message.split('\n')[0] ?? '' }]);

@@ -215,7 +215,11 @@ describe('a Slack-shaped body', () => {
 
   test('keeps every letter of any text, and makes no mention', () => {
     const pieces = fc.constantFrom('*', '_', '~', '`', '```', '<', '>', '\n', ' ', '|', '@', '!', 'é', 'ж', '😀');
-    const letters = (text: string) => text.match(/[éж😀]/gu)?.sort();
+    const letters = (text: string) =>
+      text
+        .match(/[éж😀]/gu)
+        ?.sort()
+        .join('');
     fc.assert(
       fc.property(fc.array(pieces, { maxLength: 40, size: 'max' }), (parts) => {
         const content = read({ text: parts.join('') });

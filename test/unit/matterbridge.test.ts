@@ -162,6 +162,11 @@ test('a gateway of same channels becomes a bridge for each, and accounts of one 
   });
 });
 
+test("a protocol's heading can stand before each of its accounts", async () => {
+  const text = `[irc]\n${IRC}[irc] # again\n\n${IRC.replace('irc.a', 'irc.b')}${gateway('inout irc.a #a', 'inout irc.b #a')}`;
+  expect(await imported(text)).toMatchObject({ bridges: { g: { rooms: ['a/#a', 'b/#a'] } }, notes: '' });
+});
+
 test('a key comes from its variable, its account or [general], in that order', async () => {
   const text = `[general]\nNick="general"\nRealName="General"\nUserName="general"\n${IRC}RealName="Own"\n${gateway('inout irc.a #a')}`;
   const { accounts, notes } = await imported(text, 'm.toml', { MATTERBRIDGE_IRC_A_NICK: 'variable' });
