@@ -2,7 +2,15 @@ import type { z } from 'zod';
 import type { Format } from '../markup/lower.js';
 import type { Content } from '../protocol/elements.js';
 import { ApiError } from '../protocol/errors.js';
-import { type AdapterMethod, type Client, CORE_METHODS, type Context, type Input, type Output } from './contract.js';
+import {
+  type AdapterMethod,
+  type Attachment,
+  type Client,
+  CORE_METHODS,
+  type Context,
+  type Input,
+  type Output,
+} from './contract.js';
 
 export interface Rate {
   count: number;
@@ -11,6 +19,8 @@ export interface Rate {
 
 export interface Length {
   max: number;
+  /** The limit for a message that has files, where a caption is shorter. */
+  withFiles?: number;
   /** What `measure` counts, for the manual. */
   unit: string;
   measure(content: Content): number;
@@ -27,6 +37,8 @@ export interface FileLimits {
   hidesSpoilers: boolean;
   /** Whether an edit takes a message's files away. A copy that has some is then posted anew. */
   lostOnEdit?: boolean;
+  /** Whether two files can be in one message, where not all kinds can. */
+  mayShare?(one: Attachment, other: Attachment): boolean;
 }
 
 /** What a platform can show. The core turns everything else into text. */
@@ -47,6 +59,8 @@ export interface Capabilities {
   names?: { shown?: 'name' | 'in the text'; longest?: number; format?: string };
   /** False if the platform has no way to receive. One that has no way to send lacks `message.create`. */
   receives?: false;
+  /** False if the platform does not tell the account when a person deletes a message. */
+  hearsDeletes?: false;
   /** How much of what was written while the account was away can be read: all, or the platform's latest few. */
   history?: 'whole' | 'latest';
   /** Whether `Client.emoji` finds a custom emoji by its name, or copies its image. */

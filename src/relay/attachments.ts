@@ -89,14 +89,15 @@ export class Attachments {
 
   /** The uploads, in as many messages as the platform needs for them. `content` stands for them if they fail. */
   batches(plan: FilePlan): { files: Attachment[]; content: Content }[] {
-    const { perMessage = 1, maxTotalBytes = Infinity } = this.limits ?? {};
+    const { perMessage = 1, maxTotalBytes = Infinity, mayShare } = this.limits ?? {};
     const batches: { files: Attachment[]; content: Content }[] = [];
     for (const file of this.uploaded(plan)) {
       const attachment = this.attach(file, plan);
       const node = file.isSpoiler ? element('p', {}, [element('spl', {}, [file.node])]) : file.node;
       const { files = [], content = [] } = batches.at(-1) ?? {};
       const bytes = files.reduce((sum, { size }) => sum + size, attachment.size);
-      const joins = files.length > 0 && files.length < perMessage && bytes <= maxTotalBytes;
+      const isAlike = files.every((other) => mayShare?.(other, attachment) ?? true);
+      const joins = isAlike && files.length > 0 && files.length < perMessage && bytes <= maxTotalBytes;
       if (joins) batches.splice(-1, 1, { files: [...files, attachment], content: [...content, node] });
       else batches.push({ files: [attachment], content: [node] });
     }

@@ -37,16 +37,17 @@ export class Cutter {
   ) {}
 
   /** The part after those that ended at `ends`, with its heading. Undefined if only blanks are left. */
-  next(ends: readonly number[], heading: Content): FittedPart | undefined {
+  next(ends: readonly number[], heading: Content, hasFiles = false): FittedPart | undefined {
     const { length, body } = this;
     if (!length) {
       const isOver = ends.length > 0 || body.every((node) => typeof node === 'string' && node.trim() === '');
       return isOver ? undefined : { content: [...heading, ...body], end: 1, isLast: true };
     }
     const { split } = this;
-    const excess = (part: Content) => length.measure([...heading, ...part]) - length.max;
+    const max = (hasFiles && length.withFiles) || length.max;
+    const excess = (part: Content) => length.measure([...heading, ...part]) - max;
     for (let start = ends.at(-1) ?? 0; start < split.end; ) {
-      const end = split.endOfPart(start, length.max, excess, length.isOneLine);
+      const end = split.endOfPart(start, max, excess, length.isOneLine);
       const isLast = end >= split.end;
       // Platforms refuse a message of white space alone.
       if (split.isBlank(start, end)) start = end;

@@ -74,7 +74,8 @@ export class Layout {
     const heading = this.heading(position === 0);
     const files = (position === 0 && this.batches[0]?.files) || [];
     const ends = written.map(({ end }) => end);
-    const part = this.cutter.next(ends, heading) ?? (files.length > 0 && { content: heading, end: 0, isLast: true });
+    const hasFiles = files.length > 0;
+    const part = this.cutter.next(ends, heading, hasFiles) ?? (hasFiles && { content: heading, end: 0, isLast: true });
     if (!part) return undefined;
     const replyTo = position === 0 && this.voice.replies ? this.rendition.parent?.id : undefined;
     const buttons = this.buttons && (part.isLast ? this.buttons : []);

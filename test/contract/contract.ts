@@ -14,6 +14,7 @@ import { bytesAt, type Side, textsOn } from './sides.js';
 export async function adapterContract(name: string, against: string, openSide: () => Promise<Side>, mode = {}) {
   const bench = await benchFor(name, openSide, mode);
   const { features, capabilities, has, bridged } = bench;
+  const hearsDeletes = capabilities.hearsDeletes !== false;
   const withMethods = (...methods: string[]) => bench.needing('receive', ...methods);
 
   describe(`${name} against ${against}`, () => {
@@ -72,13 +73,14 @@ export async function adapterContract(name: string, against: string, openSide: (
           `message-updated ${name} one!`,
           'message-updated login [for][re]two!',
           'message-deleted login ',
-          `message-deleted ${name} `,
+          ...(hearsDeletes ? [`message-deleted ${name} `] : []),
           `message-created ${name} end`,
         ]);
         expect(events[2].message.content).toBe(
           `<quote id="${copy.id}">${AUTHOR}<user id="7" name="Remote Person"/>two</quote>three`,
         );
-        expect(events.map(({ message }) => message.id).slice(3, 7)).toEqual([theirs, copy.id, copy.id, theirs]);
+        const changed = [theirs, copy.id, copy.id, ...(hearsDeletes ? [theirs] : [])];
+        expect(events.map(({ message }) => message.id).slice(3, -1)).toEqual(changed);
         const { channel, guild } = events[0];
         if (has('channel.get')) expect(await api.call('channel.get', { channel_id: side.room })).toEqual(channel);
         if (has('guild.get')) expect(await api.call('guild.get', { guild_id: guild.id })).toEqual(guild);
@@ -180,7 +182,7 @@ export async function adapterContract(name: string, against: string, openSide: (
         await side.edit(id, 'the plan');
         expect((await probed('the plan')).id).toBe(copy.id);
         await side.remove(id);
-        await expect.poll(() => web.list('probe')).toEqual([]);
+        if (hearsDeletes) await expect.poll(() => web.list('probe')).toEqual([]);
       },
     );
 
@@ -241,7 +243,7 @@ export async function adapterContract(name: string, against: string, openSide: (
       await expect.poll(() => textsOn(side)).toEqual(['theirs again', 'ours again', 'reply']);
       await side.remove(theirs);
       await web.remove('probe', ours);
-      await expect.poll(() => web.texts('probe')).toEqual(['reply']);
+      await expect.poll(() => web.texts('probe')).toEqual([...(hearsDeletes ? [] : ['theirs again']), 'reply']);
       await expect.poll(() => textsOn(side)).toEqual(['reply']);
     });
 
