@@ -24,6 +24,7 @@ export const ADAPTERS: ReadonlyMap<string, () => Promise<Adapter>> = new Map([
   ['satori', async () => (await import('./satori/index.js')).satori],
   ['slack', async () => (await import('./slack/index.js')).slack],
   ['stoat', async () => (await import('./stoat/index.js')).stoat],
+  ['telegram', async () => (await import('./telegram/index.js')).telegram],
   ['webhook', async () => (await import('./webhook/index.js')).webhook],
 ]);
 

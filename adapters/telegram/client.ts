@@ -34,7 +34,6 @@ export class TelegramClient implements Client {
   private readonly api: BotApi;
   private readonly files: Files;
   private readonly standing: Standing;
-  private session: AbortController | undefined;
   private polling: Promise<void> | undefined;
 
   constructor(
@@ -51,9 +50,7 @@ export class TelegramClient implements Client {
     this.moderation = new Moderation(this.api, this.directory, context);
   }
 
-  async connect(): Promise<User> {
-    this.session = new AbortController();
-    const { signal } = this.session;
+  async connect(signal: AbortSignal): Promise<User> {
     const bot = await this.api.call('getMe', undefined, Bot, { signal });
     // It is another program's, so Roomspan does not remove it.
     if ((await this.api.call('getWebhookInfo', undefined, Webhook, { signal })).url) throw new Unavailable(HAS_WEBHOOK);
@@ -69,7 +66,6 @@ export class TelegramClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.session?.abort();
     this.moderation.mutes.stop();
     await this.polling;
   }
