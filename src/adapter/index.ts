@@ -11,8 +11,8 @@ export { ZERO_WIDTH_SPACE } from '../markup/markdown.js';
 export { fromMarkdown, type TokenReader } from '../markup/markdown-in.js';
 export { toMarkdown } from '../markup/markdown-out.js';
 export { excerptOf, isBlank, toPlainText } from '../markup/plain.js';
-export { rawText, simplify } from '../markup/simplify.js';
 export { fromSpans, type Span, toSpans } from '../markup/spans.js';
+export { isBlock, rawText, simplify } from '../markup/simplify.js';
 export { fingerprint, shorten, singleLine, splitAtUrls } from '../markup/text.js';
 export { readTimeToken, writeTimeToken } from '../markup/time.js';
 export {
@@ -145,4 +145,4 @@ export { suggest } from './suggest.js';
 export { REACTIONS_KEPT_MS, Tallies, type Tally } from './tallies.js';
 export { TypingEnds } from './typing-ends.js';
 export { UploadsAhead } from './uploads-ahead.js';
-export { attributeOf, isOwnPresence, type Stanza, splitJid, Xmpp, xmlSafe, xmppAddress } from './xmpp.js';
+export { attributeOf, conditionOf, isOwnPresence, type Stanza, splitJid, Xmpp, xmlSafe, xmppAddress } from './xmpp.js';

@@ -18,6 +18,8 @@ interface Options {
   url: string;
   headers?: Record<string, string>;
   protocols?: string[];
+  /** Takes a certificate that nobody vouches for. */
+  takesAnyCertificate?: boolean;
   /** The first frame to send. */
   greeting?: Outgoing;
   /** The platform's own ping. Without it, or if it gets no answer, WebSocket's own are sent. */
@@ -54,7 +56,8 @@ export class Socket {
 
   constructor(private readonly options: Options) {
     const { peer, url, headers, protocols, greeting, pingEveryMs = PING_EVERY_MS, hints } = options;
-    this.socket = new WebSocket(url, protocols, { headers, handshakeTimeout: HANDSHAKE_MS })
+    const tls = options.takesAnyCertificate && { rejectUnauthorized: false };
+    this.socket = new WebSocket(url, protocols, { headers, handshakeTimeout: HANDSHAKE_MS, ...tls })
       .on('open', () => {
         if (greeting) this.send(greeting);
         this.pingEvery(pingEveryMs);

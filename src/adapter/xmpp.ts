@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { EventEmitter } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { isIP, Socket as TcpSocket } from 'node:net';
 import { StringDecoder } from 'node:string_decoder';
+import { type ConnectionOptions, connect as connectTls } from 'node:tls';
 import type { Client, xml } from '@xmpp/client';
 import { z } from 'zod';
 import { shorten, singleLine } from '../markup/text.js';
@@ -16,6 +17,7 @@ const LOGIN_MS = 30_000;
 const PING_EVERY_MS = 15_000;
 const MOST_UNANSWERED = 3;
 const MUC = 'http://jabber.org/protocol/muc';
+const STARTTLS = 'urn:ietf:params:xml:ns:xmpp-tls';
 const OWN_PRESENCE = '110';
 /** Stream management would acknowledge what is not stored yet and resend by itself, and SASL 2 brings it along. */
 const UNWANTED_FEATURES = ['sm', 'authentication'];
@@ -50,10 +52,20 @@ export function isOwnPresence(stanza: Stanza): boolean {
   return stanza.is('presence') && codes.some((status) => attributeOf(status, 'code') === OWN_PRESENCE);
 }
 
+const conditionIn = (stanza: Stanza) =>
+  stanza
+    .getChild('error')
+    ?.getChildElements()
+    .find(({ name }) => name !== 'text')?.name ?? 'an error';
+
+/** The condition, such as `conflict`, with which a request was answered. */
+export const conditionOf = (error: unknown) =>
+  error instanceof PlatformFailure && typeof error.cause === 'string' ? error.cause : undefined;
+
 /** What a stanza of type `error` means for the outbox. */
 function failureOfStanza(peer: string, stanza: Stanza): PlatformFailure {
   const error = stanza.getChild('error');
-  const condition = error?.getChildElements().find(({ name }) => name !== 'text')?.name ?? 'an error';
+  const condition = conditionIn(stanza);
   const text = error?.getChildText('text');
   const message = shorten(singleLine(`${peer} answered ${condition}${text ? `: ${text}` : ''}`), 300);
   if (attributeOf(error, 'type') === 'wait' || /^(remote|internal)-server-/.test(condition)) {
@@ -75,6 +87,8 @@ interface Options {
   username: string;
   password: string;
   resource?: string;
+  /** Takes a certificate that nobody vouches for. */
+  takesAnyCertificate?: boolean;
   /** What to check when the login is refused. */
   cure: string;
   pingEveryMs?: number;
@@ -126,7 +140,8 @@ export class Xmpp {
     const isError = (answer: Stanza) => attributeOf(answer, 'type') === 'error';
     const matches = (answer: Stanza) => (isError(answer) ? answer.attrs.id === stanza.attrs.id : isAnswer(answer));
     const answer = await this.answers.ask(() => this.send(stanza), matches, this.ended);
-    if (isError(answer)) throw failureOfStanza(this.options.peer, answer);
+    if (isError(answer))
+      throw Object.assign(failureOfStanza(this.options.peer, answer), { cause: conditionIn(answer) });
     return answer;
   }
 
@@ -210,12 +225,23 @@ export class Xmpp {
 
   /** Keeps the library to one connection to the one address, which no input can make it throw out of. */
   private tame(entity: Client): void {
-    const { peer, service, domain } = this.options;
+    const { peer, service, domain, takesAnyCertificate } = this.options;
+    // The certificate is the domain's, whichever host serves it.
+    const tls = {
+      ...(!isIP(domain) && { servername: domain }),
+      ...(takesAnyCertificate && { rejectUnauthorized: false }),
+    };
     const decoder = new StringDecoder();
     const parametersOf = entity.socketParameters.bind(entity);
     entity.reconnect.stop();
     entity.prependListener('element', (element) => {
-      if (element.is('features')) for (const name of UNWANTED_FEATURES) element.remove(name);
+      if (!element.is('features')) return;
+      for (const name of UNWANTED_FEATURES) element.remove(name);
+      const { socket } = entity;
+      if (!element.getChild('starttls', STARTTLS) || !(socket instanceof TcpSocket) || entity.isSecure()) return;
+      // The library's own STARTTLS takes no options, so it is shown no features until this one is done.
+      element.children = [];
+      this.startTls(entity, socket, tls).catch((error: unknown) => this.end(this.failureOf(error)));
     });
     Object.assign(entity, {
       // Its own decodes each chunk alone, which breaks a character that lies across two.
@@ -230,15 +256,14 @@ export class Xmpp {
       _onSeeOtherHost: () => this.end(new Unavailable(`${peer} points to another host; configure that address`)),
     });
     if (service.startsWith('ws')) {
-      const Link = webSocketLink(peer, this.ended);
+      const Link = webSocketLink(peer, this.ended, takesAnyCertificate);
       entity.transports = entity.transports.map((Transport) => {
         abstract class Linked extends Transport {}
         Linked.prototype.Socket = Link;
         return Linked;
       });
-    } else if (service.startsWith('xmpps') && !isIP(domain)) {
-      // The certificate is the domain's, whichever host serves it.
-      entity.socketParameters = (address) => Object.assign({ servername: domain }, parametersOf(address));
+    } else if (service.startsWith('xmpps')) {
+      entity.socketParameters = (address) => Object.assign({}, tls, parametersOf(address));
     }
     this.ended.addEventListener('abort', () => {
       // Its own way out waits for a server that may be gone. Its TLS socket wraps Node's.
@@ -248,6 +273,19 @@ export class Xmpp {
       // This ends its waits, and their timers.
       entity.emit('error', this.ended.reason);
     });
+  }
+
+  private async startTls(entity: Client, socket: TcpSocket, tls: ConnectionOptions): Promise<void> {
+    const { xml: build } = await import('@xmpp/client');
+    const answer = await entity.sendReceive(build('starttls', { xmlns: STARTTLS }));
+    if (!answer.is('proceed', STARTTLS)) throw new Unavailable(`${this.options.peer} could not start encryption`);
+    const secured = Object.assign(connectTls({ ...tls, socket, host: this.options.domain }), { secure: true });
+    await once(
+      secured.on('error', () => {}),
+      'secureConnect',
+    );
+    Reflect.get(entity, '_attachSocket').call(entity, secured);
+    await entity.restart();
   }
 
   private failureOf(error: unknown): PlatformFailure {
@@ -278,7 +316,7 @@ export class Xmpp {
 }
 
 /** The kit's socket in the shape of the library's, which needs a global WebSocket that Node 20 lacks. */
-function webSocketLink(peer: string, ended: AbortSignal) {
+function webSocketLink(peer: string, ended: AbortSignal, takesAnyCertificate?: boolean) {
   return class extends EventEmitter {
     secure = false;
     private link: Socket | undefined;
@@ -289,7 +327,16 @@ function webSocketLink(peer: string, ended: AbortSignal) {
       // The parser takes white space between stanzas for an error.
       const receive = (frame: Buffer) => this.emit('data', Buffer.from(String(frame).trim()));
       const hints = { refused: 'for its XMPP stream' };
-      const link = new Socket({ peer, url, protocols: ['xmpp'], receive, unreadable: fail, closed: fail, hints });
+      const link = new Socket({
+        peer,
+        url,
+        protocols: ['xmpp'],
+        receive,
+        unreadable: fail,
+        closed: fail,
+        hints,
+        takesAnyCertificate,
+      });
       [this.link, this.secure] = [link, url.startsWith('wss:')];
       link.opened.then(() => this.emit('connect')).catch(() => {});
       ended.addEventListener('abort', () => link.close());

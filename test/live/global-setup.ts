@@ -10,6 +10,7 @@ export default async function setup({ provide }: any) {
     findProgram('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome'], ['chromium', 'fonts-dejavu-core']),
   );
   provide('ngircd', findProgram('NGIRCD', ['ngircd'], ['ngircd']));
+  provide('prosody', findProgram('PROSODY', ['prosody'], ['prosody', 'prosody-modules']));
   provide('openssl', findProgram('OPENSSL', ['openssl'], ['openssl']));
   provide('satoriPython', installPython('satori', SATORI_PACKAGES));
   const { stop, ...synapse } = await startSynapse();

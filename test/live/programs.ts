@@ -2,6 +2,8 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
+const SERVERS = ['ngircd', 'prosody'];
+
 function onPath(...names: string[]): string | undefined {
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
@@ -13,7 +15,8 @@ export function findProgram(variable: string, names: string[], packages: string[
   if (!find() && process.getuid?.() === 0 && onPath('apt-get')) {
     const options = { stdio: 'inherit' as const, env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } };
     // Debian would start a server that it installs, open to the network. This fails where there is no systemd.
-    if (packages.includes('ngircd')) spawnSync('systemctl', ['mask', 'ngircd'], { stdio: 'ignore' });
+    for (const name of packages)
+      if (SERVERS.includes(name)) spawnSync('systemctl', ['mask', name], { stdio: 'ignore' });
     execFileSync('apt-get', ['update', '-qq'], options);
     execFileSync('apt-get', ['install', '-qq', '--no-install-recommends', ...packages], options);
   }

@@ -100,7 +100,7 @@ export async function serveXmpp(server: Server, { domain, accepts, receive }: Pl
       }
       if (!session.jid) return session.fail('not-authorized');
       if (isFramed && stanza.attrs.xmlns !== 'jabber:client') return session.fail('invalid-namespace');
-      if (stanza.getChild('ping', 'urn:xmpp:ping')) return state.answersPings && result();
+      if (stanza.getChild('ping', 'urn:xmpp:ping') && (to ?? domain) === domain) return state.answersPings && result();
       if (stanza.is('presence') && !to) session.isAvailable = type === undefined;
       else if (!receive(session, stanza) && stanza.is('iq') && /^[gs]et$/.test(type))
         session.send(errorFor(stanza, 'cancel', 'service-unavailable'));
