@@ -1,0 +1,207 @@
+import { resolveSrv } from 'node:dns/promises';
+import {
+  attributeOf,
+  type CatchUp,
+  type Client,
+  type Context,
+  type Draft,
+  Inbox,
+  type Input,
+  type Limits,
+  type List,
+  messageOf,
+  type Place,
+  type Posted,
+  pageOf,
+  portableEmoji,
+  type Stanza,
+  sha256,
+  splitJid,
+  Unavailable,
+  type User,
+  type Voice,
+  within,
+  Xmpp,
+} from '../../src/adapter/index.js';
+import { Archive } from './archive.js';
+import { serviceOf } from './discovery.js';
+import { archiveCatchUp, type Cursor } from './gaps.js';
+import { History } from './history.js';
+import { Ledger } from './ledger.js';
+import { Members } from './members.js';
+import { NS } from './namespaces.js';
+import { Receiver } from './receiver.js';
+import type { Login, Room } from './room.js';
+import { Rooms, statusesIn } from './rooms.js';
+import { Sender } from './sender.js';
+import { folded, type Settings } from './settings.js';
+import { Uploads } from './uploads.js';
+
+const TYPING_MS = 6000;
+const DISCOVERY_MS = 3000;
+
+const withCure = (cause: unknown) =>
+  /CERT|UNABLE_TO_VERIFY/.test(messageOf(cause))
+    ? new Unavailable(`${messageOf(cause)}; the certificate must be valid for the domain in jid, or tls_verify off`)
+    : cause;
+
+export class XmppClient implements Client {
+  readonly rooms: Rooms;
+  readonly members: Members;
+  readonly sender: Sender;
+  private readonly login: Login;
+  private readonly inbox: Inbox;
+  private readonly archive: Archive;
+  private readonly uploads: Uploads;
+  private readonly receiver: Receiver;
+  private readonly catchUp: CatchUp<Cursor, Cursor>;
+  private readonly typingEnds = new Map<string, NodeJS.Timeout>();
+  private session: Xmpp | undefined;
+  private sessions = 0;
+  private failedLogins = 0;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly context: Context,
+  ) {
+    const { jid, nick, room_passwords: passwords } = settings;
+    const xmpp = () => this.xmpp;
+    const idPrefix = `${sha256(`${context.relay} ${context.account}`).toString('hex', 0, 6)}-`;
+    const login = { user: { id: jid, name: nick, is_bot: true }, nick, idPrefix };
+    const [inbox, archive, ledger] = [new Inbox(context), new Archive(xmpp), new Ledger(context.state)];
+    const rooms = new Rooms({ context, inbox, login, passwords, xmpp });
+    [this.login, this.inbox, this.archive, this.rooms] = [login, inbox, archive, rooms];
+    this.uploads = new Uploads(settings, xmpp);
+    this.members = new Members(rooms, xmpp);
+    this.receiver = new Receiver(context, ledger);
+    this.sender = new Sender({ login, rooms, archive, ledger, uploads: this.uploads, xmpp });
+    this.catchUp = archiveCatchUp({ context, inbox, rooms, archive, receiver: this.receiver, self: login.user });
+  }
+
+  async connect(): Promise<User> {
+    const { context, rooms, sessions } = this;
+    const { domain, username, password, tls_verify, ping_every } = this.settings;
+    const service = this.settings.service ?? (await serviceOf(domain, this.failedLogins, resolveSrv));
+    if (sessions !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    rooms.clear();
+    this.catchUp.begin();
+    const xmpp = new Xmpp({
+      peer: 'the XMPP server',
+      service,
+      domain,
+      username,
+      password,
+      takesAnyCertificate: !tls_verify,
+      cure: 'check jid and password',
+      receive: (stanza) => this.receive(stanza),
+      unreadable: () => context.log.warn('a stanza that could not be read was skipped'),
+      closed: (cause) => context.lost(withCure(cause)),
+    });
+    this.session = xmpp;
+    await xmpp.online.catch((error: unknown) => {
+      this.failedLogins++;
+      throw withCure(error);
+    });
+    const selfPings = setInterval(() => {
+      for (const room of rooms.joined) void rooms.isStillIn(room);
+    }, ping_every).unref();
+    xmpp.ended.addEventListener('abort', () => clearInterval(selfPings));
+    await within(DISCOVERY_MS, this.uploads.discover(xmpp));
+    return this.login.user;
+  }
+
+  async disconnect(): Promise<void> {
+    this.sessions++;
+    this.session?.close();
+    await this.catchUp.stop();
+  }
+
+  async resolve(name: string): Promise<string> {
+    return folded(name);
+  }
+
+  join(channel: string): Promise<void> {
+    return this.catchUp.follow(channel, this.rooms.join(channel));
+  }
+
+  async locate(channel: string): Promise<Place> {
+    return this.rooms.place(channel);
+  }
+
+  limits(): Limits {
+    return { fileBytes: this.uploads.maxBytes };
+  }
+
+  /** A reply names the id that the archive gave its parent. */
+  async voice(channel: string): Promise<Voice> {
+    return { id: 'bot', showsAuthor: false, replies: this.rooms.find(channel)?.hasArchive ?? true };
+  }
+
+  findPosted(draft: Draft, since: number): Promise<Posted[]> {
+    return this.sender.find(draft, since);
+  }
+
+  history(channel: string): History {
+    return new History(this.archive, this.rooms.get(channel));
+  }
+
+  async reactors({ channel_id, message_id, emoji_id: id, next }: Input<'reaction.list'>): Promise<List<User>> {
+    const { reactions } = await this.history(channel_id).find(message_id);
+    const users = [...reactions.values()].flatMap(({ user, emojis }) =>
+      emojis.includes(portableEmoji({ id })) ? user : [],
+    );
+    return pageOf(users, (user) => user.id, next);
+  }
+
+  /** The sign stays until it is taken back, and must not be repeated. */
+  async type(channel: string): Promise<void> {
+    const { xmpp } = this;
+    const { xml } = xmpp;
+    const { id: to } = this.rooms.get(channel);
+    const show = (state: string) =>
+      xmpp.send(xml('message', { to, type: 'groupchat' }, xml(state, { xmlns: NS.chatStates })));
+    const end = () => {
+      this.typingEnds.delete(to);
+      show('paused');
+    };
+    if (!this.typingEnds.has(to)) show('composing');
+    clearTimeout(this.typingEnds.get(to));
+    this.typingEnds.set(to, setTimeout(end, TYPING_MS).unref());
+  }
+
+  private get xmpp(): Xmpp {
+    if (!this.session || this.session.ended.aborted) throw new Unavailable('there is no connection to the XMPP server');
+    return this.session;
+  }
+
+  private receive(stanza: Stanza): void {
+    const { bare, resource: nick } = splitJid(attributeOf(stanza, 'from'));
+    const room = this.rooms.find(bare);
+    if (stanza.is('presence')) {
+      if (room && nick) this.rooms.ofPresence(room, nick, stanza);
+    } else if (attributeOf(stanza, 'type') === 'groupchat') {
+      if (room?.isJoined) this.ofGroupchat(room, stanza);
+    } else if (stanza.getChild('x', NS.invitation) ?? stanza.getChild('x', NS.occupant)?.getChild('invite')) {
+      this.context.retryRooms();
+    } else {
+      this.archive.receive(stanza);
+    }
+  }
+
+  private ofGroupchat(room: Room, stanza: Stanza): void {
+    const { id: channel } = room;
+    // Some rooms play their latest messages to whoever enters, although none were asked for.
+    if (attributeOf(stanza.getChild('delay', NS.delay), 'from') === channel) return;
+    const item = room.readLive(stanza);
+    if (!item.nick && statusesIn(stanza).length > 0) this.rooms.describeAgain(room).catch(() => {});
+    if (item.isOwn) this.sender.heard(item);
+    else if (stanza.getChild('composing', NS.chatStates)) {
+      this.context.emit({ type: 'typing', channel, user: item.user }).catch(() => {});
+    }
+    const id = this.receiver.idOf(item);
+    const take = () => this.receiver.take(channel, id, item);
+    // What the archive does not have cannot be left to be found there.
+    if (item.id && room.hasArchive) this.catchUp.take(channel, item, take);
+    else if (item.act) void this.inbox.add(channel, take);
+  }
+}
