@@ -26,6 +26,7 @@ export const ADAPTERS: ReadonlyMap<string, () => Promise<Adapter>> = new Map([
   ['stoat', async () => (await import('./stoat/index.js')).stoat],
   ['telegram', async () => (await import('./telegram/index.js')).telegram],
   ['webhook', async () => (await import('./webhook/index.js')).webhook],
+  ['xmpp', async () => (await import('./xmpp/index.js')).xmpp],
 ]);
 
 /** Earlier names of platforms. */

@@ -17,6 +17,7 @@ import {
   type Stanza,
   sha256,
   splitJid,
+  TypingEnds,
   Unavailable,
   type User,
   type Voice,
@@ -37,7 +38,6 @@ import { Sender } from './sender.js';
 import { folded, type Settings } from './settings.js';
 import { Uploads } from './uploads.js';
 
-const TYPING_MS = 6000;
 const DISCOVERY_MS = 3000;
 
 const withCure = (cause: unknown) =>
@@ -55,9 +55,8 @@ export class XmppClient implements Client {
   private readonly uploads: Uploads;
   private readonly receiver: Receiver;
   private readonly catchUp: CatchUp<Cursor, Cursor>;
-  private readonly typingEnds = new Map<string, NodeJS.Timeout>();
+  private readonly typing = new TypingEnds();
   private session: Xmpp | undefined;
-  private sessions = 0;
   private failedLogins = 0;
 
   constructor(
@@ -78,11 +77,11 @@ export class XmppClient implements Client {
     this.catchUp = archiveCatchUp({ context, inbox, rooms, archive, receiver: this.receiver, self: login.user });
   }
 
-  async connect(): Promise<User> {
-    const { context, rooms, sessions } = this;
+  async connect(ended: AbortSignal): Promise<User> {
+    const { context, rooms } = this;
     const { domain, username, password, tls_verify, ping_every } = this.settings;
     const service = this.settings.service ?? (await serviceOf(domain, this.failedLogins, resolveSrv));
-    if (sessions !== this.sessions) throw new Unavailable('the attempt to connect was given up');
+    ended.throwIfAborted();
     rooms.clear();
     this.catchUp.begin();
     const xmpp = new Xmpp({
@@ -111,7 +110,6 @@ export class XmppClient implements Client {
   }
 
   async disconnect(): Promise<void> {
-    this.sessions++;
     this.session?.close();
     await this.catchUp.stop();
   }
@@ -153,20 +151,15 @@ export class XmppClient implements Client {
     return pageOf(users, (user) => user.id, next);
   }
 
-  /** The sign stays until it is taken back, and must not be repeated. */
+  /** The sign must not be repeated. */
   async type(channel: string): Promise<void> {
     const { xmpp } = this;
     const { xml } = xmpp;
     const { id: to } = this.rooms.get(channel);
     const show = (state: string) =>
       xmpp.send(xml('message', { to, type: 'groupchat' }, xml(state, { xmlns: NS.chatStates })));
-    const end = () => {
-      this.typingEnds.delete(to);
-      show('paused');
-    };
-    if (!this.typingEnds.has(to)) show('composing');
-    clearTimeout(this.typingEnds.get(to));
-    this.typingEnds.set(to, setTimeout(end, TYPING_MS).unref());
+    if (!this.typing.isShown(to)) show('composing');
+    this.typing.endSoon(to, async () => show('paused'));
   }
 
   private get xmpp(): Xmpp {

@@ -11,8 +11,8 @@ export { ZERO_WIDTH_SPACE } from '../markup/markdown.js';
 export { fromMarkdown, type TokenReader } from '../markup/markdown-in.js';
 export { toMarkdown } from '../markup/markdown-out.js';
 export { excerptOf, isBlank, toPlainText } from '../markup/plain.js';
-export { fromSpans, type Span, toSpans } from '../markup/spans.js';
 export { isBlock, rawText, simplify } from '../markup/simplify.js';
+export { fromSpans, type Span, toSpans } from '../markup/spans.js';
 export { fingerprint, shorten, singleLine, splitAtUrls } from '../markup/text.js';
 export { readTimeToken, writeTimeToken } from '../markup/time.js';
 export {

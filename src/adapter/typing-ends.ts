@@ -4,6 +4,10 @@ const TYPING_MS = 6000;
 export class TypingEnds {
   private readonly timers = new Map<string, NodeJS.Timeout>();
 
+  isShown(channel: string): boolean {
+    return this.timers.has(channel);
+  }
+
   /** Call it each time that the sign is shown. */
   endSoon(channel: string, end: () => Promise<unknown>): void {
     const fire = () => {

@@ -59,8 +59,8 @@ test('adapters lists names, features and how each was verified', async () => {
   expect(listed).toContainEqual({ name: 'discord', features, verified: 'stand-in' });
   const namesOf = (kind: string) => listed.flatMap(({ name, verified }) => (verified === kind ? name : [])).join(' ');
   expect(['server', 'stand-in', 'document'].map(namesOf)).toEqual([
-    'bifrost chatapi dino irc killrchat local matrix sama satori',
-    'ayaka barertc braincloud connectycube discord harmony osmium stoat',
+    'bifrost chatapi dino irc killrchat local matrix sama satori xmpp',
+    'ayaka barertc braincloud connectycube discord harmony matterbridge-api osmium slack stoat telegram webhook',
     'cccapi encore roomserver',
   ]);
   expect((await roomspan(['adapters']).ended).stdout).toMatch(/^discord +stand-in +bridge.list channel/m);

@@ -1,7 +1,7 @@
 export const TEAM = 'T0WORKSPACE';
 export const CHANNEL = 'C0GENERAL';
 export const OTHER_CHANNEL = 'C0RANDOM';
-export const PRIVATE_CHANNEL = 'C0SECRET';
+const PRIVATE_CHANNEL = 'C0SECRET';
 export const BOT = 'U0ROOMSPAN';
 export const BOT_ID = 'B0ROOMSPAN';
 export const PERSON = 'U0PERSON';
