@@ -83,6 +83,7 @@ export async function runChaos({ seed, actions, kills, without, keep }: Options)
       log += `${stderr}kill -9 at ${new Date().toISOString()}\n`;
       await setTimeout(random.upTo(LONGEST_DOWNTIME_MS));
       running = roomspan(['start', '--config', site.file]);
+      await until(() => running.output.stdout !== '');
       await running.listening();
     }
   };

@@ -190,7 +190,9 @@ describe.each(['discord', 'stoat'] as const)('catching up on %s', (name) => {
     const { say, setup } = await prepare();
     const site = await install(setup);
     const first = await startProcess(site);
-    await eventually(() => site.query("SELECT 1 FROM state WHERE key LIKE '%:followed'").length > 0);
+    await eventually(
+      () => site.query("SELECT 1 FROM state WHERE key LIKE '%:followed' AND value NOT LIKE '%[]%'").length > 0,
+    );
     await first.kill('SIGKILL');
     for (const text of numbered(300)) say(text);
     const second = await startProcess(site);
