@@ -144,7 +144,7 @@ test.each([
   ['web/café', 'web/0012', '17: bridges.general.rooms: "web/0012" is listed twice in this bridge'],
   [
     '1122334455667788991',
-    '#general',
+    'general',
     '15: bridges.general.rooms: a Discord channel is named by its id ("Copy Channel ID"), or like My Server/#general',
   ],
   ['direction: out', 'direction: otu', '17: bridges.general.rooms.direction: unknown value "otu"; did you mean "out"?'],
