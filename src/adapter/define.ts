@@ -11,6 +11,8 @@ import {
   type Input,
   type Output,
 } from './contract.js';
+import type { Guide } from './guide.js';
+import type { Inspection, Visit } from './inspection.js';
 
 export interface Rate {
   count: number;
@@ -100,6 +102,8 @@ export interface Profile {
   pages?(account: string): string[];
   /** The file that tells the platform about Roomspan. `address` is where Roomspan listens. */
   registration?(account: string, address: { local: string; public?: string; chosen?: string }): Promise<string>;
+  /** Signs in for `init`, `doctor` and `rooms`, or throws. Gives nothing where that would disturb the running relay. */
+  inspect?(visit: Visit): Promise<Inspection | undefined>;
 }
 
 interface Description {
@@ -108,6 +112,7 @@ interface Description {
   platform: string | undefined;
   verified: 'server' | 'stand-in' | 'document';
   capabilities: Capabilities;
+  guides?: Guide[];
 }
 
 type Methods<C> = { [M in AdapterMethod]?: (client: C, input: Input<M>) => Promise<Output<M>> };
@@ -157,6 +162,7 @@ export function defineAdapter<Settings, C extends Client>(definition: Definition
     platform,
     verified,
     capabilities,
+    guides: definition.guides,
     // The kit's pager takes message ids as tokens, which is what `message.list.from` says.
     features: [
       ...CORE_METHODS,

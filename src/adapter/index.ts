@@ -101,6 +101,7 @@ export {
   unlessRefused,
   withCure,
 } from './failures.js';
+export type { Guide } from './guide.js';
 export {
   capped,
   downloadOf,
@@ -114,6 +115,7 @@ export {
 } from './http.js';
 export { Inbox } from './inbox.js';
 export { emitPost, idOfPost, inlineFile, readPost, WebAddress } from './incoming.js';
+export { type Finding, finding, type Inspection, type ListedRoom, type RoomUse, type Visit } from './inspection.js';
 export { claimsIn } from './jwt.js';
 export { isLoopback } from './loopback.js';
 export { multipart } from './multipart.js';

@@ -89,6 +89,8 @@ interface Options {
   resource?: string;
   /** Takes a certificate that nobody vouches for. */
   takesAnyCertificate?: boolean;
+  /** Sends no presence, so that the server hands this session none of the account's messages. */
+  isUnseen?: boolean;
   /** What to check when the login is refused. */
   cure: string;
   pingEveryMs?: number;
@@ -207,7 +209,7 @@ export class Xmpp {
     this.session = { entity, build };
     const heartbeat = setInterval(() => this.beat(), pingEveryMs);
     this.ended.addEventListener('abort', () => clearInterval(heartbeat));
-    this.send(build('presence'));
+    if (!this.options.isUnseen) this.send(build('presence'));
     return true;
   }
 

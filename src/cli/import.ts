@@ -1,26 +1,14 @@
-import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { readEnvFile } from '../config/env-file.js';
 import { ConfigError } from '../config/problems.js';
 import { singleLine } from '../markup/text.js';
 import { convert } from '../matterbridge/convert.js';
 import { readMatterbridgeFile } from '../matterbridge/file.js';
 import { write } from '../matterbridge/output.js';
 import { Report } from '../matterbridge/report.js';
-import { explain, SetupError } from '../protocol/errors.js';
+import { SetupError } from '../protocol/errors.js';
 import { counted } from './check.js';
+import { addToEnvFile, takenVariables } from './env.js';
 import { DEFAULT_CONFIG, savePrivately } from './files.js';
-
-function addToEnvFile(file: string, lines: string[]): void {
-  try {
-    const before = existsSync(file) ? readFileSync(file) : Buffer.alloc(0);
-    if (before.includes(0)) throw new Error('it is UTF-16; save it as UTF-8');
-    const start = before.length > 0 && before.at(-1) !== 0x0a ? '\n' : '';
-    appendFileSync(file, `${start}${lines.join('\n')}\n`, { mode: 0o600 });
-  } catch (error) {
-    throw new SetupError(`cannot write ${file}: ${explain(error, {})}`);
-  }
-}
 
 export async function importMatterbridge(file: string, options: { output?: string; force?: boolean }): Promise<void> {
   const path = resolve(options.output ?? DEFAULT_CONFIG);
@@ -36,10 +24,7 @@ export async function importMatterbridge(file: string, options: { output?: strin
     );
   }
   const envFile = join(dirname(path), '.env');
-  // The environment goes before .env, so a name that it holds is taken too.
-  const variables = readEnvFile(envFile);
-  for (const [name, value] of Object.entries(process.env)) if (value !== variables.get(name)) variables.set(name, '\n');
-  const { config, env } = write(conversion, variables);
+  const { config, env } = write(conversion, takenVariables(envFile));
   const heading = [`Imported from ${singleLine(basename(file))}. The secrets are in .env.`, ...report.lines()];
   savePrivately(path, `${heading.map((line) => `# ${line}`.trim()).join('\n')}\n\n${config}`, options.force);
   console.log(`Wrote ${path}, with ${counted(accounts.size, 'account')} and ${counted(bridges.size, 'bridge')}`);

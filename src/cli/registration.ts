@@ -1,9 +1,12 @@
 import { dirname, resolve } from 'node:path';
 import { setting } from '../adapter/settings.js';
-import { suggest } from '../adapter/suggest.js';
 import { loadConfig, localAddress } from '../config/load.js';
 import { SetupError } from '../protocol/errors.js';
+import { accountNamed } from './accounts.js';
 import { DEFAULT_CONFIG, savePrivately } from './files.js';
+
+export const INSTALL_REGISTRATION =
+  'Let the homeserver read it, list it in its config (Synapse: app_service_config_files) and restart it.';
 
 interface Options {
   config?: string;
@@ -15,11 +18,7 @@ interface Options {
 export async function writeRegistration(name: string, options: Options): Promise<void> {
   const { config: file = DEFAULT_CONFIG, output, url, force } = options;
   const { accounts, server } = await loadConfig(file);
-  const account = accounts.find((candidate) => candidate.name === name);
-  if (!account) {
-    const names = accounts.map((candidate) => candidate.name);
-    throw new SetupError(`${file} has no account "${name}"${suggest(name, names)}`);
-  }
+  const account = accountNamed(name, accounts, file);
   if (!account.configured.registration) {
     throw new SetupError(`"${name}" is no Matrix application service, and needs no registration file`);
   }
@@ -32,5 +31,5 @@ export async function writeRegistration(name: string, options: Options): Promise
   const path = resolve(output ?? resolve(dirname(file), `${name}-registration.yaml`));
   savePrivately(path, text, force);
   console.log(`Wrote ${path}`);
-  console.log('Let the homeserver read it, list it in its config (Synapse: app_service_config_files) and restart it.');
+  console.log(INSTALL_REGISTRATION);
 }

@@ -1,3 +1,4 @@
+import { unusedName } from '../config/write.js';
 import { type Converted, PROTOCOLS, toolsFor } from './protocols.js';
 import type { Report } from './report.js';
 import type { Table } from './table.js';
@@ -11,13 +12,6 @@ export interface Account extends Converted {
 export type Environment = Record<string, string | undefined>;
 
 const NOT_PROTOCOLS = ['general', 'tengo', 'gateway', 'samechannelgateway'];
-
-/** `name`, or if that is taken, the first of `name-2`, `name-3`… that is not. */
-export function unusedName(name: string, isTaken: (name: string) => boolean, joint = '-'): string {
-  let candidate = name;
-  for (let number = 2; isTaken(candidate); number++) candidate = `${name}${joint}${number}`;
-  return candidate;
-}
 
 /** matterbridge lets a variable override each key of a section. */
 export function overrides(path: string, environment: Environment, report: Report) {

@@ -1,11 +1,7 @@
 import { isLoopback } from '../adapter/loopback.js';
+import { Secret } from '../config/write.js';
 import type { Report } from './report.js';
 import type { Table } from './table.js';
-
-/** A value that belongs in `.env`. */
-export class Secret {
-  constructor(readonly value: string) {}
-}
 
 export type Settings = Record<string, unknown>;
 

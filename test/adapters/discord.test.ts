@@ -181,7 +181,7 @@ test.each([
   ['a missing intent', {}, false, 'Message Content intent is off'],
 ])('%s is named with its cure', async (_, account, allowsMessageContent, cure) => {
   const discord = await startDiscord();
-  discord.gateway.allowsMessageContent = allowsMessageContent;
+  discord.world.allowsMessageContent = allowsMessageContent;
   const { relay } = await bridgeDiscord({ discord, account, ready: false });
   await expect.poll(relay.log).toContain(cure);
   expect(relay.log()).not.toContain('secret');

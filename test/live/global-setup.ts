@@ -13,7 +13,7 @@ export default async function setup({ provide }: any) {
   provide('prosody', findProgram('PROSODY', ['prosody'], ['prosody', 'prosody-modules']));
   provide('openssl', findProgram('OPENSSL', ['openssl'], ['openssl']));
   provide('satoriPython', installPython('satori', SATORI_PACKAGES));
-  const { stop, ...synapse } = await startSynapse();
-  provide('synapse', synapse);
+  const { stop, url, relayPort } = await startSynapse();
+  provide('synapse', { url, relayPort });
   return stop;
 }

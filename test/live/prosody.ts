@@ -70,6 +70,7 @@ http_host = "127.0.0.1"
 Component "${CONFERENCE}" "muc"
 modules_enabled = { ${archives ? '"muc_mam", "muc_moderation"' : ''} }
 muc_occupant_id = ${hasOccupantIds}
+muc_room_default_public = true
 ${takesFiles ? upload : ''}
 `;
   writeFileSync(join(folder, 'prosody.cfg.lua'), config);

@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -52,6 +52,21 @@ export async function startSynapse() {
 
   const command = ['-m', 'synapse.app.homeserver', '--config-path', 'homeserver.yaml'];
   execFileSync(python, [...command, '--generate-keys'], { cwd: folder });
+  let end = await launch(python, command, folder, url);
+  const stop = async () => {
+    await end();
+    rmSync(folder, { recursive: true, force: true });
+  };
+  const restartWith = async (registration: string) => {
+    await end();
+    copyFileSync(registration, join(folder, 'matrix-registration.yaml'));
+    end = await launch(python, command, folder, url);
+  };
+  return { url, relayPort, stop, restartWith };
+}
+
+/** Gives a function that ends the process. */
+async function launch(python: string, command: string[], folder: string, url: string) {
   const child = spawn(python, command, { cwd: folder, stdio: ['ignore', 'ignore', 'pipe'] });
   const exited = once(child, 'exit');
   let log = '';
@@ -61,7 +76,6 @@ export async function startSynapse() {
   const stop = async () => {
     child.kill('SIGKILL');
     await exited;
-    rmSync(folder, { recursive: true, force: true });
   };
   const deadline = Date.now() + START_TIMEOUT_MS;
   while (!(await fetch(`${url}/health`).catch(() => undefined))?.ok) {
@@ -71,5 +85,5 @@ export async function startSynapse() {
     }
     await setTimeout(200);
   }
-  return { url, relayPort, stop };
+  return stop;
 }

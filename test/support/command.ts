@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { eventually } from './basics.js';
 
-const COMMAND = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
+export const COMMAND = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
 
 /** The built command, as a process of its own. */
 export function roomspan(args: string[], { cwd, env }: { cwd?: string; env?: object } = {}) {

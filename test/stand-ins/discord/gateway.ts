@@ -23,7 +23,6 @@ interface Session {
 
 /** Discord's gateway: hello, heartbeats, identify, and resume with replay. */
 export class Gateway {
-  allowsMessageContent = true;
   isDown = false;
   heartbeatMs = 41_250;
   logins = 0;
@@ -88,7 +87,7 @@ export class Gateway {
 
   private identify(socket: WebSocket, intents: number): void {
     const forbidden =
-      (this.allowsMessageContent ? 0 : MESSAGE_CONTENT) | (this.world.allowsMembers ? 0 : GUILD_MEMBERS);
+      (this.world.allowsMessageContent ? 0 : MESSAGE_CONTENT) | (this.world.allowsMembers ? 0 : GUILD_MEMBERS);
     if (intents & forbidden) {
       socket.close(4014);
       return;

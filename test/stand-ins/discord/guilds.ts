@@ -4,6 +4,7 @@ import { invalid } from './rules.js';
 import { APPLICATION, DiscordError, filled, GUILD, PERSON, role, type World } from './world.js';
 
 const GUILD_MEMBERS_LIMITED = 1 << 15;
+const MESSAGE_CONTENT_LIMITED = 1 << 19;
 const LONGEST_TIMEOUT_MS = 28 * 24 * 3_600_000;
 
 function found<T>(item: T | undefined, code: number, what: string): T {
@@ -104,7 +105,8 @@ export function guildRoutes(world: World): Router {
   const userOf = (id: string) => found(world.members.find(({ user }) => user.id === id)?.user, 10013, 'User');
   return Router()
     .get('/applications/@me', (_request, response) => {
-      const flags = world.allowsMembers ? GUILD_MEMBERS_LIMITED : 0;
+      const flags =
+        (world.allowsMembers ? GUILD_MEMBERS_LIMITED : 0) | (world.allowsMessageContent ? MESSAGE_CONTENT_LIMITED : 0);
       response.json({
         ...filled('icon type interactions_endpoint_url role_connections_verification_url team', null),
         ...filled(

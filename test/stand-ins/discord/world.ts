@@ -45,6 +45,27 @@ const ZEROS = `system_channel_flags verification_level default_message_notificat
 export const filled = (keys: string, value: unknown) =>
   Object.fromEntries(keys.split(/\s+/).map((key) => [key, value]));
 
+const BITS: Record<string, number> = {
+  KICK_MEMBERS: 1,
+  BAN_MEMBERS: 2,
+  ADMINISTRATOR: 3,
+  MANAGE_CHANNELS: 4,
+  ADD_REACTIONS: 6,
+  VIEW_CHANNEL: 10,
+  SEND_MESSAGES: 11,
+  MANAGE_MESSAGES: 13,
+  ATTACH_FILES: 15,
+  READ_MESSAGE_HISTORY: 16,
+  MANAGE_ROLES: 28,
+  MANAGE_WEBHOOKS: 29,
+  CREATE_PUBLIC_THREADS: 35,
+  SEND_MESSAGES_IN_THREADS: 38,
+  MODERATE_MEMBERS: 40,
+  PIN_MESSAGES: 51,
+};
+export const bitsOf = (...names: string[]) =>
+  String(names.reduce((bits, name) => bits | (1n << BigInt(BITS[name])), 0n));
+
 export class DiscordError extends Error {
   constructor(
     readonly status: number,
@@ -82,9 +103,10 @@ export class World extends EventEmitter {
   token = BOT_TOKEN;
   /** Whether the Server Members intent is on. */
   allowsMembers = true;
+  allowsMessageContent = true;
   readonly permissions = new Set(
     `MANAGE_WEBHOOKS MANAGE_MESSAGES SEND_MESSAGES READ_MESSAGE_HISTORY ADD_REACTIONS PIN_MESSAGES MANAGE_CHANNELS ATTACH_FILES CREATE_PUBLIC_THREADS
-    MANAGE_ROLES KICK_MEMBERS BAN_MEMBERS MODERATE_MEMBERS`.split(/\s+/),
+    MANAGE_ROLES KICK_MEMBERS BAN_MEMBERS MODERATE_MEMBERS VIEW_CHANNEL SEND_MESSAGES_IN_THREADS`.split(/\s+/),
   );
   /** Stands for the rules that Discord does not publish. */
   readonly bannedNames = new Set<string>();
@@ -101,7 +123,9 @@ export class World extends EventEmitter {
   }
 
   guild() {
-    const { roles, emojis } = this;
+    const { emojis } = this;
+    const permissions = bitsOf(...this.permissions);
+    const roles = this.roles.map((role) => (role.id === GUILD ? { ...role, permissions } : role));
     const flags = filled('widget_enabled premium_progress_bar_enabled nsfw', false);
     const named = {
       id: GUILD,
