@@ -1,18 +1,27 @@
 import { z } from 'zod';
 import { type Context, Refused, singleLine, suggest } from '../../src/adapter/index.js';
-import type { Gateway } from './gateway.js';
+
+export interface NamedChannel {
+  id: string;
+  name: string;
+  category?: string;
+  guild: { id: string; name: string };
+}
 
 /** `#channel`, after its server's name or id and its category's name where needed. */
 export const isChannelName = (name: string) => /(^|\/)#[^/#]+$/.test(name);
 
-function namesOf({ name, category, guild }: ReturnType<Gateway['writableChannels']>[number]): string[] {
+function namesOf({ name, category, guild }: NamedChannel): string[] {
   const places = [guild.name, guild.id].flatMap((server) => [server, ...(category ? [`${server}/${category}`] : [])]);
   return [`#${name}`, ...places.map((place) => `${place}/#${name}`)];
 }
 
 /** A bridged channel keeps the id that it first had, so that nobody can move a bridge by renaming channels. */
-export async function channelNamed(name: string, gateway: Gateway | undefined, context: Context): Promise<string> {
-  const channels = gateway?.writableChannels() ?? [];
+export async function channelNamed(
+  name: string,
+  channels: NamedChannel[],
+  context: Pick<Context, 'state' | 'isBridged'>,
+): Promise<string> {
   const earlier = await context.state.get(`named/${name}`, z.string());
   if (earlier && channels.some(({ id }) => id === earlier)) return earlier;
   const matching = (fold: (text: string) => string) =>

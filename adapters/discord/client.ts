@@ -31,6 +31,7 @@ import { idAt, readHistory, readPage } from './history.js';
 import { DiscordId, DiscordMessage, DiscordUser, isWritten, toTreeMessage, toUser } from './inbound.js';
 import { Marks } from './marks.js';
 import { toDiscordText } from './outbound.js';
+import { MEMBERS_INTENT } from './permissions.js';
 import { Places } from './places.js';
 import { Receiver } from './receiver.js';
 import { isForum, isOpenThread } from './resources.js';
@@ -42,8 +43,6 @@ import { type Identity, Webhooks } from './webhooks.js';
 const WithId = z.object({ id: DiscordId });
 const Ready = z.object({ user: DiscordUser, application: WithId.optional(), guilds: z.array(WithId).default([]) });
 const Application = z.object({ flags: z.number() });
-/** The Server Members intent is on: for a verified bot, and for any other. */
-const MEMBERS_INTENT = (1 << 14) | (1 << 15);
 
 export class DiscordClient implements Client {
   readonly sender: Sender;
@@ -129,7 +128,7 @@ export class DiscordClient implements Client {
   }
 
   async resolve(name: string): Promise<string> {
-    return isChannelName(name) ? channelNamed(name, this.gateway, this.context) : name;
+    return isChannelName(name) ? channelNamed(name, this.gateway?.writableChannels() ?? [], this.context) : name;
   }
 
   async join(channel: string): Promise<void> {

@@ -10,6 +10,7 @@ import {
   Refused,
   Unavailable,
 } from '../../src/adapter/index.js';
+import type { NamedChannel } from './channel-names.js';
 import { BAD_TOKEN, restOptions, toFailure } from './rest.js';
 import type { Settings } from './settings.js';
 
@@ -112,7 +113,7 @@ export class Gateway {
     return channel && !channel.isDMBased() ? channel : undefined;
   }
 
-  writableChannels(): { id: string; name: string; category?: string; guild: { id: string; name: string } }[] {
+  writableChannels(): NamedChannel[] {
     return [...this.client.channels.cache.values()].flatMap((channel) => {
       if (channel.isDMBased() || channel.isThread() || channel.isVoiceBased()) return [];
       const { id, name, parent, guild } = channel;

@@ -1,5 +1,6 @@
 import { defineAdapter, FORMATS, listMessages } from '../../src/adapter/index.js';
 import { isChannelName } from './channel-names.js';
+import { GUIDES } from './guide.js';
 import { isDiscordId } from './inbound.js';
 import { toDiscordText } from './outbound.js';
 import { botIdIn, Settings } from './settings.js';
@@ -27,6 +28,7 @@ export const discord = defineAdapter({
     loginsPerDay: 1000,
     rate: { room: { count: 5, perMs: 2000 }, account: { count: 40, perMs: 1000 } },
   },
+  guides: GUIDES,
   settings: Settings,
   profile: (settings) => ({
     checkRoom: (name) =>
@@ -35,6 +37,7 @@ export const discord = defineAdapter({
         : 'a Discord channel is named by its id ("Copy Channel ID"), or like My Server/#general',
     selfId: () => botIdIn(settings.token),
     trustedMedia: [settings.cdn_url],
+    inspect: async (visit) => (await import('./inspection.js')).inspect(settings, visit),
   }),
   open: async (settings, context) => new (await import('./client.js')).DiscordClient(settings, context),
   methods: {

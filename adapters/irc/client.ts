@@ -29,7 +29,7 @@ const THROTTLED_MS = 5000;
 const ERROR = /^(?!422|43[0-8])([45]\d\d|707|716|FAIL)$/;
 const THROTTLED = /^(439|707)$/;
 const UNKNOWN_TARGET = /^(401|403|441)$/;
-const JOIN_CURES: Record<string, string> = {
+export const JOIN_CURES: Record<string, string> = {
   '473': 'invite the bot',
   '474': "lift the bot's ban",
   '475': "put the channel's key in channel_keys",

@@ -1,4 +1,5 @@
 import { defineAdapter, isLoopback } from '../../src/adapter/index.js';
+import { GUIDES } from './guide.js';
 import { toIrcText } from './outbound.js';
 import { DIRECT, isChannel, isNick, Settings } from './settings.js';
 
@@ -15,20 +16,25 @@ export const irc = defineAdapter({
     globalRooms: false,
     rate: { account: { count: 5, perMs: 5000 } },
   },
+  guides: GUIDES,
   settings: Settings,
-  profile: ({ nick, tls, host, password, sasl, on_connect }) => ({
-    checkRoom: (name) =>
-      isChannel(name) || (name.startsWith(DIRECT) && isNick(name.slice(DIRECT.length)))
-        ? undefined
-        : 'an IRC channel is named like #general, without spaces or commas; its key goes in channel_keys',
-    selfId: () => nick,
-    warnings: ({ publicUrl }) => [
-      ...(publicUrl ? [] : ['without server.public_url, IRC gets no lasting links to files or to long messages']),
-      ...(!tls && (password || sasl || /identify|auth|oper/i.test(on_connect.join())) && !isLoopback(host)
-        ? ['without tls, the password travels unencrypted']
-        : []),
-    ],
-  }),
+  profile: (settings) => {
+    const { nick, tls, host, password, sasl, on_connect } = settings;
+    return {
+      checkRoom: (name) =>
+        isChannel(name) || (name.startsWith(DIRECT) && isNick(name.slice(DIRECT.length)))
+          ? undefined
+          : 'an IRC channel is named like #general, without spaces or commas; its key goes in channel_keys',
+      selfId: () => nick,
+      warnings: ({ publicUrl }) => [
+        ...(publicUrl ? [] : ['without server.public_url, IRC gets no lasting links to files or to long messages']),
+        ...(!tls && (password || sasl || /identify|auth|oper/i.test(on_connect.join())) && !isLoopback(host)
+          ? ['without tls, the password travels unencrypted']
+          : []),
+      ],
+      inspect: async (visit) => (await import('./inspection.js')).inspect(settings, visit),
+    };
+  },
   open: async (settings, context) => new (await import('./client.js')).IrcClient(settings, context),
   methods: {
     'message.create': (client, draft) => client.post(draft),

@@ -1,4 +1,5 @@
 import { defineAdapter, listMessages } from '../../src/adapter/index.js';
+import { GUIDES } from './guide.js';
 import { pagePath, Settings } from './settings.js';
 
 export const local = defineAdapter({
@@ -6,6 +7,7 @@ export const local = defineAdapter({
   platform: 'local',
   verified: 'server',
   capabilities: { formats: 'elements', replies: 'native', globalRooms: false, rate: {} },
+  guides: GUIDES,
   settings: Settings,
   profile: ({ rooms, visitors }) => {
     const known = new Set(rooms);

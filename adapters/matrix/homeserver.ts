@@ -72,7 +72,7 @@ async function perform({ uri, qs, ...request }: z.infer<typeof SdkRequest> & { s
 async function performForSdk(given: unknown) {
   return perform(SdkRequest.parse(given)).catch((error: unknown) => {
     if (!(error instanceof TokenRejected)) throw error;
-    throw new Unavailable(`${error.message}; is the registration file installed, with this as_token?`);
+    throw new TokenRejected(`${error.message}; is the registration file installed, with this as_token?`);
   });
 }
 

@@ -1,4 +1,5 @@
 import { defineAdapter, FORMATS, listMessages } from '../../src/adapter/index.js';
+import { GUIDES } from './guide.js';
 import { toMessageContent } from './outbound.js';
 import { botId, isService, Settings } from './settings.js';
 
@@ -26,6 +27,7 @@ export const matrix = defineAdapter({
     // The registration exempts the application service from the homeserver's limits.
     rate: {},
   },
+  guides: GUIDES,
   settings: Settings,
   profile: (settings) => ({
     checkRoom: (name) =>
@@ -38,6 +40,7 @@ export const matrix = defineAdapter({
     registration: isService(settings)
       ? async (account, address) => (await import('./registration.js')).registrationFile(settings, account, address)
       : undefined,
+    inspect: async (visit) => (await import('./inspection.js')).inspect(settings, visit),
   }),
   open: async (settings, context) => new (await import('./client.js')).MatrixClient(settings, context),
   methods: {

@@ -50,7 +50,7 @@ function withLevel(levels: Levels, userId: string, wanted: number | undefined): 
   return { ...levels, users: wanted === undefined ? others : { ...others, [userId]: wanted } };
 }
 
-const levelToWrite = ({ events, events_default }: Levels) => events['m.room.message'] ?? events_default;
+export const levelToWrite = ({ events, events_default }: Levels) => events['m.room.message'] ?? events_default;
 
 /** Roles and mutes, as changes to a room's power levels. */
 export class Power {

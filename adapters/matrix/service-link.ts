@@ -10,6 +10,29 @@ import { transactionRoutes } from './transactions.js';
 /** An application service holds no connection, so only asking shows that the homeserver is gone. */
 const PROBE_EVERY_MS = 30_000;
 
+export async function requireOwnToken(homeserver: Homeserver): Promise<void> {
+  const userId = await homeserver.whoAmI();
+  if (userId === homeserver.botId) return;
+  const cause = `the as_token belongs to ${userId}, not ${homeserver.botId}; check domain and bot_localpart`;
+  throw new Refused('forbidden', cause);
+}
+
+/**
+ * Shows whether the homeserver can reach Roomspan, and has Synapse send at once what it has held back. False for an
+ * older homeserver, which has no ping.
+ */
+export async function ping(homeserver: Homeserver, account: string): Promise<boolean> {
+  const endpoint = path`/v1/appservice/${registrationId(account)}/ping`;
+  return (await unlessRefused(homeserver.call('POST', endpoint, z.unknown(), { body: {} }))) !== undefined;
+}
+
+/** What a failed ping means, unless it got through all the same. */
+export function whyUnreachable(error: unknown): string | undefined {
+  // Synapse has reached Roomspan then, and fails to hurry a backlog that it is already sending.
+  if (/AlreadyCa(ll|ncell)ed/.test(messageOf(error))) return undefined;
+  return `the homeserver cannot reach Roomspan; check url in the registration (${messageOf(error)})`;
+}
+
 /** An application service, to which the homeserver pushes its events. */
 export class ServiceLink implements Link {
   readonly routes: RequestHandler;
@@ -34,10 +57,7 @@ export class ServiceLink implements Link {
     }, PROBE_EVERY_MS).unref();
     // Some homeservers make the bot's user by themselves, and refuse this.
     await unlessRefused(homeserver.register(homeserver.botId));
-    const userId = await homeserver.whoAmI();
-    if (userId === homeserver.botId) return;
-    const cause = `the as_token belongs to ${userId}, not ${homeserver.botId}; check domain and bot_localpart`;
-    throw new Refused('forbidden', cause);
+    await requireOwnToken(homeserver);
   }
 
   async listen(): Promise<void> {
@@ -48,18 +68,14 @@ export class ServiceLink implements Link {
     clearInterval(this.probe);
   }
 
-  /** Shows whether the homeserver can reach Roomspan, and has Synapse send at once what it has held back. */
   private async askForPing(): Promise<void> {
-    const endpoint = path`/v1/appservice/${registrationId(this.context.account)}/ping`;
     try {
-      // Older homeservers have no ping.
-      await unlessRefused(this.homeserver.call('POST', endpoint, z.unknown(), { body: {} }));
+      await ping(this.homeserver, this.context.account);
       this.isUnreachable = false;
     } catch (error) {
       this.timeline.beWary();
-      // Synapse has reached Roomspan then, and fails to hurry a backlog that it is already sending.
-      if (/AlreadyCa(ll|ncell)ed/.test(messageOf(error))) return;
-      const cause = `the homeserver cannot reach Roomspan; check url in the registration (${messageOf(error)})`;
+      const cause = whyUnreachable(error);
+      if (!cause) return;
       if (!this.isUnreachable) this.context.log.warn(cause);
       this.isUnreachable = true;
     }

@@ -22,6 +22,20 @@ const ENCRYPTED =
   'This room is encrypted, so the bridge cannot read it: what is written here is not bridged to the other rooms. ' +
   'Encryption cannot be turned off again, so bridging needs a new room without it.';
 
+/** Only a bridged room gives way to its successor. A program that names an old room means that one. */
+export async function roomNamed(name: string, homeserver: Homeserver, context: Pick<Context, 'state' | 'isBridged'>) {
+  const entry = name.startsWith('#')
+    ? await homeserver.call('GET', path`/v3/directory/room/${name}`, Entry)
+    : undefined;
+  let found: z.infer<typeof Successor> = { room: entry?.room_id ?? name, server: entry?.servers?.[0] };
+  for (let step = 0; step < MOST_UPGRADES && context.isBridged(name); step++) {
+    const successor = await context.state.get(`successor/${found.room}`, Successor);
+    if (!successor) break;
+    found = successor;
+  }
+  return found;
+}
+
 /** Which room a name means today, and whether it can be bridged: rooms are upgraded, and encrypted. */
 export class Standing {
   /** The servers that know a room, as its alias or its predecessor named them. */
@@ -33,19 +47,9 @@ export class Standing {
     private readonly context: Context,
   ) {}
 
-  /** Only a bridged room gives way to its successor. A program that names an old room means that one. */
   async resolve(name: string): Promise<string> {
-    const entry = name.startsWith('#')
-      ? await this.homeserver.call('GET', path`/v3/directory/room/${name}`, Entry)
-      : undefined;
-    let room = entry?.room_id ?? name;
-    if (entry) this.servers.set(room, entry.servers?.[0]);
-    for (let step = 0; step < MOST_UPGRADES && this.context.isBridged(name); step++) {
-      const successor = await this.context.state.get(`successor/${room}`, Successor);
-      if (!successor) break;
-      room = successor.room;
-      this.servers.set(room, successor.server);
-    }
+    const { room, server } = await roomNamed(name, this.homeserver, this.context);
+    if (server) this.servers.set(room, server);
     return room;
   }
 

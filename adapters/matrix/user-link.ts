@@ -9,11 +9,14 @@ const Session = z.object({ access_token: z.string().regex(/^[\x21-\x7e]+$/) });
 
 /** An ordinary user, who asks the homeserver for its events. */
 export class UserLink implements Link {
+  /** Whether `signIn` has made a session, and not found one. */
+  hasLoggedIn = false;
+
   constructor(
     private readonly settings: UserSettings,
-    private readonly context: Context,
+    private readonly context: Pick<Context, 'state' | 'relay' | 'account'>,
     private readonly homeserver: Homeserver,
-    private readonly sync: Sync,
+    private readonly sync?: Sync,
   ) {}
 
   async signIn(): Promise<void> {
@@ -28,12 +31,12 @@ export class UserLink implements Link {
     this.homeserver.botId = userId;
   }
 
-  listen(): Promise<void> {
-    return this.sync.start();
+  async listen(): Promise<void> {
+    await this.sync?.start();
   }
 
-  stop(): Promise<void> {
-    return this.sync.stop();
+  async stop(): Promise<void> {
+    await this.sync?.stop();
   }
 
   private ownerOf(token: string): Promise<string | undefined> {
@@ -66,6 +69,7 @@ export class UserLink implements Link {
       const cure = error.reason === 'forbidden' ? 'check user and password' : 'if it takes no passwords, use token';
       throw new Refused('forbidden', `${error.message}; ${cure}`);
     });
+    this.hasLoggedIn = true;
     await state.set(key, session);
     return this.ownerOf(session.access_token);
   }

@@ -38,7 +38,7 @@ export class SlackApi {
 
   constructor(
     settings: Settings,
-    private readonly context: Context,
+    private readonly context: Pick<Context, 'lost' | 'stopped'>,
   ) {
     this.web = new WebClient(settings.bot_token, clientOptions(settings));
   }

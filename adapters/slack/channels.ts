@@ -66,18 +66,20 @@ export class Channels {
   }
 
   async join(channel: string): Promise<void> {
-    try {
-      const found = await this.api.call('conversations.info', { channel }, One);
-      this.remember(found);
-      if (found.is_archived) throw new Refused('forbidden', 'the channel is archived; unarchive it');
-      if (found.is_member || found.is_im) return;
-      if (!this.login().may('channels:join'))
-        throw new Refused('forbidden', `the bot is not in it; ${this.invitation}`);
-      await this.api.act('conversations.join', { channel });
-    } catch (error) {
+    if (await this.isToBeJoined(channel)) await this.api.act('conversations.join', { channel });
+  }
+
+  /** False if the bot is in the channel. Throws if it is not, and cannot get in by itself. */
+  async isToBeJoined(channel: string): Promise<boolean> {
+    const found = await this.api.call('conversations.info', { channel }, One).catch((error: unknown) => {
       if (!hasCode(error, 'channel_not_found')) throw error;
       throw new Refused('not_found', `the bot cannot see this channel; check the id, or ${this.invitation}`);
-    }
+    });
+    this.remember(found);
+    if (found.is_archived) throw new Refused('forbidden', 'the channel is archived; unarchive it');
+    if (found.is_member || found.is_im) return false;
+    if (this.login().may('channels:join')) return true;
+    throw new Refused('forbidden', `the bot is not in it; ${this.invitation}`);
   }
 
   async get(channel: string): Promise<Channel> {
@@ -104,7 +106,7 @@ export class Channels {
     return this.remember({ ...(await this.api.call('conversations.open', { users }, One)), is_im: true });
   }
 
-  private get invitation(): string {
+  get invitation(): string {
     return `write /invite @${this.login().user.name} in the channel`;
   }
 

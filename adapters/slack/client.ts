@@ -76,9 +76,7 @@ export class SlackClient implements Client {
   async connect(ended: AbortSignal): Promise<User> {
     const login = await Login.ask(this.api);
     ended.throwIfAborted();
-    const missing = login.missingScopes.join(', ');
-    if (missing && !this.known)
-      this.context.log.warn(`the app lacks the scopes ${missing}; add them, and reinstall it`);
+    if (login.lack && !this.known) this.context.log.warn(login.lack);
     this.known = login;
     this.receiver.catchUp.begin();
     this.socket = new SlackSocket(this.settings, this.context, (kind, payload) => this.receiver.receive(kind, payload));

@@ -1,4 +1,5 @@
 import { defineAdapter, FORMATS, LARGEST_FILE, listMessages } from '../../src/adapter/index.js';
+import { GUIDES } from './guide.js';
 import { isChannelId } from './ids.js';
 import { lengthOf } from './outbound.js';
 import { DEFAULT_API, Settings } from './settings.js';
@@ -23,14 +24,16 @@ export const slack = defineAdapter({
     // One a second, with short bursts.
     rate: { room: { count: 3, perMs: 3000 } },
   },
+  guides: GUIDES,
   settings: Settings,
-  profile: ({ api_url }) => ({
+  profile: (settings) => ({
     checkRoom: (name) =>
       isChannelId(name) || /^#[^\s#]{1,80}$/.test(name)
         ? undefined
         : 'a Slack channel is named by its id, such as C0123ABCDEF, or as #name',
     // Slack's own avatars and emoji are public.
-    trustedMedia: api_url === DEFAULT_API ? [] : [new URL(api_url).origin],
+    trustedMedia: settings.api_url === DEFAULT_API ? [] : [new URL(settings.api_url).origin],
+    inspect: async () => (await import('./inspection.js')).inspect(settings),
   }),
   open: async (settings, context) => new (await import('./client.js')).SlackClient(settings, context),
   methods: {

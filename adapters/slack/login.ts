@@ -43,8 +43,10 @@ export class Login {
     return new Login(identity);
   }
 
-  get missingScopes(): string[] {
-    return SCOPES.filter((scope) => !this.may(scope));
+  /** What to do about the scopes that are missing, if any are. */
+  get lack(): string | undefined {
+    const missing = SCOPES.filter((scope) => !this.may(scope)).join(', ');
+    return missing ? `the app lacks the scopes ${missing}; add them, and reinstall it` : undefined;
   }
 
   may(scope: string): boolean {

@@ -7,11 +7,9 @@ import {
   type HttpResponse,
   type Limits,
   type NativeRequest,
-  OutcomeUnknown,
   type Place,
   type Posted,
   Refused,
-  readJson,
   requireVisible,
   Socket,
   Unavailable,
@@ -27,7 +25,7 @@ import { Marks } from './marks.js';
 import { Messages } from './messages.js';
 import { Instance, StoatUser } from './objects.js';
 import { Receiver } from './receiver.js';
-import { BAD_TOKEN, PEER, StoatRest } from './rest.js';
+import { BAD_TOKEN, StoatRest, socketLogin } from './rest.js';
 import { Sender } from './sender.js';
 import type { Settings } from './settings.js';
 
@@ -78,7 +76,7 @@ export class StoatClient implements Client {
 
   async connect(ended: AbortSignal): Promise<User> {
     const { settings, context, directory } = this;
-    const instance = await this.discover();
+    const instance = await this.rest.discover();
     this.adopt(instance);
     await context.state.set(`instance/${settings.api_url}`, instance);
     const self = await this.rest.call('GET', '/users/@me', StoatUser);
@@ -137,14 +135,6 @@ export class StoatClient implements Client {
     this.typingEnds.set(channel, setTimeout(end, TYPING_MS).unref());
   }
 
-  private async discover(): Promise<Instance> {
-    const response = await this.rest.native({ method: 'GET', path: '', headers: {} });
-    const instance = Instance.safeParse(await readJson(PEER, response)).data;
-    if (instance) return instance;
-    const cure = 'check api_url, which on a self-hosted server usually ends in /api';
-    throw new OutcomeUnknown(`api_url answered ${response.status}, but not as a Stoat server does; ${cure}`);
-  }
-
   /** A new account has limits of its own for some hours, so the lower of each holds. */
   private adopt({ features: { autumn, limits } }: Instance): void {
     this.directory.fileHost = autumn.url;
@@ -162,9 +152,6 @@ export class StoatClient implements Client {
   /** Resolves when the servers and channels have arrived. */
   private listen(address: string): Promise<void> {
     const { context, directory } = this;
-    const url = new URL(address);
-    url.searchParams.set('version', '1');
-    url.searchParams.set('format', 'json');
     return new Promise((resolve, reject) => {
       const fail = (cause: Error) => {
         reject(cause);
@@ -196,9 +183,7 @@ export class StoatClient implements Client {
         }
       };
       this.socket = new Socket({
-        peer: PEER,
-        url: url.href,
-        greeting: { type: 'Authenticate', token: this.settings.token },
+        ...socketLogin(address, this.settings),
         ping: { type: 'Ping', data: 0 },
         closed: fail,
         receive: (frame) => handle(JSON.parse(String(frame))),

@@ -1,4 +1,5 @@
 import { defineAdapter, FORMATS, listMessages } from '../../src/adapter/index.js';
+import { GUIDES } from './guide.js';
 import { isStoatId } from './ids.js';
 import { toStoatText } from './outbound.js';
 import { Settings } from './settings.js';
@@ -20,12 +21,14 @@ export const stoat = defineAdapter({
     globalRooms: true,
     rate: { room: { count: 10, perMs: 10_000 } },
   },
+  guides: GUIDES,
   settings: Settings,
-  profile: () => ({
+  profile: (settings) => ({
     checkRoom: (name) =>
       isStoatId(name)
         ? undefined
         : 'a Stoat channel is named by its id, which is 26 capitals and digits ("Copy channel ID")',
+    inspect: async () => (await import('./inspection.js')).inspect(settings),
   }),
   open: async (settings, context) => (await import('./client.js')).StoatClient.open(settings, context),
   methods: {

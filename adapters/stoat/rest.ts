@@ -8,6 +8,7 @@ import {
   httpRequest,
   multipart,
   type NativeRequest,
+  OutcomeUnknown,
   type PlatformFailure,
   RateLimited,
   Refused,
@@ -19,6 +20,7 @@ import {
   Unavailable,
 } from '../../src/adapter/index.js';
 import { isStoatId } from './ids.js';
+import { Instance } from './objects.js';
 import type { Settings } from './settings.js';
 
 export const PEER = 'Stoat';
@@ -71,6 +73,14 @@ function failureOf(response: HttpResponse, answer: unknown): PlatformFailure {
   return new StoatRefusal(new Refused(failure.reason, failure.message + cure), permission ?? type);
 }
 
+/** How the socket at the instance's `ws` is opened. */
+export function socketLogin(address: string, { token }: Settings) {
+  const url = new URL(address);
+  url.searchParams.set('version', '1');
+  url.searchParams.set('format', 'json');
+  return { peer: PEER, url: url.href, greeting: { type: 'Authenticate', token } };
+}
+
 export class StoatRest {
   private readonly buckets = new Buckets();
 
@@ -84,6 +94,14 @@ export class StoatRest {
     const send = () =>
       this.native({ ...request, headers: { ...headers, ...(body && { 'content-type': 'application/json' }) } });
     return this.paced(bucketOf(method, path), answer, send);
+  }
+
+  async discover(): Promise<Instance> {
+    const response = await this.native({ method: 'GET', path: '', headers: {} });
+    const instance = Instance.safeParse(await readJson(PEER, response)).data;
+    if (instance) return instance;
+    const cure = 'check api_url, which on a self-hosted server usually ends in /api';
+    throw new OutcomeUnknown(`api_url answered ${response.status}, but not as a Stoat server does; ${cure}`);
   }
 
   /** A call whose answer says nothing beyond its status. */

@@ -1,5 +1,6 @@
 import { defineAdapter } from '../../src/adapter/index.js';
 import { LONGEST_TEXT, measure } from './entities.js';
+import { GUIDES } from './guide.js';
 import { readRoom, userId } from './ids.js';
 import { shareAlbum } from './outbound.js';
 import { botIdIn, Settings } from './settings.js';
@@ -37,13 +38,15 @@ export const telegram = defineAdapter({
     globalRooms: true,
     rate: { room: { count: 20, perMs: 60_000 }, account: { count: 30, perMs: 1000 } },
   },
+  guides: GUIDES,
   settings: Settings,
-  profile: ({ token }) => ({
+  profile: (settings) => ({
     checkRoom: (name) =>
       readRoom(name)
         ? undefined
         : 'a Telegram room is a chat id, such as -1001234567890, or that, a slash and the id of a forum topic',
-    selfId: () => botIdIn(token),
+    selfId: () => botIdIn(settings.token),
+    inspect: async (visit) => (await import('./inspection.js')).inspect(settings, visit),
   }),
   open: async (settings, context) => new (await import('./client.js')).TelegramClient(settings, context),
   methods: {

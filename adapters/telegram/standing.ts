@@ -4,14 +4,20 @@ import type { BotApi } from './api.js';
 import type { Directory } from './directory.js';
 import { Expelled, Upgraded } from './failures.js';
 import { addressOf, isBasicGroup, roomOf } from './ids.js';
-import { isAdministrator, isPresent, Member, TelegramUser } from './objects.js';
+import { type Chat, isAdministrator, isPresent, Member, TelegramUser } from './objects.js';
 
 const LOOK_AGAIN_MS = 50;
-const PRIVACY_MODE =
+export const NO_REACTIONS = 'the bot hears of reactions only once it is an administrator';
+export const PRIVACY_MODE =
   'the bot is in privacy mode, so it hears only commands and replies to itself; make it an administrator of the ' +
   'group, or send /setprivacy to @BotFather, choose Disable, and then remove the bot from the group and add it again';
 
 export const Bot = TelegramUser.extend({ can_read_all_group_messages: z.boolean().optional() });
+
+export function requireUsable(chat: Chat, topic: string | undefined, bot: Member): void {
+  if (!isPresent(bot)) throw new Refused('forbidden', 'the bot is not in this chat; add it');
+  if (topic && !chat.is_forum) throw new Refused('not_found', 'this chat has no topics; name it by its id alone');
+}
 
 /** Which chat a name means today, and whether it can be bridged: groups are upgraded, and bots removed or deaf. */
 export class Standing {
@@ -36,12 +42,11 @@ export class Standing {
     const chat = await this.directory.fetchChat(id);
     if (chat.type === 'private') return;
     const member = await this.following(room, () => this.membership(id));
-    if (!isPresent(member)) throw new Refused('forbidden', 'the bot is not in this chat; add it');
-    if (topic && !chat.is_forum) throw new Refused('not_found', 'this chat has no topics; name it by its id alone');
+    requireUsable(chat, topic, member);
     if (isAdministrator(member) || this.reported.has(id)) return;
     this.reported.add(id);
     if (!this.bot?.can_read_all_group_messages) this.context.log.warn(`${id}: ${PRIVACY_MODE}`);
-    else this.context.log.info(`${id}: the bot hears of reactions only once it is an administrator`);
+    else this.context.log.info(`${id}: ${NO_REACTIONS}`);
   }
 
   /** Runs a call to a room. If a bridged one turns out to have moved, or to have lost the bot, its messages wait. */

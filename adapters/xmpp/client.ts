@@ -1,4 +1,3 @@
-import { resolveSrv } from 'node:dns/promises';
 import {
   attributeOf,
   type CatchUp,
@@ -9,7 +8,6 @@ import {
   type Input,
   type Limits,
   type List,
-  messageOf,
   type Place,
   type Posted,
   pageOf,
@@ -25,10 +23,10 @@ import {
   Xmpp,
 } from '../../src/adapter/index.js';
 import { Archive } from './archive.js';
-import { serviceOf } from './discovery.js';
 import { archiveCatchUp, type Cursor } from './gaps.js';
 import { History } from './history.js';
 import { Ledger } from './ledger.js';
+import { loginOptions, withCure } from './login.js';
 import { Members } from './members.js';
 import { NS } from './namespaces.js';
 import { Receiver } from './receiver.js';
@@ -39,11 +37,6 @@ import { folded, type Settings } from './settings.js';
 import { Uploads } from './uploads.js';
 
 const DISCOVERY_MS = 3000;
-
-const withCure = (cause: unknown) =>
-  /CERT|UNABLE_TO_VERIFY/.test(messageOf(cause))
-    ? new Unavailable(`${messageOf(cause)}; the certificate must be valid for the domain in jid, or tls_verify off`)
-    : cause;
 
 export class XmppClient implements Client {
   readonly rooms: Rooms;
@@ -79,19 +72,13 @@ export class XmppClient implements Client {
 
   async connect(ended: AbortSignal): Promise<User> {
     const { context, rooms } = this;
-    const { domain, username, password, tls_verify, ping_every } = this.settings;
-    const service = this.settings.service ?? (await serviceOf(domain, this.failedLogins, resolveSrv));
+    const { ping_every } = this.settings;
+    const options = await loginOptions(this.settings, this.failedLogins);
     ended.throwIfAborted();
     rooms.clear();
     this.catchUp.begin();
     const xmpp = new Xmpp({
-      peer: 'the XMPP server',
-      service,
-      domain,
-      username,
-      password,
-      takesAnyCertificate: !tls_verify,
-      cure: 'check jid and password',
+      ...options,
       receive: (stanza) => this.receive(stanza),
       unreadable: () => context.log.warn('a stanza that could not be read was skipped'),
       closed: (cause) => context.lost(withCure(cause)),

@@ -1,4 +1,5 @@
 import { defineAdapter, isLoopback, listMessages } from '../../src/adapter/index.js';
+import { GUIDES } from './guide.js';
 import { ROLES, toRole } from './members.js';
 import { sizeInXml } from './outbound.js';
 import { isBareJid, Settings } from './settings.js';
@@ -22,19 +23,24 @@ export const xmpp = defineAdapter({
     globalRooms: true,
     rate: { room: { count: 10, perMs: 5000 } },
   },
+  guides: GUIDES,
   settings: Settings,
-  profile: ({ jid, service, tls_verify, upload_url }) => ({
-    checkRoom: (name) =>
-      isBareJid(name)
-        ? undefined
-        : 'an XMPP room is named like name@conference.example.org; its password goes in room_passwords',
-    selfId: () => jid,
-    trustedMedia: upload_url ? [upload_url] : [],
-    warnings: () =>
-      tls_verify || (service && isLoopback(new URL(service).hostname))
-        ? []
-        : ['with tls_verify off, whoever can pose as the server can get the password'],
-  }),
+  profile: (settings) => {
+    const { jid, service, tls_verify, upload_url } = settings;
+    return {
+      checkRoom: (name) =>
+        isBareJid(name)
+          ? undefined
+          : 'an XMPP room is named like name@conference.example.org; its password goes in room_passwords',
+      selfId: () => jid,
+      trustedMedia: upload_url ? [upload_url] : [],
+      warnings: () =>
+        tls_verify || (service && isLoopback(new URL(service).hostname))
+          ? []
+          : ['with tls_verify off, whoever can pose as the server can get the password'],
+      inspect: async () => (await import('./inspection.js')).inspect(settings),
+    };
+  },
   open: async (settings, context) => new (await import('./client.js')).XmppClient(settings, context),
   methods: {
     'message.create': (client, draft) => client.sender.post(draft),

@@ -33,6 +33,14 @@ const CURES = new Map([
 /** The room has passed the ping on to another client of the account. */
 const STILL_JOINED = /^(service-unavailable|feature-not-implemented)$/;
 
+export const NO_ARCHIVE =
+  'has no archive, so it has no catching up, replies or reactions; turn on archiving in the room';
+
+export function withRoomCure(error: unknown): unknown {
+  const cure = CURES.get(conditionOf(error) ?? '');
+  return cure ? new Refused('forbidden', `${messageOf(error)}: ${cure}`) : error;
+}
+
 export function statusesIn(stanza: Stanza): (string | undefined)[] {
   return (stanza.getChild('x', NS.occupant)?.getChildren('status') ?? []).map((status) => attributeOf(status, 'code'));
 }
@@ -83,14 +91,9 @@ export class Rooms {
       const room = new Room(id, await describe(xmpp, id), this.surroundings.login);
       this.rooms.set(id, room);
       await this.enter(xmpp, room);
-      if (!room.hasArchive) {
-        this.surroundings.context.log.warn(
-          `${id} has no archive, so it has no catching up, replies or reactions; turn on archiving in the room`,
-        );
-      }
+      if (!room.hasArchive) this.surroundings.context.log.warn(`${id} ${NO_ARCHIVE}`);
     } catch (error) {
-      const cure = CURES.get(conditionOf(error) ?? '');
-      throw cure ? new Refused('forbidden', `${messageOf(error)}: ${cure}`) : error;
+      throw withRoomCure(error);
     }
   }
 
