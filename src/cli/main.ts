@@ -11,6 +11,19 @@ const configOption = ['-c, --config <file>', `the config file (default: ./${DEFA
 const program = new Command('roomspan').description('Joins chat rooms on different platforms into one conversation.');
 program.version(version);
 
+const collect = (value: string, earlier: string[] = []) => [...earlier, value];
+
+program
+  .command('init')
+  .description('set up a bridge by answering questions, or with --platform and --room')
+  .option(...configOption)
+  .option('--platform <name>', 'a platform to bridge, such as discord; repeat it; nothing is asked then', collect)
+  .option('--room <account/channel>', 'a room of the bridge; repeat it', collect)
+  .option('--set <account.key=value>', 'a setting, also server.key=value; secrets are read from variables too', collect)
+  .option('--registration-url <url>', 'the address at which a Matrix homeserver reaches Roomspan')
+  .option('--force', 'replace a config and a registration that exist')
+  .action(async (options: object) => (await import('./init/index.js')).init(options));
+
 program
   .command('start')
   .description('run the relay; without a config file, run a demo of two local rooms')
@@ -22,6 +35,33 @@ program
   .description('validate the config file without connecting')
   .option(...configOption)
   .action(check);
+
+program
+  .command('doctor')
+  .description('say for each account and room what works, and how to mend the rest')
+  .option(...configOption)
+  .option('--json', 'print an array of { subject, status, text }')
+  .action(async (options: object) => (await import('./doctor.js')).doctor(options));
+
+program
+  .command('rooms')
+  .description("list an account's rooms, as a bridge names them")
+  .argument('<account>', 'the name of the account in the config file')
+  .option(...configOption)
+  .option('--json', 'print an array of { room, name }')
+  .action(async (account: string, options: object) => (await import('./rooms.js')).listRooms(account, options));
+
+program
+  .command('send')
+  .description('post text in a room through the running relay, which bridges it')
+  .argument('<room>', 'account/channel')
+  .argument('[text...]', 'without it, standard input is sent')
+  .option(...configOption)
+  .option('--as <name>', 'the name to post under')
+  .option('--json', 'print the array of messages that the API answers with')
+  .action(async (room: string, words: string[], options: object) =>
+    (await import('./send.js')).send(room, words, options),
+  );
 
 program
   .command('adapters')
