@@ -92,6 +92,7 @@ async function run(
     shared,
     calls,
     atlas,
+    outbox,
     journal,
     webhooks,
     log,

@@ -64,6 +64,13 @@ program
   );
 
 program
+  .command('status')
+  .description('ask the running relay how it is; exit 0 if all is well, 2 if not, 1 if it cannot be asked')
+  .option(...configOption)
+  .option('--json', 'print every account, bridge and room')
+  .action(async (options: object) => (await import('./status.js')).showStatus(options));
+
+program
   .command('adapters')
   .description('list the adapters and what they can do')
   .option('--json', 'print an array of { name, features, verified }')

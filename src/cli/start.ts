@@ -23,6 +23,7 @@ function greeting(config: Config, url: string, isDemo: boolean): string {
   const lines = [
     isDemo ? `There is no ${DEFAULT_CONFIG} here, so this is the demo: two local rooms, bridged.` : '',
     `Roomspan is listening on ${url}`,
+    `Console: ${config.server.publicUrl ?? url}/console/`,
     ...pages.map((path) => `Chat page: ${config.server.publicUrl ?? url}${path}`),
   ].filter(Boolean);
   if (!isDemo) return lines.join('\n');

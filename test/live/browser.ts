@@ -1,18 +1,24 @@
-import { chromium } from 'playwright-core';
+import { type BrowserContextOptions, chromium } from 'playwright-core';
 import { inject, onTestFinished } from 'vitest';
 
-/** A new visitor's browser, with the chat page open. */
-export async function openChat(address: string, name?: string) {
+/** A new browser, and the script errors and policy violations that it meets. */
+export async function openPage(address: string, options: BrowserContextOptions = {}) {
   // No name resolves, so neither the browser nor a page can reach past loopback.
   const args = ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.1'];
   const browser = await chromium.launch({ executablePath: inject('chromium'), args });
   onTestFinished(() => browser.close());
-  const page = await browser.newPage({ viewport: { width: 1000, height: 640 } });
+  const page = await browser.newPage({ viewport: { width: 1000, height: 640 }, ...options });
   const faults: string[] = [];
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('console', (entry) => entry.text().includes('Content Security Policy') && faults.push(entry.text()));
   page.on('dialog', (dialog) => dialog.accept());
   await page.goto(address);
+  return { page, faults };
+}
+
+/** A new visitor's browser, with the chat page open. */
+export async function openChat(address: string, name?: string) {
+  const { page, faults } = await openPage(address);
   if (name) {
     await page.getByLabel('Your name').fill(name);
     await page.getByRole('button', { name: 'Join' }).click();
