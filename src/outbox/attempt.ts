@@ -2,7 +2,10 @@ import { pause } from '../adapter/backoff.js';
 import { RateLimited, Refused, Unavailable } from '../adapter/failures.js';
 import type { Message } from '../protocol/resources.js';
 import type { Delivery } from '../store/deliveries.js';
+import type { Tries } from '../store/receipts.js';
 import type { Store, Transaction } from '../store/store.js';
+import type { Effort } from './effort.js';
+import type { Meter } from './meter.js';
 import type { Outcomes } from './outcomes.js';
 import type { Pacer } from './pacer.js';
 
@@ -24,6 +27,7 @@ export interface Workbench {
   store: Store;
   pacer: Pacer;
   outcomes: Outcomes;
+  meter: Meter;
   signal: AbortSignal;
 }
 
@@ -37,14 +41,17 @@ export class Attempt {
   /** Whether any step has been recorded. */
   madeHeadway = false;
   private inDoubtSince: number | undefined;
+  private hasSent: boolean;
 
   constructor(
     readonly delivery: Delivery,
     private readonly bench: Workbench,
     /** How many attempts have failed in a row, not counting rate limits. */
     readonly failures: number,
+    private readonly effort: Effort,
   ) {
     this.inDoubtSince = delivery.inDoubtSince;
+    this.hasSent = delivery.progress !== undefined;
   }
 
   async step<T>(step: Step<T>): Promise<void> {
@@ -62,13 +69,16 @@ export class Attempt {
 
   /** Records headway that took no call to the platform. */
   async record(work: (transaction: Transaction) => Promise<Headway>): Promise<void> {
-    const { store, outcomes } = this.bench;
+    const { store, outcomes, meter } = this.bench;
+    const { tries } = this.effort;
     const { id } = this.delivery;
     await store.write(async (transaction) => {
       if (!(await transaction.deliveries.waiting(id))) throw new Interrupted();
       const headway = await work(transaction);
-      if ('progress' in headway) return transaction.deliveries.advance(id, headway.progress);
-      await transaction.deliveries.remove(id);
+      if ('progress' in headway) return transaction.deliveries.advance(id, headway.progress, tries);
+      const ending = this.hasSent ? 'delivered' : 'skipped';
+      await transaction.deliveries.finish(id, ending, tries);
+      transaction.afterCommit(() => meter.finished(this.delivery, ending));
       await outcomes.settle(transaction, id, { messages: headway.done });
     });
     this.inDoubtSince = undefined;
@@ -78,19 +88,21 @@ export class Attempt {
   private async fly<T>(step: Step<T>): Promise<void> {
     const recovered = this.inDoubtSince === undefined ? undefined : await step.recover?.(this.inDoubtSince);
     const result = recovered ?? (await this.send(step));
+    this.hasSent = true;
     await this.record((transaction) => step.record(transaction, result));
   }
 
   private async send<T>(step: Step<T>): Promise<T> {
     const earlier = this.inDoubtSince;
-    const setDoubt = (since: number | undefined) =>
-      this.bench.store.write(({ deliveries }) => deliveries.setDoubt(this.delivery.id, since));
+    const setDoubt = (since: number | undefined, tries: Tries) =>
+      this.bench.store.write(({ deliveries }) => deliveries.setDoubt(this.delivery.id, since, tries));
     // On disk before the call leaves, so that a crash in mid-send is known for what it is.
-    if (!(await setDoubt(Date.now()))) throw new Interrupted();
+    if (!(await setDoubt(Date.now(), this.effort.beginSend()))) throw new Interrupted();
     try {
       return await step.send();
     } catch (error) {
-      if (hadNoEffect(error)) await setDoubt(earlier);
+      this.effort.fail(error);
+      if (hadNoEffect(error)) await setDoubt(earlier, this.effort.tries);
       throw error;
     }
   }

@@ -5,6 +5,7 @@ import { messageOf } from '../protocol/errors.js';
 import { type Room, roomName } from '../protocol/ids.js';
 import type { Delivery } from '../store/deliveries.js';
 import { Attempt, Interrupted, type Workbench } from './attempt.js';
+import { Effort } from './effort.js';
 
 const LONGEST_RETRY_MS = 15_000;
 
@@ -21,6 +22,10 @@ interface Surroundings extends Workbench {
 export class Lane {
   /** Why the last attempt failed, until one succeeds. */
   trouble: string | undefined;
+  /** Whether that was more than a rate limit. */
+  isFailing = false;
+  /** What the first delivery has taken so far. */
+  effort: Effort | undefined;
   readonly ended: Promise<void>;
   private attempt: Attempt | undefined;
   private mayHaveWork = true;
@@ -61,7 +66,9 @@ export class Lane {
   }
 
   private async work(delivery: Delivery): Promise<void> {
-    const attempt = new Attempt(delivery, this.surroundings, this.backoff.failures);
+    const effort = this.effort?.deliveryId === delivery.id ? this.effort : new Effort(delivery);
+    this.effort = effort;
+    const attempt = new Attempt(delivery, this.surroundings, this.backoff.failures, effort);
     this.attempt = attempt;
     try {
       // Stopping waits for a call in flight, but not for preparations such as joining a room.
@@ -69,15 +76,18 @@ export class Lane {
       await attempt.inFlight;
     } catch (error) {
       if (error instanceof Interrupted) return;
+      effort.fail(error);
+      this.surroundings.meter.failed(delivery, error);
       if (error instanceof PlatformFailure && !(error instanceof Refused)) throw error;
-      await this.giveUp(delivery, error);
+      await this.giveUp(delivery, error, effort);
     } finally {
       if (attempt.madeHeadway) this.backoff.reset();
     }
     this.trouble = undefined;
+    this.isFailing = false;
   }
 
-  private async giveUp({ id, channel, messageId }: Delivery, error: unknown): Promise<void> {
+  private async giveUp({ id, channel, messageId }: Delivery, error: unknown, { tries }: Effort): Promise<void> {
     const { store, outcomes, log } = this.surroundings;
     const message = messageOf(error);
     const buried = await store.write(async (transaction) => {
@@ -85,7 +95,7 @@ export class Lane {
       if (((await transaction.deliveries.waiting(id))?.channel ?? channel) !== channel) return false;
       await outcomes.settle(transaction, id, { code: error instanceof Refused ? error.reason : 'internal', message });
       if (!outcomes.isWatched(id)) {
-        await transaction.deliveries.bury(id, message);
+        await transaction.deliveries.bury(id, { ...tries, cause: message });
         return true;
       }
       // The caller is told, so the delivery was never accepted.
@@ -103,6 +113,7 @@ export class Lane {
     const cause = messageOf(error);
     if (cause !== this.trouble) log[isLimit ? 'debug' : 'warn'](`${roomName(this.room)}: will try again: ${cause}`);
     this.trouble = cause;
+    this.isFailing = !isLimit;
     await pause(this.backoff.next(LONGEST_RETRY_MS, error), signal);
   }
 }

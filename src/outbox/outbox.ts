@@ -6,8 +6,11 @@ import { Unavailable } from '../adapter/failures.js';
 import { Recent } from '../adapter/recent.js';
 import { messageOf } from '../protocol/errors.js';
 import { type Room, roomName } from '../protocol/ids.js';
+import type { Delivery } from '../store/deliveries.js';
+import type { Tries } from '../store/receipts.js';
 import type { Store, Transaction } from '../store/store.js';
 import { type Carrier, Lane } from './lane.js';
+import { Meter } from './meter.js';
 import { Outcomes } from './outcomes.js';
 import { Pacer } from './pacer.js';
 
@@ -26,6 +29,7 @@ export interface Destinations {
 /** The stored queue: lanes side by side, each in order. It is the only part of Roomspan that retries a send. */
 export class Outbox {
   readonly outcomes = new Outcomes();
+  readonly meter: Meter;
   private readonly lanes = new Map<string, Lane>();
   private readonly pacers = new Map<string, Pacer>();
   private readonly waitsEnd = new Recent<number>(1000);
@@ -38,6 +42,7 @@ export class Outbox {
     private readonly log: Logger,
   ) {
     setMaxListeners(0, this.stopping.signal);
+    this.meter = new Meter(store, this.stopping.signal);
     destinations.onUsable((account, channel) => {
       if (channel === undefined) void this.wakeAccount(account);
       else this.wake({ account, channel });
@@ -46,6 +51,7 @@ export class Outbox {
 
   async start(carry: Carrier): Promise<void> {
     this.carry = carry;
+    await this.meter.readBacklog();
     for (const room of await this.store.read.deliveries.lanes()) {
       if (this.destinations.get(room.account)) this.wake(room);
       else this.log.warn(`${roomName(room)}: deliveries wait for an account that is no longer in the config`);
@@ -94,6 +100,18 @@ export class Outbox {
     return offline ?? this.lanes.get(roomName(room))?.trouble ?? 'the lane has not come to it yet';
   }
 
+  /** Why the room's sends fail, while they do. A rate limit is no failure. */
+  failureAt(room: Room): string | undefined {
+    const lane = this.lanes.get(roomName(room));
+    return lane?.isFailing ? lane.trouble : undefined;
+  }
+
+  /** The lane knows better than the store, where a send in flight counts as unanswered. */
+  triesOf(delivery: Delivery): Tries {
+    const effort = this.lanes.get(roomName(delivery))?.effort;
+    return effort?.deliveryId === delivery.id ? effort.tries : delivery;
+  }
+
   /** Takes back all of the deliveries, or none if any may have reached the platform. */
   withdraw(ids: bigint[], message: string): Promise<void> {
     return this.store.write(async (transaction) => {
@@ -136,7 +154,7 @@ export class Outbox {
     if (this.lanes.has(name) || !destination || !carry || signal.aborted || !isUsable()) return;
     const pacer = this.pacers.get(room.account) ?? new Pacer(destination.config.rate, signal);
     this.pacers.set(room.account, pacer);
-    const surroundings = { store, pacer, outcomes, signal, carry, isUsable, log };
+    const surroundings = { store, pacer, outcomes, meter: this.meter, signal, carry, isUsable, log };
     this.lanes.set(name, new Lane(room, surroundings, () => this.lanes.delete(name)));
   }
 }

@@ -45,7 +45,7 @@ export class DeadLetters {
   }
 
   drop(scope: Scope, choice: DeadLetterChoice): Promise<number> {
-    return this.forEach(scope, choice, (transaction, { id }) => transaction.deliveries.remove(id));
+    return this.forEach(scope, choice, ({ deliveries }, letter) => deliveries.finish(letter.id, 'dropped', letter));
   }
 
   /** Named ones are dealt with all together or not at all. Without names, a page at a time, and not those that fail anew. */

@@ -30,10 +30,12 @@ function withoutTexts(stored: string): string {
  * be found, so this is done again for each `room` when the deletion has reached it.
  */
 export async function eraseText(transaction: Transaction, outcomes: Outcomes, messageId: bigint, room?: Room) {
-  const { deliveries, parts, events, requests } = transaction;
-  for (const { id, task, inDoubtSince, isDead } of await deliveries.of(messageId)) {
+  const { deliveries, receipts, parts, events, requests } = transaction;
+  for (const delivery of await deliveries.of(messageId)) {
+    const { id, task, inDoubtSince } = delivery;
+    const isDead = delivery.deadAt !== undefined;
     if (!('content' in readTask(task)) || (inDoubtSince !== undefined && !isDead)) continue;
-    await deliveries.remove(id);
+    await deliveries.finish(id, isDead ? 'dropped' : 'skipped', delivery);
     if (!isDead) await outcomes.settle(transaction, id, { messages: [] });
   }
   for (const part of await parts.everywhere(messageId)) {
@@ -49,5 +51,7 @@ export async function eraseText(transaction: Transaction, outcomes: Outcomes, me
   }
   await events.changeQuoting(messageId, withContent(withoutQuotedText));
   await requests.changeOutcomes(messageId, withoutTexts);
+  // A platform's error can quote the text.
+  await receipts.eraseCauses(messageId);
   transaction.scrub();
 }

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { Room } from '../protocol/ids.js';
 import { column, type Sql } from './database.js';
+import { type Ending, Receipts, Tries } from './receipts.js';
 
-const Row = z.object({
+const Row = Tries.extend({
   id: column.id,
   account: z.string(),
   channel: z.string(),
@@ -16,19 +17,31 @@ const Row = z.object({
 export type Delivery = z.infer<typeof Row>;
 
 const SELECT =
-  'SELECT id, account, channel, message_id AS "messageId", task, progress, in_doubt_since AS "inDoubtSince" FROM deliveries';
-const Dead = Row.omit({ inDoubtSince: true }).extend({ cause: z.string(), deadAt: column.number });
+  'SELECT *, message_id AS "messageId", in_doubt_since AS "inDoubtSince", started_at AS "startedAt" FROM deliveries';
+const SELECT_WITH_DEATH = SELECT.replace(' FROM', ', dead_at AS "deadAt" FROM');
+const MaybeDead = Row.extend({ deadAt: column.optional(column.number) });
+const Dead = Row.extend({ cause: z.string(), deadAt: column.number });
 export type DeadDelivery = z.infer<typeof Dead>;
 
 const Lane = z.object({ account: z.string(), channel: z.string() });
 
-/** The outbox's rows. A finished delivery is deleted; a dead letter stays, with its cause. */
-export class Deliveries {
-  constructor(private readonly sql: Sql) {}
+type NewDelivery = Pick<Delivery, 'id' | 'account' | 'channel' | 'messageId' | 'task'>;
 
-  async add({ id, account, channel, messageId, task }: Omit<Delivery, 'progress' | 'inDoubtSince'>): Promise<void> {
+const SET_TRIES = 'started_at = ?, failures = ?, cause = ?';
+const valuesOf = ({ startedAt, failures, cause }: Tries) => [startedAt ?? null, failures, cause ?? null];
+
+/** The outbox's rows. A finished delivery leaves a receipt; a dead letter stays, with its cause. */
+export class Deliveries {
+  constructor(
+    private readonly sql: Sql,
+    /** Called when the number of waiting deliveries may change. */
+    private readonly resized: () => void,
+  ) {}
+
+  async add({ id, account, channel, messageId, task }: NewDelivery): Promise<void> {
     const statement = 'INSERT INTO deliveries (id, account, channel, message_id, task) VALUES (?, ?, ?, ?, ?)';
     await this.sql.run(statement, id, account, channel, messageId ?? null, task);
+    this.resized();
   }
 
   async waiting(id: bigint): Promise<Delivery | undefined> {
@@ -41,9 +54,13 @@ export class Deliveries {
   }
 
   /** Those that wait, and the dead letters. */
-  of(messageId: bigint): Promise<(Delivery & { isDead: boolean })[]> {
-    const statement = SELECT.replace(' FROM', ', dead_at IS NOT NULL AS "isDead" FROM');
-    return this.sql.all(Row.extend({ isDead: column.flag }), `${statement} WHERE message_id = ?`, messageId);
+  of(messageId: bigint): Promise<z.infer<typeof MaybeDead>[]> {
+    return this.sql.all(MaybeDead, `${SELECT_WITH_DEATH} WHERE message_id = ?`, messageId);
+  }
+
+  /** The message of a delivery that waits, or of a dead letter. */
+  async messageOf(id: bigint): Promise<bigint | undefined> {
+    return (await this.sql.all(Row, `${SELECT} WHERE id = ?`, id))[0]?.messageId;
   }
 
   async oldestMessage(): Promise<bigint | undefined> {
@@ -57,42 +74,59 @@ export class Deliveries {
   }
 
   /** False if the delivery is gone. */
-  async setDoubt(id: bigint, since: number | undefined): Promise<boolean> {
-    return (await this.sql.run('UPDATE deliveries SET in_doubt_since = ? WHERE id = ?', since ?? null, id)) > 0;
+  async setDoubt(id: bigint, since: number | undefined, tries: Tries): Promise<boolean> {
+    const statement = `UPDATE deliveries SET in_doubt_since = ?, ${SET_TRIES} WHERE id = ?`;
+    return (await this.sql.run(statement, since ?? null, ...valuesOf(tries), id)) > 0;
   }
 
-  async advance(id: bigint, progress: string): Promise<void> {
-    await this.sql.run('UPDATE deliveries SET progress = ?, in_doubt_since = NULL WHERE id = ?', progress, id);
+  async advance(id: bigint, progress: string, tries: Tries): Promise<void> {
+    const statement = `UPDATE deliveries SET progress = ?, in_doubt_since = NULL, ${SET_TRIES} WHERE id = ?`;
+    await this.sql.run(statement, progress, ...valuesOf(tries), id);
+  }
+
+  /** Removes it, and leaves a receipt with its message. */
+  async finish(id: bigint, ending: Ending, tries: Tries): Promise<void> {
+    await new Receipts(this.sql).add(id, ending, tries);
+    await this.remove(id);
   }
 
   async remove(id: bigint): Promise<void> {
     await this.sql.run('DELETE FROM deliveries WHERE id = ?', id);
+    this.resized();
   }
 
   /** Drops a lane with its dead letters. */
   async removeLane({ account, channel }: Room): Promise<void> {
     await this.sql.run('DELETE FROM deliveries WHERE account = ? AND channel = ?', account, channel);
+    this.resized();
   }
 
   dead(after: bigint, count: number): Promise<DeadDelivery[]> {
-    const statement =
-      'SELECT *, message_id AS "messageId", dead_at AS "deadAt" FROM deliveries WHERE id > ? AND dead_at IS NOT NULL ORDER BY id LIMIT ?';
+    const statement = `${SELECT_WITH_DEATH} WHERE id > ? AND dead_at IS NOT NULL ORDER BY id LIMIT ?`;
     return this.sql.all(Dead, statement, after, count);
   }
 
   /** Gives how many went. */
-  forgetDeadBefore(time: number, count: number): Promise<number> {
-    const oldest = 'SELECT id FROM deliveries WHERE dead_at < ? LIMIT ?';
-    return this.sql.run(`DELETE FROM deliveries WHERE id IN (${oldest})`, time, count);
+  async forgetDeadBefore(time: number, count: number): Promise<number> {
+    const oldest = await this.sql.all(Row, `${SELECT} WHERE dead_at < ? LIMIT ?`, time, count);
+    for (const letter of oldest) await this.finish(letter.id, 'dropped', letter);
+    return oldest.length;
   }
 
   async revive(id: bigint, newId: bigint, task: string): Promise<void> {
     const statement =
-      'UPDATE deliveries SET id = ?, task = ?, dead_at = NULL, cause = NULL, in_doubt_since = NULL WHERE id = ?';
+      'UPDATE deliveries SET id = ?, task = ?, dead_at = NULL, started_at = NULL, in_doubt_since = NULL WHERE id = ?';
     await this.sql.run(statement, newId, task, id);
+    this.resized();
   }
 
-  async bury(id: bigint, cause: string): Promise<void> {
-    await this.sql.run('UPDATE deliveries SET dead_at = ?, cause = ? WHERE id = ?', Date.now(), cause, id);
+  async bury(id: bigint, tries: Tries & { cause: string }): Promise<void> {
+    await this.sql.run(
+      `UPDATE deliveries SET dead_at = ?, ${SET_TRIES} WHERE id = ?`,
+      Date.now(),
+      ...valuesOf(tries),
+      id,
+    );
+    this.resized();
   }
 }

@@ -67,6 +67,11 @@ export class Messages {
     return (await this.sql.all(Row, `${SELECT} WHERE origin = ?`, origin))[0];
   }
 
+  /** The newest first. */
+  upTo(id: bigint, count: number): Promise<StoredMessage[]> {
+    return this.sql.all(Row, `${SELECT} WHERE id <= ? ORDER BY id DESC LIMIT ?`, id, count);
+  }
+
   /** One that is not bridged is kept only as long as events are. */
   async add(message: NewMessage, isBridged = true): Promise<void> {
     await this.sql.run(
@@ -109,10 +114,8 @@ export class Messages {
 
   async forgetIfNeverPosted(id: bigint): Promise<void> {
     const unreferenced = (table: string) => `NOT EXISTS (SELECT 1 FROM ${table} WHERE message_id = messages.id)`;
-    await this.sql.run(
-      `DELETE FROM messages WHERE id = ? AND ${unreferenced('parts')} AND ${unreferenced('entrances')}`,
-      id,
-    );
+    const statement = `DELETE FROM messages WHERE id = ? AND ${unreferenced('parts')} AND ${unreferenced('entrances')}`;
+    if ((await this.sql.run(statement, id)) > 0) await this.sql.run('DELETE FROM receipts WHERE message_id = ?', id);
   }
 
   /** Forgets up to `count` messages of rooms that are not bridged, and gives how many. */
@@ -132,7 +135,7 @@ export class Messages {
   }
 
   private async forget(id: bigint): Promise<void> {
-    for (const table of ['parts', 'reactions', 'entrances'])
+    for (const table of ['parts', 'reactions', 'entrances', 'receipts'])
       await this.sql.run(`DELETE FROM ${table} WHERE message_id = ?`, id);
     await this.sql.run('DELETE FROM messages WHERE id = ?', id);
   }

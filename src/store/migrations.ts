@@ -1,3 +1,12 @@
+// Parts of format 5, and as frozen as it is.
+const OLD_LANE = 'account = old.account AND channel = old.channel AND is_dead = (old.dead_at IS NOT NULL)';
+const UNCOUNT_OLD = `
+    UPDATE backlog SET size = size - 1 WHERE ${OLD_LANE};
+    DELETE FROM backlog WHERE ${OLD_LANE} AND size = 0;`;
+const COUNT_NEW = `
+    INSERT INTO backlog VALUES (new.account, new.channel, new.dead_at IS NOT NULL, 1)
+    ON CONFLICT DO UPDATE SET size = size + 1;`;
+
 /** Entry n takes a database from version n to n + 1. A released entry never changes. */
 export const MIGRATIONS: readonly string[] = [
   `
@@ -173,5 +182,36 @@ export const MIGRATIONS: readonly string[] = [
   ALTER TABLE files ADD COLUMN held_at INTEGER;
   UPDATE files SET held_at = unixepoch() * 1000 WHERE expires_at IS NULL AND used_at IS NULL;
   CREATE INDEX held_files ON files (held_at) WHERE held_at IS NOT NULL;
+  `,
+  `
+  ALTER TABLE deliveries ADD COLUMN started_at INTEGER;
+  ALTER TABLE deliveries ADD COLUMN failures INTEGER NOT NULL DEFAULT 0;
+
+  CREATE TABLE receipts (
+    message_id INTEGER NOT NULL,
+    id INTEGER NOT NULL,
+    account TEXT NOT NULL,
+    channel TEXT NOT NULL,
+    action TEXT NOT NULL,
+    state TEXT NOT NULL,
+    started_at INTEGER,
+    ended_at INTEGER NOT NULL,
+    failures INTEGER NOT NULL,
+    cause TEXT,
+    PRIMARY KEY (message_id, id)
+  ) STRICT, WITHOUT ROWID;
+
+  CREATE TABLE backlog (
+    account TEXT NOT NULL,
+    channel TEXT NOT NULL,
+    is_dead INTEGER NOT NULL,
+    size INTEGER NOT NULL,
+    PRIMARY KEY (account, channel, is_dead)
+  ) STRICT, WITHOUT ROWID;
+  INSERT INTO backlog SELECT account, channel, 0, count(*) FROM deliveries WHERE dead_at IS NULL GROUP BY 1, 2;
+  INSERT INTO backlog SELECT account, channel, 1, count(*) FROM deliveries WHERE dead_at IS NOT NULL GROUP BY 1, 2;
+  CREATE TRIGGER delivery_added AFTER INSERT ON deliveries BEGIN ${COUNT_NEW} END;
+  CREATE TRIGGER delivery_removed AFTER DELETE ON deliveries BEGIN ${UNCOUNT_OLD} END;
+  CREATE TRIGGER delivery_moved AFTER UPDATE OF account, channel, dead_at ON deliveries BEGIN ${UNCOUNT_OLD} ${COUNT_NEW} END;
   `,
 ];

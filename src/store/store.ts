@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { History, State } from '../adapter/contract.js';
 import { Snowflakes } from '../protocol/ids.js';
+import { Backlog } from './backlog.js';
 import { column, type Database, type Sql } from './database.js';
 import { Deliveries } from './deliveries.js';
 import { Entrances } from './entrances.js';
@@ -11,13 +12,14 @@ import { Messages } from './messages.js';
 import { Parts } from './parts.js';
 import { People } from './people.js';
 import { Reactions } from './reactions.js';
+import { Receipts } from './receipts.js';
 import { Requests } from './requests.js';
 import { RoomNames } from './room-names.js';
 import { SqliteDatabase } from './sqlite.js';
 import { ExpiringState, openState } from './state.js';
 import { StoredWebhooks } from './webhooks.js';
 
-function tablesOver(sql: Sql) {
+function tablesOver(sql: Sql, backlogChanged: () => void) {
   return {
     messages: new Messages(sql),
     parts: new Parts(sql),
@@ -27,7 +29,9 @@ function tablesOver(sql: Sql) {
     events: new Events(sql),
     webhooks: new StoredWebhooks(sql),
     files: new Files(sql),
-    deliveries: new Deliveries(sql),
+    deliveries: new Deliveries(sql, backlogChanged),
+    backlog: new Backlog(sql),
+    receipts: new Receipts(sql),
     requests: new Requests(sql),
     expiringState: new ExpiringState(sql),
     roomNames: new RoomNames(sql),
@@ -45,12 +49,14 @@ export interface Transaction extends Tables {
 
 export class Store {
   readonly read: Tables;
+  /** Called inside each transaction that adds or ends a delivery, which may yet be rolled back. */
+  onBacklogChange = () => {};
 
   private constructor(
     private readonly database: Database,
     readonly ids: Snowflakes,
   ) {
-    this.read = tablesOver(database.sql);
+    this.read = tablesOver(database.sql, () => this.onBacklogChange());
   }
 
   static async open(sqlitePath: string): Promise<Store> {
@@ -72,7 +78,9 @@ export class Store {
     const actions: (() => void)[] = [];
     const afterCommit = (action: () => void) => void actions.push(action);
     const scrub = () => afterCommit(() => this.database.scrub());
-    const result = await this.database.transaction((sql) => work({ ...tablesOver(sql), afterCommit, scrub }));
+    const result = await this.database.transaction((sql) =>
+      work({ ...tablesOver(sql, this.onBacklogChange), afterCommit, scrub }),
+    );
     for (const action of actions) action();
     return result;
   }
