@@ -2,9 +2,11 @@ import express, { type Express } from 'express';
 import { ApiError } from '../protocol/errors.js';
 import { describeApi } from '../protocol/openapi.js';
 import { isQueued } from '../relay/calls.js';
+import { Health } from '../relay/health.js';
 import { endWithAccounts, onOwnServer } from './account-routes.js';
+import { consoleRoutes } from './console.js';
 import { fileRoutes } from './files.js';
-import { requireThisMachine } from './guards.js';
+import { requireThisMachine, requireVerb } from './guards.js';
 import { internalRoutes } from './internal.js';
 import { satoriRoutes } from './satori.js';
 import type { Services } from './services.js';
@@ -25,6 +27,17 @@ export function createRoutes(services: Services): Express {
   app.use(fileRoutes(services));
   app.use('/v1/internal', internalRoutes(services));
   app.use('/v1', satoriRoutes(services));
+
+  const health = new Health(services);
+  app.use('/console', consoleRoutes(services, health));
+  app.all('/metrics', async (request, response) => {
+    const caller = access.admit(request);
+    requireVerb(request, response, 'GET');
+    // Most installations are never scraped, and need not load prom-client.
+    const { metricsOf } = await import('./metrics.js');
+    const registry = metricsOf(await health.status(caller), services.outbox.meter.totals(caller));
+    response.type(registry.contentType).send(await registry.metrics());
+  });
 
   app.get('/health', async (_request, response) => {
     await store.check();

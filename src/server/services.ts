@@ -3,6 +3,7 @@ import type { Logger } from '../adapter/contract.js';
 import type { Journal } from '../events/journal.js';
 import type { Webhooks } from '../events/webhooks.js';
 import type { Media } from '../media/media.js';
+import type { Outbox } from '../outbox/outbox.js';
 import type { Atlas } from '../relay/atlas.js';
 import type { Calls } from '../relay/calls.js';
 import type { DeadLetters } from '../relay/dead-letters.js';
@@ -22,6 +23,7 @@ export interface Services {
   shared: SharedLinks;
   calls: Calls;
   atlas: Atlas;
+  outbox: Outbox;
   deadLetters: DeadLetters;
   journal: Journal;
   webhooks: Webhooks;

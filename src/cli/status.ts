@@ -1,0 +1,79 @@
+import { z } from 'zod';
+import { httpRequest, readJson } from '../adapter/http.js';
+import { type Config, loadConfig, localAddress } from '../config/load.js';
+import { singleLine } from '../markup/text.js';
+import { messageOf, SetupError } from '../protocol/errors.js';
+import { type Queue, roomsIn, Status } from '../protocol/status.js';
+import { DEFAULT_CONFIG } from './files.js';
+
+const NEEDS_ATTENTION = 2;
+
+async function ask({ server }: Config): Promise<Status> {
+  if (server.port === 0) throw new SetupError('server.port is 0, so the config does not say where Roomspan listens');
+  const { token } = server.tokens.find(({ accounts }) => !accounts) ?? server.tokens[0] ?? {};
+  const peer = `Roomspan at ${localAddress(server)}`;
+  const url = `${localAddress(server)}/console/api/status`;
+  const response = await httpRequest({ peer, url, headers: token ? { authorization: `Bearer ${token}` } : {} }).catch(
+    (error: unknown) => {
+      throw new SetupError(`${messageOf(error)}; is it running?`);
+    },
+  );
+  const body = await readJson(peer, response).catch(() => undefined);
+  const status = Status.safeParse(body).data;
+  if (status) return status;
+  const refusal = response.status === 404 ? undefined : z.object({ message: z.string() }).safeParse(body).data;
+  const cause = refusal?.message ?? 'another program, or an older Roomspan, has that port';
+  throw new SetupError(singleLine(`${peer} gave no status (${response.status}): ${cause}`));
+}
+
+const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+function since(time: number): string {
+  const seconds = Math.max(0, Math.round((Date.now() - time) / 1000));
+  if (seconds < 120) return `${seconds} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
+}
+
+function notesOn({ waiting, oldest_waiting_at: oldest, dead_letters }: Queue, problem?: string): string {
+  const notes = [
+    oldest !== undefined && `${waiting} waiting, the oldest for ${since(oldest)}`,
+    dead_letters > 0 && counted(dead_letters, 'dead letter'),
+    problem,
+  ];
+  return notes.filter(Boolean).join('; ');
+}
+
+function table(heading: string, rows: string[][]): string[] {
+  const cells = rows.map((row) => row.map(singleLine));
+  const widths = cells[0]?.map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)));
+  const line = (row: string[]) => `  ${row.map((cell, column) => cell.padEnd(widths?.[column] ?? 0)).join('  ')}`;
+  return widths ? ['', heading, ...cells.map((row) => line(row).trimEnd())] : [];
+}
+
+/** Every account, but only the rooms of which there is something to say. */
+function describe(status: Status): string {
+  const { ok, version, started_at, accounts, bridges, dead_letters } = status;
+  const accountRows = accounts.map((account) => {
+    const { name, platform, online, problem } = account;
+    return [name, platform, online ? 'online' : 'offline', notesOn(account, problem)];
+  });
+  const told = new Set(accounts.map(({ problem }) => problem));
+  const roomRows = roomsIn(status).flatMap((room) => {
+    const notes = notesOn(room, told.has(room.problem) ? undefined : room.problem);
+    return notes ? [[`${room.account}/${room.channel_id}`, notes]] : [];
+  });
+  return [
+    singleLine(`Roomspan ${version} has run for ${since(started_at)}, with ${counted(bridges.length, 'bridge')}.`),
+    ...table('Accounts', accountRows),
+    ...table('Rooms', roomRows),
+    '',
+    ok ? 'All is well.' : 'Something needs attention.',
+    ...(dead_letters > 0 ? ['`roomspan dead-letters` lists what was refused.'] : []),
+  ].join('\n');
+}
+
+export async function showStatus({ config = DEFAULT_CONFIG, json }: { config?: string; json?: boolean }) {
+  const status = await ask(await loadConfig(config));
+  console.log(json ? JSON.stringify(status, null, 2) : describe(status));
+  if (!status.ok) process.exitCode = NEEDS_ATTENTION;
+}
