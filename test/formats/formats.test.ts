@@ -10,6 +10,7 @@ import { startKoishi } from '../stand-ins/koishi.js';
 import { download } from '../support/api.js';
 import { PIXEL, serve } from '../support/basics.js';
 import { startProcess } from '../support/command.js';
+import { monitor } from '../support/console.js';
 import { discordSetup } from '../support/discord.js';
 import { listen } from '../support/events.js';
 import { install, type Setup } from '../support/relay.js';
@@ -149,11 +150,33 @@ test('format 4 opens whole: cursors, held files, dead letters and what a deletio
 
   await expect.poll(async () => (await site.web.texts('mirror')).slice(1)).toEqual(['a reply', 'refused', 'missed']);
   expect(await download(site.url, 'internal:local/web/files/k6LzPiq5Z20YEF4B-FRzZn')).toEqual(PIXEL);
+  const { read, legs } = monitor(site.url);
+  expect((await read('status')).dead_letters).toBe(1);
+  expect(await legs('classified')).toEqual([{ action: 'create', state: 'delivered', failures: 0 }]);
   await site.web.call('dead_letter.retry', { all: true });
   await site.web.remove('lobby', '128005511063797760');
   await site.drained();
   expect(world.contents()).toEqual(['a reply', 'missed', 'refused']);
+  expect(await read('status')).toMatchObject({ waiting: 0, dead_letters: 0 });
   expect(JSON.stringify(site.query('SELECT body FROM events UNION SELECT outcome FROM requests'))).not.toContain(
     'classified',
   );
+});
+
+test('format 5 opens whole: receipts, failures so far and the counts of the backlog', async () => {
+  const discord = await startDiscord();
+  const { world } = discord;
+  const hook = '1584100629016477696';
+  world.webhooks.push({ id: hook, channel_id: CHANNEL, token: `webhook-secret-${hook}`, application_id: APPLICATION });
+  world.post({ id: '1584100631969267712', content: 'late', webhook_id: hook, author: user(hook, 'web') });
+  const { read, legs } = monitor((await startWith(frozen(5), discordSetup(discord))).url);
+
+  const cause = 'Discord answered 503';
+  expect(world.contents()).toEqual(['late', 'waiting']);
+  expect(await Promise.all(['late', 'refused', 'waiting'].map((text) => legs(text)))).toMatchObject([
+    [{ state: 'delivered', startedAt: 1797749421196, endedAt: 1797749421861, failures: 1, cause }],
+    [{ state: 'refused', endedAt: 1797749421905, cause: expect.stringContaining('Missing Permissions') }],
+    [{ state: 'delivered', startedAt: 1797749421908, failures: 2, cause }],
+  ]);
+  expect(await read('status')).toMatchObject({ waiting: 0, dead_letters: 1 });
 });
