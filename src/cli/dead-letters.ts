@@ -1,15 +1,14 @@
 import { existsSync } from 'node:fs';
-import { z } from 'zod';
-import { httpRequest, readJson } from '../adapter/http.js';
-import { type Config, loadConfig, localAddress } from '../config/load.js';
+import { type Config, loadConfig } from '../config/load.js';
 import { OPERATOR } from '../config/server.js';
 import { shorten, singleLine } from '../markup/text.js';
 import { Counted, type DeadLetter, type DeadLetterChoice, DeadLetterPage } from '../protocol/dead-letters.js';
-import { ApiError, messageOf, SetupError } from '../protocol/errors.js';
+import { ApiError, SetupError } from '../protocol/errors.js';
 import { DeadLetters } from '../relay/dead-letters.js';
 import { DatabaseInUse } from '../store/sqlite-file.js';
 import { Store } from '../store/store.js';
 import { DEFAULT_CONFIG } from './files.js';
+import { RelayApi } from './relay-api.js';
 
 interface Options {
   config?: string;
@@ -23,21 +22,11 @@ type Desk = Pick<DeadLetters, 'list' | 'retry' | 'drop'>;
 function throughApi({ server }: Config): Desk {
   const token = server.tokens.find(({ readOnly, accounts }) => !readOnly && !accounts)?.token;
   if (!token && server.tokens.length > 0) throw new SetupError('this needs a token in the config that is not limited');
-  const call = async <T>(method: string, params: object, answer: z.ZodType<T>): Promise<T> => {
-    const peer = 'the running Roomspan';
-    const headers = { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) };
-    const url = `${localAddress(server)}/v1/dead_letter.${method}`;
-    const body = await httpRequest({ peer, url, method: 'POST', headers, body: JSON.stringify(params) })
-      .then((response) => readJson(peer, response))
-      .catch((error: unknown) => ({ message: messageOf(error) }));
-    const parsed = answer.safeParse(body);
-    if (parsed.success) return parsed.data;
-    throw new SetupError(z.object({ message: z.string() }).safeParse(body).data?.message ?? `${peer} gave no answer`);
-  };
+  const api = new RelayApi(server, token);
   return {
-    list: (_scope, next) => call('list', { next }, DeadLetterPage),
-    retry: async (_scope, choice) => (await call('retry', choice, Counted)).count,
-    drop: async (_scope, choice) => (await call('drop', choice, Counted)).count,
+    list: (_scope, next) => api.call('dead_letter.list', { next }, DeadLetterPage),
+    retry: async (_scope, choice) => (await api.call('dead_letter.retry', choice, Counted)).count,
+    drop: async (_scope, choice) => (await api.call('dead_letter.drop', choice, Counted)).count,
   };
 }
 

@@ -5,17 +5,12 @@ import type { ListedRoom } from '../adapter/inspection.js';
 import { type AccountConfig, preferred } from '../config/accounts.js';
 import { type Config, localAddress } from '../config/load.js';
 import { covers } from '../config/server.js';
-import { singleLine } from '../markup/text.js';
-import { messageOf, SetupError } from '../protocol/errors.js';
+import { SetupError } from '../protocol/errors.js';
 import { Bridge, Channel, ChannelType, Guild, type Login, listOf } from '../protocol/resources.js';
 import { Meta } from '../protocol/signals.js';
+import { RelayApi } from './relay-api.js';
 
-/** Longer than the API waits for a room. */
-const ANSWER_MS = 60_000;
-const Fault = z.object({ code: z.string(), message: z.string() });
 const Healthy = z.object({ status: z.literal('ok') });
-
-export class MayHaveActed extends SetupError {}
 
 /** The account may work, but the API is no way to it. */
 export class OutOfReach extends SetupError {}
@@ -35,52 +30,22 @@ export async function isRunning({ server }: Pick<Config, 'server'>): Promise<boo
   );
 }
 
-interface Access {
-  address: string;
-  headers: Record<string, string>;
-}
-
-async function callRelay<T>(
-  { address, headers }: Access,
-  method: string,
-  params: object,
-  answer: z.ZodType<T>,
-): Promise<T> {
-  const peer = `Roomspan at ${address}`;
-  const options = { method: 'POST', headers, body: JSON.stringify(params), signal: AbortSignal.timeout(ANSWER_MS) };
-  const { statusCode, body } = await request(`${address}/v1/${method}`, options).catch((error: unknown) => {
-    const failure = failureOfNetwork(peer, error);
-    if (failure instanceof OutcomeUnknown) throw new MayHaveActed(failure.message);
-    throw new SetupError(`${messageOf(failure)}; start it with "roomspan start"`);
-  });
-  const json = await body.json().catch(() => {});
-  const parsed = answer.safeParse(json);
-  if (statusCode === 200 && parsed.success) return parsed.data;
-  const fault = Fault.safeParse(json).data;
-  if (!fault) throw new SetupError(`${address} answered ${statusCode}, but not as Roomspan does`);
-  if (fault.code === 'unauthorized') throw new SetupError(`${peer} runs with another token than this config's`);
-  throw new (fault.code === 'outcome_unknown' ? MayHaveActed : SetupError)(singleLine(fault.message));
-}
-
 /** One account of the relay that is running with a config, through its API. */
 export class RunningAccount {
   private constructor(
-    private readonly access: Access,
+    private readonly api: RelayApi,
     readonly login: Login,
   ) {}
 
   static async reach(config: Config, account: AccountConfig, need: 'read' | 'write'): Promise<RunningAccount> {
     const { server } = config;
     const { name, platform, configured } = account;
-    if (server.port === 0)
-      throw new SetupError('server.port is 0, so the address of the running Roomspan is not known');
     const token = server.tokens.find((entry) => covers(entry, name) && (need === 'read' || !entry.readOnly))?.token;
     if (!token && server.tokens.length > 0)
       throw new OutOfReach(`no token in the config may ${need} through "${name}"`);
-    const headers = { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) };
-    const relay = { address: localAddress(server), headers };
+    const relay = new RelayApi(server, token);
 
-    const rooms = (await callRelay(relay, 'bridge.list', {}, listOf(Bridge))).data.flatMap((bridge) => bridge.rooms);
+    const rooms = (await relay.call('bridge.list', {}, listOf(Bridge))).data.flatMap((bridge) => bridge.rooms);
     const idOf = (other: AccountConfig) =>
       rooms.find((room) => room.account === other.name)?.user_id ?? other.configured.selfId?.(other.name);
     const alike = config.accounts.filter((other) => other.platform === platform);
@@ -89,7 +54,7 @@ export class RunningAccount {
     if (served !== account || (sharing.length > 1 && !idOf(account))) {
       throw new OutOfReach(`the API cannot tell "${name}" from another account with the same login`);
     }
-    const login = (await callRelay(relay, 'meta', {}, Meta)).logins.find(
+    const login = (await relay.call('meta', {}, Meta)).logins.find(
       ({ platform: its, user }) =>
         its === platform &&
         (idOf(account) ? user?.id === idOf(account) : !alike.some((other) => idOf(other) === user?.id)),
@@ -100,12 +65,12 @@ export class RunningAccount {
         : 'has not connected it yet; see its log';
       throw new SetupError(`the Roomspan at ${relay.address} has no login for "${name}": it ${why}`);
     }
-    const named = { ...headers, 'satori-platform': platform, 'satori-user-id': login.user.id };
-    return new RunningAccount({ ...relay, headers: named }, login);
+    const named = { 'satori-platform': platform, 'satori-user-id': login.user.id };
+    return new RunningAccount(new RelayApi(server, token, named), login);
   }
 
   call<T>(method: string, params: object, answer: z.ZodType<T>): Promise<T> {
-    return callRelay(this.access, method, params, answer);
+    return this.api.call(method, params, answer);
   }
 
   /** Undefined if the platform lists none. */

@@ -7,7 +7,8 @@ import { SetupError } from '../protocol/errors.js';
 import { serializeContent } from '../protocol/serialize.js';
 import { accountNamed } from './accounts.js';
 import { DEFAULT_CONFIG } from './files.js';
-import { MayHaveActed, RunningAccount } from './running.js';
+import { MayHaveActed } from './relay-api.js';
+import { RunningAccount } from './running.js';
 
 const OUTCOME_UNKNOWN = 2;
 const Messages = z.array(z.looseObject({ id: z.string().optional() }));

@@ -1,32 +1,16 @@
-import { z } from 'zod';
-import { httpRequest, readJson } from '../adapter/http.js';
-import { type Config, loadConfig, localAddress } from '../config/load.js';
+import { type Config, loadConfig } from '../config/load.js';
 import { singleLine } from '../markup/text.js';
-import { messageOf, SetupError } from '../protocol/errors.js';
 import { type Queue, roomsIn, Status } from '../protocol/status.js';
+import { counted } from './check.js';
 import { DEFAULT_CONFIG } from './files.js';
+import { RelayApi } from './relay-api.js';
 
 const NEEDS_ATTENTION = 2;
 
-async function ask({ server }: Config): Promise<Status> {
-  if (server.port === 0) throw new SetupError('server.port is 0, so the config does not say where Roomspan listens');
+function ask({ server }: Config): Promise<Status> {
   const { token } = server.tokens.find(({ accounts }) => !accounts) ?? server.tokens[0] ?? {};
-  const peer = `Roomspan at ${localAddress(server)}`;
-  const url = `${localAddress(server)}/console/api/status`;
-  const response = await httpRequest({ peer, url, headers: token ? { authorization: `Bearer ${token}` } : {} }).catch(
-    (error: unknown) => {
-      throw new SetupError(`${messageOf(error)}; is it running?`);
-    },
-  );
-  const body = await readJson(peer, response).catch(() => undefined);
-  const status = Status.safeParse(body).data;
-  if (status) return status;
-  const refusal = response.status === 404 ? undefined : z.object({ message: z.string() }).safeParse(body).data;
-  const cause = refusal?.message ?? 'another program, or an older Roomspan, has that port';
-  throw new SetupError(singleLine(`${peer} gave no status (${response.status}): ${cause}`));
+  return new RelayApi(server, token).ask('/console/api/status', Status);
 }
-
-const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function since(time: number): string {
   const seconds = Math.max(0, Math.round((Date.now() - time) / 1000));

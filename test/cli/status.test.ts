@@ -56,7 +56,7 @@ test('status exits with 1 and names the cause when it cannot ask', async () => {
   const sites = [await install({ accounts }), copy, await install({ accounts, server: { port: stranger.port } })];
   const results = await Promise.all(sites.map((site) => status(site, '--json')));
   expect(results).toEqual(
-    [/ECONNREFUSED.*is it running\?\n$/, /the token is wrong\n$/, /another program/].map((cause) => ({
+    [/ECONNREFUSED.*roomspan start"\n$/, /another token/, /not as Roomspan does/].map((cause) => ({
       code: 1,
       stdout: '',
       stderr: expect.stringMatching(cause),
