@@ -1,10 +1,12 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Accounts, type RootLogger } from './accounts/accounts.js';
 import { type Config, localAddress } from './config/load.js';
 import { Journal } from './events/journal.js';
 import { WEBHOOKS, Webhooks } from './events/webhooks.js';
-import { Media } from './media/media.js';
+import { Media, type MediaOptions } from './media/media.js';
 import { Signer } from './media/signer.js';
 import { type Destinations, Outbox } from './outbox/outbox.js';
+import { roomName } from './protocol/ids.js';
 import { Announcer } from './relay/announcer.js';
 import { Atlas } from './relay/atlas.js';
 import { Calls } from './relay/calls.js';
@@ -18,6 +20,7 @@ import { Routes } from './relay/routes.js';
 import { SharedLinks } from './relay/shared-links.js';
 import { Submissions } from './relay/submissions.js';
 import { TypingSigns } from './relay/typing.js';
+import { Reloader } from './reload.js';
 import { Access } from './server/access.js';
 import { AccountListeners } from './server/account-listeners.js';
 import { EventStream } from './server/event-stream.js';
@@ -38,6 +41,8 @@ export interface AppOptions {
 export interface App {
   /** The server's address, for a client on this machine. */
   url: string;
+  /** Runs on with another config; only the accounts that it changes reconnect. If it rejects, the old one still holds. */
+  reload(config: Config): Promise<void>;
   stop(): Promise<void>;
 }
 
@@ -47,6 +52,30 @@ function destinationsOf(accounts: Accounts): Destinations {
   return {
     get: (name) => (name === WEBHOOKS ? webhooks : accounts.get(name)),
     onUsable: (listener) => accounts.onUsable(listener),
+  };
+}
+
+function mediaOptionsOf(config: Config, accounts: Accounts): MediaOptions {
+  return {
+    settings: config.media,
+    publicUrl: config.server.publicUrl,
+    trusted: config.accounts.flatMap(({ configured }) => configured.trustedMedia ?? []),
+    holders: accounts.all,
+  };
+}
+
+/** Sweeps by the retention that it was last given. */
+function sweeperOf(store: Store, first: Config['keep'], log: RootLogger) {
+  let keep = first;
+  let stopCurrent = keepSweeping(store, keep, log);
+  let earlier: Promise<unknown> | undefined;
+  return {
+    configure(next: Config['keep']): void {
+      if (isDeepStrictEqual(next, keep)) return;
+      earlier = Promise.all([earlier, stopCurrent()]);
+      [keep, stopCurrent] = [next, keepSweeping(store, next, log)];
+    },
+    stop: () => Promise.all([earlier, stopCurrent()]),
   };
 }
 
@@ -60,12 +89,7 @@ async function run(
   const { log, version, deadlineMs = 30_000 } = options;
   const accounts = new Accounts(config, store, log);
   const signer = await Signer.open(store.state('core'));
-  const media = new Media(store, signer, {
-    settings: config.media,
-    publicUrl: config.server.publicUrl,
-    trusted: config.accounts.flatMap(({ configured }) => configured.trustedMedia ?? []),
-    holders: accounts.all,
-  });
+  const media = new Media(store, signer, mediaOptionsOf(config, accounts));
   const outbox = new Outbox(store, destinationsOf(accounts), log);
   const journal = await Journal.open(store, accounts, config.keep.events, log);
   const webhooks = new Webhooks(store, outbox, journal, log);
@@ -108,17 +132,42 @@ async function run(
   });
   await webhooks.load(config.server);
   const carry = courier(accounts, relaying);
-  await outbox.start((attempt) => (attempt.delivery.account === WEBHOOKS ? webhooks.carry(attempt) : carry(attempt)));
+  await outbox.start((attempt) => {
+    const { delivery } = attempt;
+    log.debug(`${roomName(delivery)}: working on delivery ${delivery.id}`);
+    return delivery.account === WEBHOOKS ? webhooks.carry(attempt) : carry(attempt);
+  });
   await accounts.start();
   listener.serve({ request: createRoutes(serving), upgrade: (...upgrade) => stream.upgrade(...upgrade) });
   further.serve(accounts, log);
-  const stopSweeping = keepSweeping(store, config.keep, log);
+  const sweeper = sweeperOf(store, config.keep, log);
+  const reloader = new Reloader(config, {
+    accounts,
+    outbox,
+    log,
+    async prepare(next) {
+      await further.open(next.accounts);
+      await webhooks.load(next.server);
+    },
+    configure(next) {
+      links.configure(next.bridges);
+      atlas.bridges = next.bridges;
+      shared.publicUrl = next.server.publicUrl;
+      journal.keepMs = next.keep.events;
+      sweeper.configure(next.keep);
+      media.configure(mediaOptionsOf(next, accounts));
+      access.configure(next.server);
+      further.serve(accounts, log);
+      stream.review();
+    },
+  });
 
   let stopped: Promise<void> | undefined;
   const stop = async () => {
     listener.refuseNewConnections();
     further.refuseNewConnections();
-    await Promise.all([outbox.stop(), stopSweeping()]);
+    await Promise.all([outbox.stop(), reloader.close()]);
+    await sweeper.stop();
     submissions.close();
     await accounts.stop();
     await stream.close();
@@ -128,6 +177,7 @@ async function run(
   };
   return {
     url: localAddress({ ...config.server, port: listener.port }),
+    reload: (next) => reloader.reload(next),
     stop: () => {
       stopped ??= stop();
       return stopped;

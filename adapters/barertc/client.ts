@@ -59,6 +59,10 @@ export class BareRtcClient implements Client {
     return this.messages.self();
   }
 
+  join(channel: string): Promise<void> {
+    return this.receiver.catchUp.followIfNew(channel);
+  }
+
   async disconnect(): Promise<void> {
     this.session?.close();
     await this.receiver.catchUp.stop();

@@ -78,6 +78,7 @@ export class DiscordClient implements Client {
     };
     this.chronicle = new DiscordChronicle(this.rest, this.places, this.marks, own);
     this.receiver = new Receiver(context, this.rest, this.places, own, this.chronicle);
+    context.onUnbridged((channel) => this.followed.delete(channel));
   }
 
   async connect(ended: AbortSignal): Promise<User> {

@@ -2,15 +2,19 @@ import type { z } from 'zod';
 import { isUint64, section, setting } from '../../src/adapter/index.js';
 
 export const Settings = section({
-  api_url: setting.address,
-  /** An email address. */
-  login: setting.text.optional(),
-  password: setting.password.optional(),
-  token: setting.secret.optional(),
+  api_url: setting.address.describe('The homeserver, with its port (usually 2289). `/_harmony/server` is not asked.'),
+  login: setting.text.optional().describe("The account's email address."),
+  password: setting.password.optional().describe("The account's password. An expired session is made anew."),
+  token: setting.secret.optional().describe('In place of `login` and `password`: a session token.'),
   /** No call tells whose a token is. */
-  user_id: setting.text.refine(isUint64, 'must be the number of the user whose token it is').optional(),
-}).refine(
-  ({ login, password, token, user_id }) => (token ? user_id && !login && !password : login && password && !user_id),
-  'needs either login and password, or token and user_id',
-);
+  user_id: setting.text
+    .refine(isUint64, 'must be the number of the user whose token it is')
+    .optional()
+    .describe('With `token`: the id of its user.'),
+})
+  .refine(
+    ({ login, password, token, user_id }) => (token ? user_id && !login && !password : login && password && !user_id),
+    'needs either login and password, or token and user_id',
+  )
+  .meta({ pacing: 'Scherzo allows an IP address 15 sends in 8 s. Roomspan also waits as it is told.' });
 export type Settings = z.infer<typeof Settings>;

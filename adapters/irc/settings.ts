@@ -22,25 +22,52 @@ const Command = oneLine
 export const Settings = section({
   host: setting.text
     .regex(/^([\w.-]*|\[?[\da-f]*:[\da-f]*:[\da-f:.]*\]?)$/i, 'must be a host name alone; the port goes in "port"')
-    .transform((host) => host.replace(/^\[(.*)\]$/, '$1')),
-  port: setting.port.refine((port) => port > 0, 'must be a port number from 1 on').optional(),
-  tls: setting.flag.optional(),
-  tls_verify: setting.flag.default(true),
-  nick: setting.text.refine(isNick, 'must be a nick: one word that does not start with a digit, "#" or "-"'),
-  username: word.optional(),
-  real_name: oneLine.default('Roomspan bridge'),
-  password: oneLine.optional(),
-  sasl: section({ username: word.optional(), password: oneLine }).optional(),
-  on_connect: z.array(Command).default([]),
+    .transform((host) => host.replace(/^\[(.*)\]$/, '$1'))
+    .describe("The server's host name."),
+  port: setting.port
+    .refine((port) => port > 0, 'must be a port number from 1 on')
+    .optional()
+    .describe("The server's port: by default 6697, or 6667 without TLS."),
+  tls: setting.flag
+    .optional()
+    .describe(
+      'Whether the connection is encrypted. By default it is, except on ports 6660 to 6669, and on loopback with a port other than 6697.',
+    ),
+  tls_verify: setting.flag
+    .default(true)
+    .describe(
+      'Whether the certificate is checked. For one of your own, better name it in the variable `NODE_EXTRA_CA_CERTS`.',
+    ),
+  nick: setting.text
+    .refine(isNick, 'must be a nick: one word that does not start with a digit, "#" or "-"')
+    .describe("The bot's nick."),
+  username: word.optional().describe("The bot's user name. By default the nick."),
+  real_name: oneLine.default('Roomspan bridge').describe("The bot's real name."),
+  password: oneLine.optional().describe("The server's or the bouncer's password."),
+  sasl: section({
+    username: word.optional().describe('The account to log in to. By default the nick.'),
+    password: oneLine.describe("That account's password."),
+  })
+    .optional()
+    .describe('Logs in with SASL PLAIN. If it fails, the bot joins nothing.'),
+  on_connect: z
+    .array(Command)
+    .default([])
+    .describe(
+      `Raw lines to send before joining, such as \`"PRIVMSG NickServ :IDENTIFY \${PASSWORD}"\`. \`{nick}\` is the bot's nick.`,
+    ),
   channel_keys: z
     .record(z.string(), word)
     .refine((keys) => Object.keys(keys).every(isChannel), 'each key must be a channel in quotes, such as "#secret"')
-    .default({}),
-}).transform(({ port, tls, ...settings }) => {
-  // Without a word on it, only the customary plain ports and this machine go unencrypted.
-  const isPlainPort =
-    port !== undefined && port !== 6697 && (/^666\d$/.test(String(port)) || isLoopback(settings.host));
-  const isEncrypted = tls ?? !isPlainPort;
-  return { ...settings, tls: isEncrypted, port: port ?? (isEncrypted ? 6697 : 6667) };
-});
+    .default({})
+    .describe("Each channel's key. Quote the channel, since `#` starts a comment."),
+})
+  .transform(({ port, tls, ...settings }) => {
+    // Without a word on it, only the customary plain ports and this machine go unencrypted.
+    const isPlainPort =
+      port !== undefined && port !== 6697 && (/^666\d$/.test(String(port)) || isLoopback(settings.host));
+    const isEncrypted = tls ?? !isPlainPort;
+    return { ...settings, tls: isEncrypted, port: port ?? (isEncrypted ? 6697 : 6667) };
+  })
+  .meta({ pacing: 'Each line counts.' });
 export type Settings = z.infer<typeof Settings>;

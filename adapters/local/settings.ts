@@ -7,11 +7,21 @@ const roomName = setting.text.regex(
 );
 
 export const Settings = section({
-  rooms: z.array(roomName).min(1, 'must list at least one room'),
-  /** The rooms that the chat page shows. All others are reachable only through the API and bridges. */
+  rooms: z
+    .array(roomName)
+    .min(1, 'must list at least one room')
+    .describe("The account's rooms. A name has up to 100 characters and no slash."),
   visitors: z
-    .array(shorthand('room', { room: setting.text, access: z.enum(['write', 'read']).default('write') }))
-    .optional(),
+    .array(
+      shorthand('room', {
+        room: setting.text.describe('One of `rooms`.'),
+        access: z.enum(['write', 'read']).default('write').describe('Whether visitors can write there, or only read.'),
+      }),
+    )
+    .optional()
+    .describe(
+      'The rooms opened on the chat page. Without this key none is. All others are reachable only through the API and bridges.',
+    ),
 }).superRefine(({ rooms, visitors = [] }, context) => {
   for (const [index, { room }] of visitors.entries()) {
     if (rooms.includes(room)) continue;

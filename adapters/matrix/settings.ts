@@ -2,25 +2,34 @@ import type { z } from 'zod';
 import { chosenByKeys, section, setting } from '../../src/adapter/index.js';
 
 const localpart = setting.text.regex(/^[a-z0-9._=-]{0,64}$/, 'may hold only lower-case letters, digits and . _ = -');
+const homeserver = setting.address.describe("The client API's base address.");
 
 export const ServiceSettings = section({
-  homeserver: setting.address,
-  domain: setting.text.regex(
-    /^([\w.-]*|\[[\da-f:.]+\])(:\d+)?$/i,
-    'must be the part of user ids after the colon, such as example.org',
-  ),
-  as_token: setting.secret,
-  hs_token: setting.secret,
-  bot_localpart: localpart.default('roomspan'),
-  ghost_prefix: localpart.default('_roomspan_'),
+  homeserver,
+  domain: setting.text
+    .regex(/^([\w.-]*|\[[\da-f:.]+\])(:\d+)?$/i, 'must be the part of user ids after the colon, such as example.org')
+    .describe("What follows the colon in the homeserver's user ids."),
+  as_token: setting.secret.describe('What Roomspan shows the homeserver.'),
+  hs_token: setting.secret.describe('What the homeserver shows Roomspan.'),
+  bot_localpart: localpart.default('roomspan').describe("The bot's user."),
+  ghost_prefix: localpart.default('_roomspan_').describe("The start of ghosts' user ids."),
 });
 export type ServiceSettings = z.infer<typeof ServiceSettings>;
 
 const UserSettings = section({
-  homeserver: setting.address,
-  user: setting.text.regex(/^(@[^:\s]+:\S+|[^@:\s]*)$/, 'must be like "@bridge:example.org", or bridge').optional(),
-  token: setting.secret.optional(),
-  password: setting.password.optional(),
+  homeserver,
+  user: setting.text
+    .regex(/^(@[^:\s]+:\S+|[^@:\s]*)$/, 'must be like "@bridge:example.org", or bridge')
+    .optional()
+    .describe("The user's id, or its name alone. Optional with `token`."),
+  token: setting.secret
+    .optional()
+    .describe('An access token in place of the password. Signing out of the client that it came from ends it.'),
+  password: setting.password
+    .optional()
+    .describe(
+      'Roomspan signs in once, keeps the session in its database, and signs in again if that session has been ended.',
+    ),
 })
   .refine(({ token, password }) => !token !== !password, 'an ordinary user needs either "token" or "password"')
   .refine(({ user, password }) => user || !password, '"password" needs "user", such as "@bridge:example.org"');
@@ -29,9 +38,10 @@ export type UserSettings = z.infer<typeof UserSettings>;
 const SERVICE_KEYS = ['as_token', 'hs_token'];
 const USER_KEYS = ['user', 'token', 'password'];
 
-export const Settings = chosenByKeys<ServiceSettings | UserSettings>((has) =>
-  USER_KEYS.some(has) && !SERVICE_KEYS.some(has) ? UserSettings : ServiceSettings,
-);
+export const Settings = chosenByKeys<ServiceSettings | UserSettings>(
+  (has) => (USER_KEYS.some(has) && !SERVICE_KEYS.some(has) ? UserSettings : ServiceSettings),
+  { 'As an application service': ServiceSettings, 'As an ordinary user': UserSettings },
+).meta({ pacing: "The registration exempts an application service from the homeserver's limits." });
 export type Settings = z.infer<typeof Settings>;
 
 /** Whether the account is an application service, and not an ordinary user. */

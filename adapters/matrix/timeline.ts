@@ -161,8 +161,10 @@ export class Timeline {
     if (this.readEvents.has(event.event_id)) return;
     const cursor = await cursors.get(room);
     const { event_id: id, origin_server_ts: at, unsigned } = event;
-    const startsNow = (!cursor || this.newlyBridged.has(room)) && (!cursors.isFirstRun || context.catchUpLimit === 0);
-    const isBeforeStart = (unsigned?.age === undefined ? at : Date.now() - unsigned.age) < this.startedAt;
+    const addedAt = context.bridgedSince(room);
+    const isNew = (!cursor || this.newlyBridged.has(room)) && (!cursors.isFirstRun || context.catchUpLimit === 0);
+    const startsNow = isNew || addedAt !== undefined;
+    const isBeforeStart = (unsigned?.age === undefined ? at : Date.now() - unsigned.age) < (addedAt ?? this.startedAt);
     const isLeftOut = at <= (cursor?.skippedTo ?? -1) || (startsNow && isBeforeStart && context.isBridged(room));
     if (!isLeftOut || !this.isNewMessage(event)) await this.receiver.receive(room, event);
     if (cursor && at >= cursor.at) cursors.advance(room, { ...cursor, id, at });

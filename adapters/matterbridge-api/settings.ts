@@ -12,15 +12,28 @@ const address = setting.text.transform((text, context) => {
 });
 
 export const Settings = section({
-  listen: address.optional(),
-  token: setting.text.optional(),
+  listen: address
+    .optional()
+    .describe(
+      "The account's own host and port, as `BindAddress`. Without it, the routes are on Roomspan's own server, where tokens tell accounts apart.",
+    ),
+  token: setting.text
+    .optional()
+    .describe(
+      'Clients send it as `Authorization: Bearer`. It can be left out only if `listen` is on loopback; web pages and proxies are then refused.',
+    ),
   /** In matterbridge too, 0 means the default. */
   buffer: setting.text
     .regex(/^\d{1,7}$/, 'must be a number of messages, such as 1000')
     .transform((text) => Number(text) || USUAL_BUFFER)
-    .default(USUAL_BUFFER),
-  markdown: setting.flag.default(false),
-  inline_files: setting.flag.default(false),
+    .default(USUAL_BUFFER)
+    .describe('How many messages are held ready for clients, of all gateways together.'),
+  markdown: setting.flag.default(false).describe('Whether what clients post is read as Markdown.'),
+  inline_files: setting.flag
+    .default(false)
+    .describe(
+      'Whether clients get files of up to 1,000,000 bytes in `Extra.file`. Otherwise they get links, which need `server.public_url`. MatterLink cannot read `Extra.file`.',
+    ),
 }).superRefine(({ listen, token }, context) => {
   if (token !== undefined || (listen && isLoopback(listen.host))) return;
   const message = 'needs "token", unless "listen" is a loopback address such as 127.0.0.1:4242';

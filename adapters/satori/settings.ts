@@ -3,10 +3,22 @@ import { section, setting } from '../../src/adapter/index.js';
 
 export const Settings = section({
   // Other clients take it with the version, so people paste that.
-  endpoint: setting.address.transform((url) => url.replace(/\/v1$/, '')),
-  token: setting.secret.optional(),
-  user_id: setting.text.regex(/^[\x20-\x7e]*$/, 'must be ASCII, since it is sent in a header'),
-  /** How a server other than Roomspan is told who speaks. Few of Koishi's platforms show `<author>`. */
-  names: z.enum(['prefix', 'element']).default('prefix'),
-});
+  endpoint: setting.address
+    .transform((url) => url.replace(/\/v1$/, ''))
+    .describe("The server's address, without `/v1`. Koishi's ends in `/satori`."),
+  token: setting.secret
+    .optional()
+    .describe("The server's token. A Roomspan can give you one that is limited to the account."),
+  user_id: setting.text
+    .regex(/^[\x20-\x7e]*$/, 'must be ASCII, since it is sent in a header')
+    .describe(
+      "With `platform`, which of the server's logins. If it has no such login, the log lists those that it has.",
+    ),
+  names: z
+    .enum(['prefix', 'element'])
+    .default('prefix')
+    .describe(
+      'For servers other than Roomspan, few of which show `<author>`. `prefix` also writes "**Name**: " before the text; `element` sends only `<author>`.',
+    ),
+}).meta({ pacing: 'The server paces for its platform.' });
 export type Settings = z.infer<typeof Settings>;

@@ -95,8 +95,9 @@ export class StoatClient implements Client {
     await this.receiver.catchUp.stop();
   }
 
-  join(channel: string): Promise<void> {
-    return requireVisible(this.locate(channel));
+  async join(channel: string): Promise<void> {
+    await requireVisible(this.locate(channel));
+    await this.receiver.catchUp.followIfNew(channel);
   }
 
   locate(channel: string): Promise<Place> {

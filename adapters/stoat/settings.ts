@@ -2,8 +2,9 @@ import type { z } from 'zod';
 import { section, setting } from '../../src/adapter/index.js';
 
 export const Settings = section({
-  token: setting.secret,
-  /** The server names its other addresses there. */
-  api_url: setting.address.default('https://api.stoat.chat'),
-});
+  token: setting.secret.describe("The bot's token."),
+  api_url: setting.address
+    .default('https://api.stoat.chat')
+    .describe('On your own server usually `https://HOST/api`. Its other addresses and its limits come from there.'),
+}).meta({ pacing: 'Roomspan also waits whenever the server says that a bucket is empty.' });
 export type Settings = z.infer<typeof Settings>;

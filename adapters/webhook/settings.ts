@@ -2,16 +2,24 @@ import { z } from 'zod';
 import { section, setting } from '../../src/adapter/index.js';
 
 const Hook = section({
-  token: setting.text.regex(
-    /^[\w-]{16,200}$/,
-    'must be 16 to 200 letters, digits, "_" and "-"; `openssl rand -hex 24` makes one',
-  ),
-  name: setting.text.optional(),
-  avatar: setting.text.regex(/^https?:\/\/\S+$/i, 'must be an http:// or https:// address').optional(),
-  github_secret: setting.password.optional(),
+  token: setting.text
+    .regex(/^[\w-]{16,200}$/, 'must be 16 to 200 letters, digits, "_" and "-"; `openssl rand -hex 24` makes one')
+    .describe("The secret in the hook's address: 16 to 200 letters, digits, `_` and `-`."),
+  name: setting.text
+    .optional()
+    .describe(
+      "Who speaks, unless the body names someone. Each name is a speaker of its own. By default the hook's own name, or `GitHub`.",
+    ),
+  avatar: setting.text
+    .regex(/^https?:\/\/\S+$/i, 'must be an http:// or https:// address')
+    .optional()
+    .describe('The address of a picture, unless the body gives one.'),
+  github_secret: setting.password.optional().describe('The secret with which GitHub signs. It opens `/github`.'),
 });
 
-export const Settings = section({ hooks: z.record(z.string(), Hook) }).transform(({ hooks }, context) => {
+export const Settings = section({
+  hooks: z.record(z.string(), Hook).describe('The hooks, by name. Each is a room.'),
+}).transform(({ hooks }, context) => {
   const rooms = Object.keys(hooks);
   const report = (path: string[], message: string) => context.addIssue({ code: 'custom', path, input: rooms, message });
   if (rooms.length === 0) report(['hooks'], 'must list at least one hook');

@@ -36,6 +36,8 @@ type OwnContext =
   | 'linkChanged'
   | 'lost'
   | 'bridged'
+  | 'bridgedSince'
+  | 'onUnbridged'
   | 'isBridged'
   | 'roomLost'
   | 'retryRooms';
@@ -68,7 +70,8 @@ export class Account {
   private readonly state: State;
 
   constructor(
-    readonly config: AccountConfig,
+    /** A reload replaces it only with one that makes the same connection. */
+    public config: AccountConfig,
     private readonly surroundings: Surroundings,
   ) {
     const { store, log, roomNames, onUsable } = surroundings;
@@ -89,6 +92,10 @@ export class Account {
 
   get isOnline(): boolean {
     return this.status === LoginStatus.online;
+  }
+
+  get isStopped(): boolean {
+    return this.stopping.signal.aborted;
   }
 
   get login(): Login {
@@ -156,6 +163,8 @@ export class Account {
       linkChanged: (up) => this.linkChanged(up),
       lost: (cause) => this.endSession?.(cause),
       bridged: () => this.rooms.bridged,
+      bridgedSince: (channel) => this.rooms.bridgedSince(channel),
+      onUnbridged: (listener) => this.rooms.onUnbridged(listener),
       isBridged: (channel) => this.rooms.isBridged(channel),
       roomLost: (channel) => this.rooms.rejoin(channel),
       retryRooms: () => this.rooms.retryNow(),
@@ -170,8 +179,8 @@ export class Account {
     });
   }
 
-  async stop(): Promise<void> {
-    this.stopping.abort();
+  async stop(cause = 'Roomspan is stopping'): Promise<void> {
+    this.stopping.abort(cause);
     await this.supervision;
     this.stopped.abort();
   }
@@ -222,7 +231,7 @@ export class Account {
     const cause = await within(Number.POSITIVE_INFINITY, ended, this.stopping.signal);
     session.abort();
     this.change(LoginStatus.offline);
-    this.trouble = this.stopping.signal.aborted ? 'Roomspan is stopping' : messageOf(cause);
+    this.trouble = this.stopping.signal.aborted ? String(this.stopping.signal.reason) : messageOf(cause);
     await within(DISCONNECT_TIMEOUT_MS, this.connection.client.disconnect()).catch((error: unknown) =>
       this.surroundings.log.warn(`disconnecting failed: ${messageOf(error)}`),
     );

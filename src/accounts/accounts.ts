@@ -1,6 +1,6 @@
 import { within } from '../adapter/backoff.js';
 import type { Context, Logger } from '../adapter/contract.js';
-import { preferred } from '../config/accounts.js';
+import { type AccountConfig, isSameConnection, preferred } from '../config/accounts.js';
 import type { Config } from '../config/load.js';
 import { covers, type Scope } from '../config/server.js';
 import type { Media } from '../media/media.js';
@@ -9,6 +9,7 @@ import type { Room } from '../protocol/ids.js';
 import type { Login } from '../protocol/resources.js';
 import type { Store } from '../store/store.js';
 import { Account } from './account.js';
+import { changesBetween, changesOf, type LoginChange } from './login-changes.js';
 import { latestMapped } from './mapped.js';
 
 export interface RootLogger extends Logger {
@@ -26,33 +27,32 @@ interface Services {
   sendsSettled(room: Room): Promise<void>;
 }
 
+type Lineup = Pick<Config, 'accounts' | 'bridges'>;
+
+function roomNamesOf(account: string, { bridges }: Lineup): string[] {
+  const own = bridges.flatMap(({ rooms }) => rooms).filter((room) => room.account === account);
+  return [...new Set(own.map((room) => room.channel))];
+}
+
 export class Accounts {
-  readonly all: readonly Account[];
-  private readonly byName: ReadonlyMap<string, Account>;
+  /** A reload puts another list here, so do not keep it. */
+  all: readonly Account[] = [];
+  /** Pending while a reload has stopped accounts whose successors are not in place yet. */
+  inPlace: Promise<unknown> = Promise.resolve();
+  private byName: ReadonlyMap<string, Account> = new Map();
+  /** A name keeps its number for as long as Roomspan runs, since clients know logins by it. */
+  private readonly numbers = new Map<string, number>();
+  private readonly departed = new Map<string, Login>();
   private readonly listeners: ((account: string, channel?: string) => void)[] = [];
-  private loginListener: ((account: Account, before: Login) => void) | undefined;
+  private loginListener: ((changes: LoginChange[]) => void) | undefined;
+  private services: Services | undefined;
 
   constructor(
-    config: Config,
+    config: Lineup,
     private readonly store: Store,
-    log: RootLogger,
+    private readonly log: RootLogger,
   ) {
-    const bridged = config.bridges.flatMap((bridge) => bridge.rooms);
-    this.all = config.accounts.map((settings, index) => {
-      const { name } = settings;
-      const account: Account = new Account(settings, {
-        sn: index + 1,
-        store,
-        log: log.child({ account: name }),
-        roomNames: [...new Set(bridged.filter((room) => room.account === name).map((room) => room.channel))],
-        onUsable: (channel) => {
-          for (const listener of this.listeners) listener(name, channel);
-        },
-        onLogin: (before) => this.loginListener?.(account, before),
-      });
-      return account;
-    });
-    this.byName = new Map(this.all.map((account) => [account.name, account]));
+    this.seat(config.accounts.map((settings) => this.create(settings, config)));
   }
 
   get(name: string): Account | undefined {
@@ -68,6 +68,13 @@ export class Accounts {
   /** Whether the API shows the account: it has a user, and no other account answers to its login. */
   isServed(account: Account): boolean {
     return this.find(account.config.platform, account.user?.id) === account;
+  }
+
+  /** The login whose events these are. That of a removed account lasts, for the events that still wait. */
+  loginOf(name: string): Login | undefined {
+    const account = this.get(name);
+    if (!account) return this.departed.get(name);
+    return this.isServed(account) ? account.login : undefined;
   }
 
   logins(scope: Scope): Login[] {
@@ -88,7 +95,7 @@ export class Accounts {
     throw new ApiError('unknown_login', `no login has this platform and user id; there are: ${logins.join(', ')}`);
   }
 
-  onLogin(listener: (account: Account, before: Login) => void): void {
+  onLogins(listener: (changes: LoginChange[]) => void): void {
     this.loginListener = listener;
   }
 
@@ -97,33 +104,99 @@ export class Accounts {
   }
 
   /** Loads every adapter's libraries, without connecting. */
-  async open({ relay, media, receive, isHeard, sendsSettled }: Services): Promise<void> {
-    const { store } = this;
-    for (const account of this.all) {
-      await account.open({
-        state: store.state(`adapter/${account.name}/${account.config.adapter.name}`),
-        relay,
-        media: media.accessFor(account),
-        nextId: () => String(store.ids.next()),
-        history: store.read.history(account.name),
-        changeHistory: (work) => store.write((transaction) => work(transaction.history(account.name))),
-        emit: (event, alongside) => receive(account, event, alongside),
-        catchUpLimit: account.config.catchUpLimit,
-        mapped: (channel, around) => latestMapped(store.read, { account: account.name, channel }, around),
-        sendsSettled: (channel) => sendsSettled({ account: account.name, channel }),
-        isMapped: async (channel, id) =>
-          (await store.read.parts.find({ account: account.name, channel }, id)) !== undefined,
-        isHeard: () => isHeard(account),
-      });
-    }
+  async open(services: Services): Promise<void> {
+    this.services = services;
+    for (const account of this.all) await this.openOne(account);
   }
 
   /** Resolves once the accounts that need no network are online. The others connect in the background. */
-  async start(): Promise<void> {
-    await within(HEAD_START_MS, Promise.all(this.all.map((account) => account.start())));
+  async start(accounts = this.all): Promise<void> {
+    await within(HEAD_START_MS, Promise.all(accounts.map((account) => account.start())));
   }
 
   async stop(): Promise<void> {
     await Promise.all(this.all.map((account) => account.stop()));
+  }
+
+  /** Those that this config removes, or connects in another way. */
+  outdatedBy({ accounts }: Lineup): Account[] {
+    return this.all.filter(({ config }) => !accounts.some((settings) => isSameConnection(config, settings)));
+  }
+
+  /**
+   * The config's accounts: those that run, and new ones, opened, for the rest. The outdated ones must have stopped, so
+   * that their successors read their last state.
+   */
+  async prepare(config: Lineup): Promise<Account[]> {
+    const next: Account[] = [];
+    for (const settings of config.accounts) {
+      const running = this.get(settings.name);
+      const account = running && !running.isStopped ? running : this.create(settings, config);
+      if (account !== running) await this.openOne(account);
+      next.push(account);
+    }
+    return next;
+  }
+
+  /** Puts what `prepare` gave in place, in one step. Gives the accounts that have yet to be started. */
+  adopt(next: Account[], config: Lineup): Account[] {
+    const served = () => this.all.filter((account) => this.isServed(account));
+    const [before, fresh] = [served(), next.filter((account) => !this.all.includes(account))];
+    this.seat(next);
+    for (const settings of config.accounts) {
+      const account = this.get(settings.name);
+      if (account) account.config = settings;
+      account?.rooms.configure(roomNamesOf(settings.name, config));
+    }
+    for (const { name, login } of before) this.departed.set(name, login);
+    this.loginListener?.(changesBetween(before, served()));
+    return fresh;
+  }
+
+  private seat(accounts: Account[]): void {
+    this.all = accounts;
+    this.byName = new Map(accounts.map((account) => [account.name, account]));
+  }
+
+  private create(settings: AccountConfig, config: Lineup): Account {
+    const { name } = settings;
+    const sn = this.numbers.get(name) ?? this.numbers.size + 1;
+    this.numbers.set(name, sn);
+    const account: Account = new Account(settings, {
+      sn,
+      store: this.store,
+      log: this.log.child({ account: name }),
+      roomNames: roomNamesOf(name, config),
+      onUsable: (channel) => {
+        for (const listener of this.listeners) listener(name, channel);
+      },
+      onLogin: (before) => this.isServed(account) && this.loginListener?.(changesOf(account, before)),
+    });
+    return account;
+  }
+
+  private openOne(account: Account): Promise<void> {
+    if (!this.services) throw new Error('the accounts have not been opened');
+    const { relay, media, receive, isHeard, sendsSettled } = this.services;
+    const { store } = this;
+    const log = this.log.child({ account: account.name });
+    return account.open({
+      state: store.state(`adapter/${account.name}/${account.config.adapter.name}`),
+      relay,
+      media: media.accessFor(account),
+      nextId: () => String(store.ids.next()),
+      history: store.read.history(account.name),
+      changeHistory: (work) => store.write((transaction) => work(transaction.history(account.name))),
+      emit: (event, alongside) => {
+        log.debug(`${'channel' in event ? `${event.channel}: ` : ''}received ${event.type}`);
+        return receive(account, event, alongside);
+      },
+      catchUpLimit: account.config.catchUpLimit,
+      mapped: (channel, around) => latestMapped(store.read, { account: account.name, channel }, around),
+      sendsSettled: (channel) => sendsSettled({ account: account.name, channel }),
+      isMapped: async (channel, id) =>
+        (await store.read.parts.find({ account: account.name, channel }, id)) !== undefined,
+      isHeard: () => isHeard(account),
+    });
   }
 }

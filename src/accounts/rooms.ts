@@ -16,6 +16,9 @@ interface Surroundings {
 
 /** An account's bridged rooms: which channel each configured name means, and whether it can be used yet. */
 export class Rooms {
+  /** The configured names, each with the time of the reload that added it, if one did. */
+  private readonly listed = new Map<string, { since?: number }>();
+  private readonly unbridgedListeners: ((channel: string) => void)[] = [];
   private readonly channels = new Map<string, string>();
   private readonly aliases = new Map<string, Set<string>>();
   /** By configured name. A room is usable once it has no entry. */
@@ -25,10 +28,10 @@ export class Rooms {
   private readonly joins = new PQueue({ concurrency: 4 });
 
   constructor(
-    private readonly names: readonly string[],
+    names: readonly string[],
     private readonly surroundings: Surroundings,
   ) {
-    for (const name of names) this.obstacles.set(name, 'the room has not been joined yet');
+    for (const name of names) this.add(name);
   }
 
   async load(): Promise<void> {
@@ -48,7 +51,7 @@ export class Rooms {
   }
 
   isConfigured(name: string): boolean {
-    return this.obstacles.has(name) || this.channels.has(name);
+    return this.listed.has(name);
   }
 
   isBridged(channel: string): boolean {
@@ -56,7 +59,28 @@ export class Rooms {
   }
 
   get bridged(): string[] {
-    return [...new Set(this.names.map((name) => this.channelOf(name)))];
+    return [...new Set([...this.listed.keys()].map((name) => this.channelOf(name)))];
+  }
+
+  bridgedSince(channel: string): number | undefined {
+    const times = this.namesOf(channel).flatMap((name) =>
+      this.listed.has(name) ? (this.listed.get(name)?.since ?? 0) : [],
+    );
+    return (times.length > 0 && Math.min(...times)) || undefined;
+  }
+
+  onUnbridged(listener: (channel: string) => void): void {
+    this.unbridgedListeners.push(listener);
+  }
+
+  /** Joins the rooms that are new, in the running session. One that is gone is not left, and its lane runs out. */
+  configure(names: readonly string[]): void {
+    for (const name of names.filter((name) => !this.listed.has(name))) {
+      this.add(name, Date.now());
+      this.tryInSession(name);
+    }
+    const kept = new Set(names);
+    for (const name of [...this.listed.keys()]) if (!kept.has(name)) this.remove(name);
   }
 
   obstacleTo(channel: string): string | undefined {
@@ -69,7 +93,9 @@ export class Rooms {
   async prepare(client: Client, signal: AbortSignal): Promise<void> {
     this.session = { client, signal };
     await Promise.all(
-      this.names.map((name) => new Promise<void>((tried) => void this.keepTrying(name, client, signal, tried))),
+      [...this.listed.keys()].map(
+        (name) => new Promise<void>((tried) => void this.keepTrying(name, client, signal, tried)),
+      ),
     );
   }
 
@@ -77,7 +103,7 @@ export class Rooms {
     for (const name of this.namesOf(channel)) {
       if (!this.isConfigured(name) || this.obstacles.has(name)) continue;
       this.obstacles.set(name, 'the account is no longer in the room');
-      if (this.session) void this.keepTrying(name, this.session.client, this.session.signal, () => {});
+      this.tryInSession(name);
     }
   }
 
@@ -85,7 +111,24 @@ export class Rooms {
     for (const wake of this.sleepers) wake();
   }
 
+  private add(name: string, since?: number): void {
+    this.listed.set(name, { since });
+    this.obstacles.set(name, 'the room has not been joined yet');
+  }
+
+  private remove(name: string): void {
+    const channel = this.channelOf(name);
+    for (const names of [this.listed, this.obstacles, this.channels, this.aliases.get(channel)]) names?.delete(name);
+    if (!this.isBridged(channel)) for (const listener of this.unbridgedListeners) listener(channel);
+    this.surroundings.onReady(channel);
+  }
+
+  private tryInSession(name: string): void {
+    if (this.session) void this.keepTrying(name, this.session.client, this.session.signal, () => {});
+  }
+
   private learn(name: string, channel: string): void {
+    if (!this.listed.has(name)) return;
     this.aliases.get(this.channelOf(name))?.delete(name);
     this.channels.set(name, channel);
     if (name !== channel) this.aliases.set(channel, (this.aliases.get(channel) ?? new Set<string>()).add(name));
@@ -110,7 +153,9 @@ export class Rooms {
     const { log, onReady } = this.surroundings;
     const backoff = new Backoff();
     let reported: string | undefined;
-    while (!signal.aborted) {
+    const listing = this.listed.get(name);
+    const isWanted = () => !signal.aborted && this.listed.get(name) === listing;
+    while (isWanted()) {
       let wake = () => {};
       // Listening starts before the attempt, so that an invitation arriving during it is not missed.
       const woken = new Promise<void>((resolve) => {
@@ -119,14 +164,15 @@ export class Rooms {
       this.sleepers.add(wake);
       try {
         await this.joins.add(() => this.join(name, client, signal), { signal });
-        this.obstacles.delete(name);
-        if (reported) log.info(`${name} is bridged now`);
+        if (this.listed.get(name) !== listing) break;
+        const isAdded = this.obstacles.delete(name) && listing?.since !== undefined;
+        if (reported || isAdded) log.info(`${name} is bridged now`);
         onReady(this.channelOf(name));
         break;
       } catch (error) {
         tried();
         const cause = messageOf(error);
-        if (!signal.aborted && !(error instanceof RateLimited) && cause !== reported) {
+        if (isWanted() && !(error instanceof RateLimited) && cause !== reported) {
           log.warn(`${name} cannot be used yet, and its messages wait: ${cause}`);
           this.obstacles.set(name, cause);
           reported = cause;

@@ -36,6 +36,10 @@ export class CatchUp<Cursor, Mark> {
     private readonly gaps: Gaps<Cursor, Mark>,
   ) {
     this.cursors = new Cursors(context, gaps.cursor);
+    context.onUnbridged((channel) => {
+      this.behind.delete(channel);
+      this.followed.delete(channel);
+    });
   }
 
   /** Call it before the session's first live event. From then on a bridged room's messages wait for `follow`. */
@@ -74,6 +78,11 @@ export class CatchUp<Cursor, Mark> {
       return undefined;
     });
     return hasGap.then(() => {});
+  }
+
+  /** For a `join` after `followAll`, which leaves out a room that is bridged later. */
+  async followIfNew(channel: string): Promise<void> {
+    if (!this.behind.has(channel) && !this.followed.has(channel)) await this.follow(channel);
   }
 
   /** Begins a session in which all rooms' events arrive from `listening` on. */

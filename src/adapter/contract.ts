@@ -266,6 +266,10 @@ export interface Context {
   emit(event: PlatformEvent, alongside?: (history: History) => Promise<void>): Promise<void>;
   isBridged(channel: string): boolean;
   bridged(): string[];
+  /** When the room was bridged, if that was by a reload while the account ran. `join` is called for it as for any. */
+  bridgedSince(channel: string): number | undefined;
+  /** Tells of each room that a reload takes out of its last bridge. */
+  onUnbridged(listener: (channel: string) => void): void;
   /** How many missed messages of one room are passed on. */
   catchUpLimit: number;
   /** The room's messages from shortly before an id on, where ids sort as text in the order of time. */

@@ -17,7 +17,9 @@ export class Cursors<Cursor> {
   constructor(
     private readonly context: Context,
     private readonly shape: z.ZodType<Cursor>,
-  ) {}
+  ) {
+    context.onUnbridged((channel) => void this.forget(channel).catch(() => {}));
+  }
 
   /** Call it at each start, also without a room to follow, so that the others are forgotten. */
   loaded(): Promise<void> {
@@ -44,7 +46,7 @@ export class Cursors<Cursor> {
 
   /** Call it once all that comes before the cursor is stored. */
   advance(channel: string, cursor: Cursor): void {
-    if (this.known.get(channel) === cursor) return;
+    if (!this.known.has(channel) || this.known.get(channel) === cursor) return;
     this.known.set(channel, cursor);
     this.unsaved.add(channel);
     this.saving ??= setTimeout(() => this.save().catch(() => {}), SAVE_AFTER_MS).unref();
@@ -66,6 +68,13 @@ export class Cursors<Cursor> {
         if (this.known.get(channel) === cursor) this.unsaved.delete(channel);
       }),
     );
+  }
+
+  private async forget(channel: string): Promise<void> {
+    await this.loaded();
+    this.unsaved.delete(channel);
+    if (this.known.delete(channel) && this.context.catchUpLimit > 0)
+      await this.context.state.set('followed', [...this.known.keys()]);
   }
 
   private async load(): Promise<void> {

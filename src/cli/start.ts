@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { within } from '../adapter/backoff.js';
 import { startApp } from '../app.js';
 import { type Config, loadConfig } from '../config/load.js';
@@ -6,6 +7,7 @@ import { codeOf, SetupError } from '../protocol/errors.js';
 import { warningsOf } from './check.js';
 import { DEFAULT_CONFIG, packageFile, version } from './files.js';
 import { createLog } from './log.js';
+import { ConfigFollower } from './reloading.js';
 
 /** Longer than any call to a platform may take. What is cut off is settled at the next start. */
 const LONGEST_STOP_MS = 45_000;
@@ -45,11 +47,22 @@ function stopSignal(): Promise<unknown> {
   });
 }
 
+/** SIGHUP asks for a reload, unless it means that the terminal has been closed. Resolves then. */
+function hangUp(reload: () => void): Promise<'hung up'> {
+  const hadTerminal = isatty(process.stderr.fd);
+  return new Promise((resolve) => {
+    process.on('SIGHUP', () => (hadTerminal && !isatty(process.stderr.fd) ? resolve('hung up') : reload()));
+  });
+}
+
 export async function start({ config: file }: { config?: string }): Promise<void> {
   const signalled = stopSignal();
   const isDemo = file === undefined && !existsSync(DEFAULT_CONFIG);
-  const config = await (isDemo ? loadDemo() : loadConfig(file ?? DEFAULT_CONFIG));
   const log = createLog();
+  const follower = isDemo ? undefined : new ConfigFollower(file ?? DEFAULT_CONFIG, log);
+  const hungUp = hangUp(() => (follower ? follower.reloadNow() : log.info('the demo has no config to reload')));
+  const config = await (isDemo ? loadDemo() : loadConfig(file ?? DEFAULT_CONFIG));
+  log.setLevel(config.logLevel);
   // A stray rejection in one platform's library must not stop the other accounts.
   process.on('unhandledRejection', (error) =>
     log.error(`unhandled: ${error instanceof Error ? error.stack : 'unknown'}`),
@@ -60,11 +73,19 @@ export async function start({ config: file }: { config?: string }): Promise<void
     return startApp({ ...config, server: { ...config.server, port: 0 } }, { log, version });
   });
   for (const warning of warningsOf(config)) log.warn(warning);
+  follower?.start(async (next) => {
+    await app.reload(next);
+    log.setLevel(next.logLevel);
+    for (const warning of warningsOf(next)) log.warn(warning);
+  });
   console.log(greeting(config, app.url, isDemo));
 
-  await signalled;
+  const cause = await Promise.race([signalled, hungUp]);
+  follower?.stop();
   log.info('stopping once the sends in flight have finished');
   await within(LONGEST_STOP_MS, app.stop());
+  // Node aborts if it exits and cannot reset the terminal, so the signal ends the process.
+  if (cause === 'hung up') process.removeAllListeners('SIGHUP').kill(process.pid, 'SIGHUP');
   // The platforms' libraries can leave timers behind.
   process.exit(0);
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { ADAPTERS, FORMER_NAMES } from '../../adapters/index.js';
 import type { Adapter, Capabilities, ConfiguredAdapter, Rate } from '../adapter/define.js';
 import { nearest, suggest } from '../adapter/suggest.js';
@@ -9,6 +10,8 @@ export interface AccountConfig {
   platform: string;
   adapter: Adapter;
   configured: ConfiguredAdapter;
+  /** The adapter's own keys as the config has them, secrets included. Only for telling whether they have changed. */
+  written: Record<string, unknown>;
   rate: Capabilities['rate'];
   catchUpLimit: number;
 }
@@ -17,6 +20,12 @@ const BASIC_KEYS = Object.keys(AccountBasics.shape);
 
 function chooseRate(set: Rate | 'off' | undefined, platformDefault: Rate | undefined): Rate | undefined {
   return set === 'off' ? undefined : (set ?? platformDefault);
+}
+
+/** Whether an account that runs with the one can go on with the other. The rate is the outbox's business. */
+export function isSameConnection(one: AccountConfig, other: AccountConfig): boolean {
+  const essence = ({ name, platform, written, catchUpLimit }: AccountConfig) => [name, platform, written, catchUpLimit];
+  return one.adapter === other.adapter && isDeepStrictEqual(essence(one), essence(other));
 }
 
 /** Which of the accounts that share a login the API serves: a platform's own before one borrowed from another server. */
@@ -55,5 +64,5 @@ export async function readAccount(checker: Checker, name: string, value: unknown
     room: chooseRate(basics.rate_limit.room, defaults.room),
     account: chooseRate(basics.rate_limit.account, defaults.account),
   };
-  return { name, platform, adapter, configured, rate, catchUpLimit: basics.catch_up };
+  return { name, platform, adapter, configured, written: own, rate, catchUpLimit: basics.catch_up };
 }

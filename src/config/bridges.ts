@@ -6,12 +6,20 @@ import type { AccountConfig } from './accounts.js';
 import type { Checker } from './checker.js';
 import { combineRules, RULES, type Rules } from './rules.js';
 
-const Bridge = section({
+export const Bridge = section({
   rooms: z
     .array(
-      shorthand('room', { room: setting.text, direction: z.enum(['both', 'in', 'out']).default('both'), ...RULES }),
+      shorthand('room', {
+        room: setting.text.describe('The room, as `account/channel`.'),
+        direction: z
+          .enum(['both', 'in', 'out'])
+          .default('both')
+          .describe('With `in` the room is only read, and with `out` only written.'),
+        ...RULES,
+      }),
     )
-    .min(1, 'must list at least one room'),
+    .min(1, 'must list at least one room')
+    .describe("The bridge's rooms. Each is `account/channel`, or a section that can have rules of its own."),
   ...RULES,
 });
 

@@ -6,7 +6,7 @@ import { readEnvFile } from './env-file.js';
 import { MediaSettings } from './media.js';
 import { ConfigError } from './problems.js';
 import { readText } from './read-text.js';
-import { Named, Sections, Storage } from './schema.js';
+import { Log, type LogLevel, Named, Sections, Storage } from './schema.js';
 import { readServer, type ServerConfig } from './server.js';
 import { parseSource } from './source.js';
 
@@ -16,6 +16,7 @@ export interface Config {
   /** How long each kind is stored, in milliseconds. */
   keep: { events: number; messages: number; files: number; deadLetters: number };
   media: MediaSettings;
+  logLevel: LogLevel;
   accounts: AccountConfig[];
   bridges: BridgeConfig[];
 }
@@ -45,17 +46,19 @@ export async function loadConfig(file: string, surroundings: Surroundings = {}):
   const sections = checker.parse(Sections, source.data, []) ?? checker.fail();
   const storage = checker.parse(Storage, sections.storage, ['storage']);
   const media = checker.parse(MediaSettings, sections.media, ['media']);
+  const log = checker.parse(Log, sections.log, ['log']);
   const accounts = new Map<string, AccountConfig | undefined>();
   for (const [name, value] of Object.entries(checker.parse(Named, sections.accounts, ['accounts']) ?? checker.fail())) {
     accounts.set(name, await readAccount(checker, name, value));
   }
   const server = readServer(checker, sections.server, [...accounts.keys()]);
   const bridges = readBridges(checker, checker.parse(Named, sections.bridges, ['bridges']) ?? {}, accounts);
-  if (!server || !storage || !media || checker.hasProblems) checker.fail();
+  if (!server || !storage || !media || !log || checker.hasProblems) checker.fail();
 
   return {
     server,
     media,
+    logLevel: log.level,
     keep: {
       events: storage.keep_events,
       messages: storage.keep_messages,

@@ -1,13 +1,15 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
-import { section, setting } from '../adapter/settings.js';
+import { inAnyCase, section, setting, spelled } from '../adapter/settings.js';
 
-const Size = z.string().transform((text, context) => {
-  const [, amount, unit = ''] = /^\s*(\d{1,9}(?:\.\d+)?)\s*([KMG])i?B\s*$/i.exec(text) ?? [];
-  const bytes = Math.round(Number(amount) * 1024 ** ('KMG'.indexOf(unit.toUpperCase()) + 1));
-  if (!(bytes >= 1)) context.addIssue({ code: 'custom', input: text, message: 'must be a size such as 50MB or 2GB' });
-  return bytes;
-});
+const Size = spelled({ pattern: `\\d{1,9}(\\.\\d+)?\\s*${inAnyCase('(k|m|g)i?b')}` }, z.string()).transform(
+  (text, context) => {
+    const [, amount, unit = ''] = /^\s*(\d{1,9}(?:\.\d+)?)\s*([KMG])i?B\s*$/i.exec(text) ?? [];
+    const bytes = Math.round(Number(amount) * 1024 ** ('KMG'.indexOf(unit.toUpperCase()) + 1));
+    if (!(bytes >= 1)) context.addIssue({ code: 'custom', input: text, message: 'must be a size such as 50MB or 2GB' });
+    return bytes;
+  },
+);
 
 function isHostOrRange(entry: string): boolean {
   const [network = '', bits, ...more] = entry.split('/');
@@ -24,8 +26,13 @@ const Allowed = setting.text.transform((entry, context) => {
 });
 
 export const MediaSettings = section({
-  cache_size: Size.prefault('1GB'),
-  max_file: Size.prefault('100MB'),
-  allow: z.array(Allowed).default([]),
+  cache_size: Size.prefault('1GB').describe('How much of the files that cross is kept.'),
+  max_file: Size.prefault('100MB').describe('The largest file that is fetched to be kept or uploaded.'),
+  allow: z
+    .array(Allowed)
+    .default([])
+    .describe(
+      'Where files may be fetched although it is not public: host names, IP addresses, ranges such as `10.0.0.0/8`, or base addresses. Anyone in a bridged room can have Roomspan read from there.',
+    ),
 }).prefault({});
 export type MediaSettings = z.infer<typeof MediaSettings>;

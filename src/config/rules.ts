@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import { duration, isOff, section, setting } from '../adapter/settings.js';
+import { duration, isOff, OFF, section, setting, spelled } from '../adapter/settings.js';
 import { suggest } from '../adapter/suggest.js';
 import { messageOf } from '../protocol/errors.js';
 
 export const LONGEST_HOLD_MS = 60_000;
+const USUAL_MAX_LINES = 6;
 const PLACEHOLDERS = ['name', 'quiet_name', 'platform', 'account', 'label', 'id'];
 const CHANGES = ['edits', 'deletes', 'reactions', 'pins'] as const;
 
@@ -38,37 +39,86 @@ const Pattern = z
     }
   });
 
-const LineLimit = z.string().transform((text, context) => {
-  if (isOff(text)) return Infinity;
-  if (!/^\s*[1-9]\d{0,3}\s*$/.test(text)) {
-    context.addIssue({ code: 'custom', input: text, message: 'must be a number of lines, or off' });
-  }
-  return Number(text);
-});
+const LineLimit = spelled({ pattern: `[1-9]\\d{0,3}|${OFF}`, type: 'integer', maximum: 9999 }, z.string()).transform(
+  (text, context) => {
+    if (isOff(text)) return Infinity;
+    if (!/^\s*[1-9]\d{0,3}\s*$/.test(text)) {
+      context.addIssue({ code: 'custom', input: text, message: 'must be a number of lines, or off' });
+    }
+    return Number(text);
+  },
+);
 
-const Replacements = z.array(section({ pattern: Pattern, with: z.string().default('') }));
+const Replacements = z.array(
+  section({
+    pattern: Pattern.describe('A regular expression.'),
+    with: z.string().default('').describe('What stands in its place. `$1` is a group.'),
+  }),
+);
 
 /** The keys that a bridge and each of its rooms can have. */
 export const RULES = {
-  name_format: NameFormat.optional(),
+  name_format: NameFormat.optional().describe(
+    'How authors are named in the room: by default `{name}`, and on IRC `<{name}>`. Also `{platform}`, `{account}`, `{label}`, `{id}` and `{quiet_name}`, which has an invisible character so that it alerts nobody of that name. On Matrix, each format has its own ghosts.',
+  ),
   ignore: section({
-    users: z.array(setting.text).optional(),
-    names: z.array(Pattern).optional(),
-    bots: setting.flag.optional(),
-    patterns: z.array(Pattern).optional(),
-  }).optional(),
-  replace: Replacements.optional(),
-  replace_names: Replacements.optional(),
+    users: z
+      .array(setting.text)
+      .optional()
+      .describe(
+        'Their messages, reactions and typing do not cross. By id, user name or shown name, in any letter case.',
+      ),
+    names: z.array(Pattern).optional().describe('Ignores anyone whose shown name matches one of these patterns.'),
+    bots: setting.flag.optional().meta({
+      description:
+        'Ignores bots, webhooks, Matrix and IRC notices, and programs that post without `<author>`. PluralKit is a webhook.',
+      default: false,
+    }),
+    patterns: z.array(Pattern).optional().describe('A message or edit whose text matches one does not cross.'),
+  })
+    .optional()
+    .describe('What does not cross from the room.'),
+  replace: Replacements.optional().describe(
+    'Replacements in what is written in the room. A match cannot span a change of style.',
+  ),
+  replace_names: Replacements.optional().describe('Replacements in the names of those who write in the room.'),
   label: z
     .string()
     .regex(/^\P{Cc}{0,50}$/u, 'must be one line of at most 50 characters')
-    .optional(),
-  hold: duration((ms) => ms <= LONGEST_HOLD_MS, 'must be a time such as 800ms or 2s, of at most a minute').optional(),
-  delete_original: setting.flag.optional(),
-  joins: setting.flag.optional(),
-  mass_pings: setting.flag.optional(),
-  as_text: z.preprocess((value) => (isOff(value) ? [] : value), z.array(z.enum(CHANGES))).optional(),
-  max_lines: LineLimit.optional(),
+    .optional()
+    .describe("What `{label}` stands for in other rooms' `name_format`. By default the account's name."),
+  hold: duration((ms) => ms <= LONGEST_HOLD_MS, 'must be a time such as 800ms or 2s, of at most a minute')
+    .optional()
+    .meta({
+      description:
+        "How long a new message of the room waits, up to a minute. One that is deleted meanwhile never crosses, so with `2s` only PluralKit's copy does.",
+      default: 'off',
+    }),
+  delete_original: setting.flag.optional().meta({
+    description:
+      "Deleting a copy in the room deletes the original and the other copies. The bot must be a moderator where the original is. Not for `direction: out`, nor for another Roomspan's messages.",
+    default: false,
+  }),
+  joins: setting.flag.optional().meta({
+    description: 'Tells the room who joins and leaves the other rooms. Discord needs the Server Members intent for it.',
+    default: false,
+  }),
+  mass_pings: setting.flag.optional().meta({
+    description:
+      'A real @everyone, @here or @room from another room, or from a program, notifies in this room. Typed words never do.',
+    default: false,
+  }),
+  as_text: z
+    .preprocess((value) => (isOff(value) ? [] : value), spelled({ pattern: OFF }, z.array(z.enum(CHANGES))))
+    .optional()
+    .meta({
+      description: 'Which of these are told in words where the room cannot show them. `off` for none.',
+      default: CHANGES,
+    }),
+  max_lines: LineLimit.optional().meta({
+    description: 'On IRC, how many lines of a message are posted before a link to the rest, or `off`.',
+    default: USUAL_MAX_LINES,
+  }),
 };
 type Written = z.infer<z.ZodObject<typeof RULES>>;
 
@@ -91,7 +141,7 @@ export function combineRules(bridge: Written, room: Written) {
     showsJoins: room.joins ?? bridge.joins ?? false,
     massPings: room.mass_pings ?? bridge.mass_pings ?? false,
     asText: new Set(room.as_text ?? bridge.as_text ?? CHANGES),
-    maxLines: room.max_lines ?? bridge.max_lines ?? 6,
+    maxLines: room.max_lines ?? bridge.max_lines ?? USUAL_MAX_LINES,
   };
 }
 export type Rules = ReturnType<typeof combineRules>;

@@ -1,9 +1,22 @@
 import { z } from 'zod';
 import type { Rate } from '../adapter/define.js';
-import { duration, isOff, section, setting, shorthand, UNIT_MS } from '../adapter/settings.js';
+import {
+  duration,
+  inAnyCase,
+  isOff,
+  OFF,
+  section,
+  setting,
+  shorthand,
+  spelled,
+  TIME,
+  UNIT_MS,
+} from '../adapter/settings.js';
 import { Webhook } from '../protocol/signals.js';
 
-const RateSetting = z.string().transform((text, context): Rate | 'off' => {
+const RATE = `\\d{1,9}\\s*/\\s*(\\d{1,6}(\\.\\d+)?)?\\s*(ms|s|min|m|h)|${OFF}`;
+
+const RateSetting = spelled({ pattern: RATE }, z.string()).transform((text, context): Rate | 'off' => {
   if (isOff(text)) return 'off';
   const [, count, amount, unit] = /^\s*(\d{1,9})\s*\/\s*(\d{1,6}(?:\.\d+)?)?\s*(ms|s|min|m|h)\s*$/.exec(text) ?? [];
   const rate = { count: Number(count), perMs: Number(amount ?? 1) * (UNIT_MS[unit ?? ''] ?? 0) };
@@ -20,12 +33,17 @@ const RateLimit = z.preprocess(
     context.addIssue({ code: 'custom', input: value, message: 'must be off, or like { room: 5/2s, account: 10/5s }' });
     return {};
   },
-  section({ room: RateSetting.optional(), account: RateSetting.optional() }),
+  spelled(
+    { pattern: OFF },
+    section({
+      room: RateSetting.optional().describe('The rate for each room, or `off`.'),
+      account: RateSetting.optional().describe('The rate for all rooms together, or `off`.'),
+    }),
+  ),
 );
 
 const keeping = (usual: string) =>
-  z
-    .string()
+  spelled({ pattern: `${TIME}|${inAnyCase('forever')}` }, z.string())
     .transform((text) => (/^\s*forever\s*$/i.test(text) ? '999999d' : text))
     .pipe(duration((ms) => ms >= 1000, 'must be a time such as 24h or 90d, or forever'))
     .prefault(usual);
@@ -34,30 +52,56 @@ const accountNames = z.array(setting.text).min(1, 'must list at least one accoun
 
 const unchecked = z.unknown().optional();
 export const Sections = section({
-  server: unchecked,
-  storage: unchecked,
-  media: unchecked,
-  accounts: unchecked,
-  bridges: unchecked,
+  server: unchecked.describe('The HTTP server, which has the API, the event stream and the pages.'),
+  storage: unchecked.describe('The database, and how long it keeps what. Times have the units `s`, `m`, `h` and `d`.'),
+  media: unchecked.describe('The files that cross. Sizes have the units `KB`, `MB` and `GB`, of 1,024.'),
+  log: unchecked.describe('The log, on standard error.'),
+  accounts: unchecked.describe('The connections to platforms, by name.'),
+  bridges: unchecked.describe('The sets of rooms that share a conversation, by name.'),
 });
 
 export const Named = z.record(z.string(), z.unknown()).default({});
 
 export const Server = section({
-  host: setting.text.transform((host) => host.replace(/^\[(.*)\]$/, '$1')).default('127.0.0.1'),
-  port: setting.port.default(5140),
-  token: setting.secret.optional(),
+  host: setting.text
+    .transform((host) => host.replace(/^\[(.*)\]$/, '$1'))
+    .default('127.0.0.1')
+    .describe('The address to listen on. A host other than loopback needs a token. A change needs a restart.'),
+  port: setting.port.default(5140).describe('`0` takes any free port. A change needs a restart.'),
+  token: setting.secret
+    .optional()
+    .describe(
+      "The API's bearer token. Set it before you put a proxy in front: without it the server refuses proxied requests, and a proxy that adds no `X-Forwarded-For` would expose the API.",
+    ),
   tokens: z
     .record(
       z.string(),
-      shorthand('token', { token: setting.secret, read_only: setting.flag.optional(), accounts: accountNames }),
+      shorthand('token', {
+        token: setting.secret.describe('The token itself.'),
+        read_only: setting.flag
+          .optional()
+          .meta({ description: 'The token only reads and receives events.', default: false }),
+        accounts: accountNames.describe('The only accounts that the token uses and sees. By default all.'),
+      }),
     )
-    .default({}),
+    .default({})
+    .describe('Further tokens, by name. Each is the token alone, or a section that limits it.'),
   webhooks: z
-    .array(shorthand('url', { url: Webhook.shape.url, token: setting.secret.optional(), accounts: accountNames }))
-    .default([]),
-  rate_limit: RateSetting.prefault('5000/1s'),
-  public_url: setting.address.optional(),
+    .array(
+      shorthand('url', {
+        url: Webhook.shape.url.describe('Where the events are posted.'),
+        token: setting.secret.optional().describe('Sent as `Authorization: Bearer`.'),
+        accounts: accountNames.describe('The only accounts whose events it gets. By default all.'),
+      }),
+    )
+    .default([])
+    .describe('Addresses that get every event. Each is the address alone, or a section.'),
+  rate_limit: RateSetting.prefault('5000/1s').describe('How many API requests each token may make, or `off`.'),
+  public_url: setting.address
+    .optional()
+    .describe(
+      'Where others reach the server. Links to files and long messages need it, and so do Matrix avatars elsewhere.',
+    ),
 }).prefault({});
 
 export const Storage = section({
@@ -65,22 +109,46 @@ export const Storage = section({
     .refine((url) => !/^postgres(ql)?:/.test(url), { error: 'this version stores in SQLite only', abort: true })
     .refine((url) => /^sqlite:./.test(url), 'must be "sqlite:" and a path, such as sqlite:data/roomspan.db')
     .refine((url) => url !== 'sqlite::memory:', 'must name a file: what is accepted has to survive a restart')
-    .default('sqlite:data/roomspan.db'),
-  keep_events: duration((ms) => ms >= 1000, 'must be a time such as 90m, 24h or 7d').prefault('24h'),
-  keep_messages: keeping('365d'),
-  keep_files: keeping('365d'),
-  keep_dead_letters: keeping('30d'),
+    .default('sqlite:data/roomspan.db')
+    .describe('The SQLite file, relative to the config file. A change needs a restart.'),
+  keep_events: duration((ms) => ms >= 1000, 'must be a time such as 90m, 24h or 7d')
+    .prefault('24h')
+    .describe('How long events are kept, and messages of rooms that an account sees but that are not bridged.'),
+  keep_messages: keeping('365d').describe(
+    'How long bridged messages and their id map are kept, or `forever`. After that their copies stay, but edits, deletions and reactions no longer follow, and links to them end.',
+  ),
+  keep_files: keeping('365d').describe(
+    'How long uploads that no message has used since are kept, and cached files that nobody has asked for, or `forever`. Web rooms lose these files too.',
+  ),
+  keep_dead_letters: keeping('30d').describe('How long dead letters are kept, or `forever`.'),
+}).prefault({});
+
+export const LOG_LEVELS = ['debug', 'info', 'warn', 'error'] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
+
+export const Log = section({
+  level: z
+    .enum(LOG_LEVELS)
+    .default('info')
+    .describe(
+      'The lowest level that is logged. `debug` adds a line for each event and each attempt at a delivery. No level logs secrets or message text.',
+    ),
 }).prefault({});
 
 /** The keys that every account has, beside its adapter's. */
 export const AccountBasics = z.object({
-  adapter: setting.text,
-  platform: setting.text.regex(/^[\w.-]*$/, 'may hold only letters, digits, ".", "_" and "-"').optional(),
-  rate_limit: RateLimit.prefault({}),
-  catch_up: z
-    .string()
+  adapter: setting.text.describe("The platform's adapter, which has further keys of its own."),
+  platform: setting.text
+    .regex(/^[\w.-]*$/, 'may hold only letters, digits, ".", "_" and "-"')
+    .optional()
+    .describe("The login's platform name in the API. By default the adapter's name."),
+  rate_limit: RateLimit.prefault({}).describe(
+    "How fast the account sends, such as `{ room: 5/2s, account: 10/5s }`, with units `ms`, `s`, `m` and `h`. `off` lifts one limit or both. The default is the adapter's. A platform's own 429 is always obeyed.",
+  ),
+  catch_up: spelled({ pattern: `\\d{1,5}|${OFF}`, type: 'integer', maximum: 99999 }, z.string())
     .transform((text) => (isOff(text) ? '0' : text.trim()))
     .refine((text) => /^\d{1,5}$/.test(text), 'must be a number of messages, up to 99999, or off')
     .transform(Number)
-    .default(1000),
+    .default(1000)
+    .describe('How many missed messages of a room cross after an outage, or `off`.'),
 });

@@ -1,5 +1,6 @@
 import type { Account } from '../accounts/account.js';
 import type { Accounts } from '../accounts/accounts.js';
+import type { LoginChange } from '../accounts/login-changes.js';
 import type { Logger } from '../adapter/contract.js';
 import { covers, type Scope } from '../config/server.js';
 import { messageOf } from '../protocol/errors.js';
@@ -24,17 +25,15 @@ export class Journal {
   private constructor(
     private readonly store: Store,
     private readonly accounts: Accounts,
-    private readonly keepMs: number,
+    public keepMs: number,
     /** The number of the newest event on disk. */
     public newest: number,
   ) {}
 
   static async open(store: Store, accounts: Accounts, keepMs: number, log: Logger): Promise<Journal> {
     const journal = new Journal(store, accounts, keepMs, await store.read.events.newest());
-    accounts.onLogin((account, before) =>
-      journal
-        .publishLogin(account, before)
-        .catch((error: unknown) => log.warn(`a login event is lost: ${messageOf(error)}`)),
+    accounts.onLogins((changes) =>
+      journal.publishLogins(changes).catch((error: unknown) => log.warn(`a login event is lost: ${messageOf(error)}`)),
     );
     return journal;
   }
@@ -85,22 +84,18 @@ export class Journal {
 
   /** The event as JSON, or nothing if it is not for this scope. The login is today's, as in READY. */
   render(event: StoredEvent, scope: Scope): string | undefined {
-    const account = covers(scope, event.account) ? this.accounts.get(event.account) : undefined;
-    if (!account || !this.accounts.isServed(account)) return undefined;
-    const { sn, adapter, platform, user } = account.login;
+    if (!covers(scope, event.account)) return undefined;
+    const known = this.accounts.loginOf(event.account);
+    if (!known && !event.isLogin) return undefined;
+    const { sn, adapter, platform, user } = known ?? {};
     // `id`, `platform` and `self_id` serve older clients, and satori-python finds its account by `adapter` too.
     const login = !event.isLogin && { platform, self_id: user?.id, login: { sn, adapter, platform, user } };
     return `${JSON.stringify({ sn: event.sn, id: event.sn, ...login }).slice(0, -1)},${event.body.slice(1)}`;
   }
 
-  /** Clients know a login only by its user. An outage is an update, since some never take back one that was removed. */
-  private async publishLogin(account: Account, before: Login): Promise<void> {
-    const { login } = account;
-    if (!login.user) return;
-    const isNew = before.user?.id !== login.user.id;
-    await this.store.write(async (transaction) => {
-      if (isNew && before.user) await this.publish(transaction, account, { type: 'login-removed', login: before });
-      await this.publish(transaction, account, { type: isNew ? 'login-added' : 'login-updated', login });
+  private publishLogins(changes: LoginChange[]): Promise<void> {
+    return this.store.write(async (transaction) => {
+      for (const { account, ...body } of changes) await this.publish(transaction, account, body);
     });
   }
 }

@@ -25,7 +25,7 @@ const laneOf = (url: string) => `${new URL(url).host}-${sha256(url).toString('he
 
 /** Posts events to programs' addresses. Each address is a lane of the outbox, so it gets them all, and in order. */
 export class Webhooks implements Audience {
-  private readonly byLane = new Map<string, Webhook>();
+  private byLane = new Map<string, Webhook>();
   private readonly behind = new Set<string>();
 
   constructor(
@@ -39,17 +39,21 @@ export class Webhooks implements Audience {
   async load({ tokens, webhooks }: ServerConfig): Promise<void> {
     const writers = tokens.length > 0 ? tokens.filter(({ readOnly }) => !readOnly) : [OPERATOR];
     await this.store.write(async (transaction) => {
+      const byLane = new Map<string, Webhook>();
       for (const stored of await transaction.webhooks.all()) {
         const owner = writers.find(({ name }) => name === stored.owner);
-        if (owner) this.byLane.set(laneOf(stored.url), { ...stored, accounts: owner.accounts });
+        if (owner) byLane.set(laneOf(stored.url), { ...stored, accounts: owner.accounts });
         else await transaction.webhooks.remove(stored.url);
       }
-      for (const webhook of webhooks) this.byLane.set(laneOf(webhook.url), webhook);
+      for (const webhook of webhooks) byLane.set(laneOf(webhook.url), webhook);
       for (const lane of await transaction.deliveries.lanes()) {
-        if (lane.account !== WEBHOOKS || this.byLane.has(lane.channel)) continue;
+        if (lane.account !== WEBHOOKS || byLane.has(lane.channel)) continue;
         await transaction.deliveries.removeLane(lane);
         this.log.info(`the webhook ${lane.channel} is gone, and the events that waited for it are dropped`);
       }
+      transaction.afterCommit(() => {
+        this.byLane = byLane;
+      });
     });
     this.journal.admit(this);
   }

@@ -51,9 +51,16 @@ export const NOT_PUBLIC = 'the address is not public';
 export class AllowList {
   private readonly bases = new Set<string>();
   private readonly hosts = new Set<string>();
-  private readonly ranges = new BlockList();
+  private ranges = new BlockList();
 
   constructor(entries: readonly string[]) {
+    this.replace(entries);
+  }
+
+  replace(entries: readonly string[]): void {
+    this.bases.clear();
+    this.hosts.clear();
+    this.ranges = new BlockList();
     for (const entry of entries) this.add(entry);
   }
 

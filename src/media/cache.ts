@@ -33,7 +33,7 @@ export class Cache {
   constructor(
     private readonly store: Store,
     private readonly signer: Signer,
-    private readonly settings: MediaSettings,
+    public settings: MediaSettings,
     private readonly fetch: (url: string) => Promise<Download>,
   ) {}
 

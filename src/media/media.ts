@@ -31,7 +31,7 @@ export interface InternalFile {
   open(): Promise<Download>;
 }
 
-interface MediaOptions {
+export interface MediaOptions {
   publicUrl?: string;
   /** The accounts' base addresses for files. */
   trusted: string[];
@@ -47,29 +47,41 @@ export const isInternal = (url: string) => url.startsWith('internal:');
 /** Fetches and keeps files, and signs the addresses under which Roomspan passes them on. */
 export class Media {
   /** The starts of the addresses that clients fetch through Roomspan. */
-  readonly proxied: string[];
+  proxied: string[] = [];
   private readonly uploads: Uploads;
   private readonly cache: Cache;
-  private readonly allowed: AllowList;
-  private readonly downloader: Downloader;
+  private readonly allowed = new AllowList([]);
+  private readonly downloader = new Downloader(this.allowed);
+  /** The base addresses that each account's server has named. */
+  private readonly named = new WeakMap<Holder, Set<string>>();
 
   constructor(
     private readonly store: Store,
     private readonly signer: Signer,
-    private readonly options: MediaOptions,
+    private options: MediaOptions,
   ) {
-    this.proxied = ['internal:', ...new Set(options.trusted.map((base) => `${base}/`))];
     this.uploads = new Uploads(store, signer);
-    this.allowed = new AllowList([...options.trusted, ...options.settings.allow]);
-    this.downloader = new Downloader(this.allowed);
     this.cache = new Cache(store, signer, options.settings, (url) => this.fetch(url));
+    this.configure(options);
+  }
+
+  configure(options: MediaOptions): void {
+    const { trusted, settings, holders } = options;
+    this.options = options;
+    this.cache.settings = settings;
+    this.proxied = ['internal:', ...new Set(trusted.map((base) => `${base}/`))];
+    const named = holders.flatMap((holder) => [...(this.named.get(holder) ?? [])]);
+    this.allowed.replace([...trusted, ...settings.allow, ...named]);
   }
 
   accessFor(holder: Holder): MediaAccess {
     return {
       internal: (path) => `${holder.internalPrefix}signed/${this.signer.sign('internal', holder.name, path)}/${path}`,
       storeInline: (content) => this.storeInline(holder, content),
-      trust: (base) => this.allowed.add(base),
+      trust: (base) => {
+        this.named.set(holder, (this.named.get(holder) ?? new Set<string>()).add(base));
+        this.allowed.add(base);
+      },
       open: (url, maxBytes) => this.open(url, { maxBytes }),
       publicLink: (url) => this.publicLink(url),
       servedPath: (url) => this.servedPath(url),

@@ -31,7 +31,9 @@ export class Outbox {
   readonly outcomes = new Outcomes();
   readonly meter: Meter;
   private readonly lanes = new Map<string, Lane>();
-  private readonly pacers = new Map<string, Pacer>();
+  /** By account. Its lanes run until `ending` fires. */
+  private readonly shifts = new Map<string, { pacer: Pacer; ending: AbortController }>();
+  private readonly suspended = new Set<string>();
   private readonly waitsEnd = new Recent<number>(1000);
   private readonly stopping = new AbortController();
   private carry: Carrier | undefined;
@@ -61,7 +63,23 @@ export class Outbox {
   /** Finishes and records the calls in flight. All else stays stored. */
   async stop(): Promise<void> {
     this.stopping.abort();
+    for (const { ending } of this.shifts.values()) ending.abort();
     await Promise.all([...this.lanes.values()].map((lane) => lane.ended));
+  }
+
+  /** Like `stop`, for one account and until `resume`. */
+  async suspend(account: string): Promise<void> {
+    this.suspended.add(account);
+    this.shifts.get(account)?.ending.abort();
+    this.shifts.delete(account);
+    const own = [...this.lanes].filter(([name]) => name.startsWith(roomName({ account, channel: '' })));
+    await Promise.all(own.map(([, lane]) => lane.ended));
+  }
+
+  /** Goes on with the account and the rate that the name stands for now. */
+  resume(account: string): void {
+    this.suspended.delete(account);
+    void this.wakeAccount(account);
   }
 
   async add(transaction: Transaction, room: Room, messageId: bigint | undefined, task: string): Promise<bigint> {
@@ -146,15 +164,23 @@ export class Outbox {
 
   wake(room: Room): void {
     const { store, outcomes, carry, log } = this;
-    const { signal } = this.stopping;
+    const isHalted = this.stopping.signal.aborted || this.suspended.has(room.account);
     const name = roomName(room);
     const destination = this.destinations.get(room.account);
     const isUsable = () => destination?.obstacleTo(room.channel) === undefined;
     this.lanes.get(name)?.wake();
-    if (this.lanes.has(name) || !destination || !carry || signal.aborted || !isUsable()) return;
-    const pacer = this.pacers.get(room.account) ?? new Pacer(destination.config.rate, signal);
-    this.pacers.set(room.account, pacer);
+    if (this.lanes.has(name) || !destination || !carry || isHalted || !isUsable()) return;
+    const { pacer, ending } = this.shifts.get(room.account) ?? this.beginShift(room.account, destination.config.rate);
+    const { signal } = ending;
     const surroundings = { store, pacer, outcomes, meter: this.meter, signal, carry, isUsable, log };
     this.lanes.set(name, new Lane(room, surroundings, () => this.lanes.delete(name)));
+  }
+
+  private beginShift(account: string, rate: Capabilities['rate']) {
+    const ending = new AbortController();
+    setMaxListeners(0, ending.signal);
+    const shift = { pacer: new Pacer(rate, ending.signal), ending };
+    this.shifts.set(account, shift);
+    return shift;
   }
 }

@@ -11,7 +11,7 @@ import { beganIn } from './authors.js';
 /** Tells callers what is bridged to what, as far as their token reaches. */
 export class Atlas {
   constructor(
-    private readonly bridges: BridgeConfig[],
+    public bridges: BridgeConfig[],
     private readonly accounts: Accounts,
     private readonly tables: Tables,
   ) {}

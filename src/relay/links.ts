@@ -32,6 +32,11 @@ export class Links {
     private readonly accounts: Accounts,
     private readonly log: Logger,
   ) {
+    this.configure(bridges);
+  }
+
+  configure(bridges: BridgeConfig[]): void {
+    this.listings.clear();
     for (const { rooms: all } of bridges) {
       for (const own of all)
         this.listings.set(roomName(own), [...(this.listings.get(roomName(own)) ?? []), { own, all }]);

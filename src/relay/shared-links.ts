@@ -16,7 +16,7 @@ export class SharedLinks {
     private readonly tables: Tables,
     private readonly signer: Signer,
     private readonly links: Links,
-    private readonly publicUrl: string | undefined,
+    public publicUrl: string | undefined,
   ) {}
 
   /** The name at its end is only for people, and for clients that preview by extension. */

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { isDeepStrictEqual } from 'node:util';
 import type { Request } from 'express';
 import type { Account } from '../accounts/account.js';
 import type { Accounts } from '../accounts/accounts.js';
@@ -6,6 +7,8 @@ import { Recent } from '../adapter/recent.js';
 import { bearerToken, isSameSecret } from '../adapter/routes.js';
 import { type Caller, OPERATOR, type ServerConfig } from '../config/server.js';
 import { ApiError } from '../protocol/errors.js';
+
+const MOST_STRANGERS = 10_000;
 
 export class TooManyRequests extends ApiError {
   constructor(
@@ -20,9 +23,18 @@ export class TooManyRequests extends ApiError {
 export class Access {
   /** When each allowance would be whole again. Strangers cannot push a token's out. */
   private readonly callers = new Map<string, number>();
-  private readonly strangers = new Recent<number>(10_000);
+  private strangers = new Recent<number>(MOST_STRANGERS);
 
-  constructor(private readonly server: Pick<ServerConfig, 'tokens' | 'rate'>) {}
+  constructor(private server: Pick<ServerConfig, 'tokens' | 'rate'>) {}
+
+  configure(server: Pick<ServerConfig, 'tokens' | 'rate'>): void {
+    // What was used up is measured in the old rate's time.
+    if (!isDeepStrictEqual(server.rate, this.server.rate)) {
+      this.callers.clear();
+      this.strangers = new Recent(MOST_STRANGERS);
+    }
+    this.server = server;
+  }
 
   get hasTokens(): boolean {
     return this.server.tokens.length > 0;

@@ -8,20 +8,33 @@ import { endWithAccounts, offerUpgrade, refuseUpgrade } from './account-routes.j
 import { requireThisMachine } from './guards.js';
 import { type Listener, listen } from './listener.js';
 
+/** Whether a listener has a token is part of its identity, so that an open port never outlives its token. */
+const keyOf = ({ name, configured: { listener } }: AccountConfig) => JSON.stringify([name, listener]);
+
 /** The ports of accounts that have their own. Each serves that account's routes and nothing else. */
 export class AccountListeners {
   private readonly listeners = new Map<string, Listener>();
 
+  /** Keeps the ports that these accounts have already, and closes all others first, since one may be taken over. */
   async open(accounts: readonly AccountConfig[]): Promise<void> {
-    for (const { name, configured } of accounts) {
-      if (configured.listener) this.listeners.set(name, await listen(configured.listener, `accounts.${name}.listen`));
+    const wanted = new Set(accounts.map(keyOf));
+    for (const [key, listener] of this.listeners) {
+      if (wanted.has(key)) continue;
+      this.listeners.delete(key);
+      await listener.close();
+    }
+    for (const account of accounts) {
+      const [key, address] = [keyOf(account), account.configured.listener];
+      if (address && !this.listeners.has(key))
+        this.listeners.set(key, await listen(address, `accounts.${account.name}.listen`));
     }
   }
 
   serve(accounts: Accounts, log: Logger): void {
-    for (const { name, config, connection } of accounts.all) {
-      const listener = this.listeners.get(name);
+    for (const { name, config } of accounts.all) {
+      const listener = this.listeners.get(keyOf(config));
       if (!listener) continue;
+      const clients = () => [accounts.get(name)?.connection.client ?? []].flat();
       const guard = (request: IncomingMessage) => {
         if (!config.configured.listener?.hasToken) requireThisMachine(request, `accounts.${name}.token`);
       };
@@ -32,11 +45,11 @@ export class AccountListeners {
         next();
       });
       listener.serve({
-        request: endWithAccounts(app, [connection.client], log),
+        request: endWithAccounts(app, accounts, clients, log),
         upgrade(request, socket, head) {
           try {
             guard(request);
-            if (!offerUpgrade([connection.client], request, socket, head))
+            if (!offerUpgrade(clients(), request, socket, head))
               throw new ApiError('not_found', 'there is no WebSocket at this path');
           } catch (error) {
             refuseUpgrade(socket, error);

@@ -1,6 +1,6 @@
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
-import type { Express } from 'express';
+import { type Express, Router } from 'express';
 import type { Accounts } from '../accounts/accounts.js';
 import type { Client, Logger } from '../adapter/contract.js';
 import { unclaimedAnswer } from '../adapter/routes.js';
@@ -12,9 +12,23 @@ export function onOwnServer({ all }: Accounts): Client[] {
   return all.filter(({ config }) => !config.configured.listener).map(({ connection }) => connection.client);
 }
 
-/** Adds the clients' routes, and the answers to what nothing takes or what fails. */
-export function endWithAccounts(app: Express, clients: Client[], log: Logger): Express {
-  for (const { routes } of clients) if (routes) app.use(routes);
+/** Adds the routes of the clients that `choose` picks, and the answers to what nothing takes or what fails. */
+export function endWithAccounts(
+  app: Express,
+  accounts: Accounts,
+  choose: (accounts: Accounts) => Client[],
+  log: Logger,
+): Express {
+  let mounted: { of: Accounts['all']; router: Router } | undefined;
+  app.use(async (request, response, next) => {
+    // A stream that a stopped client opened would stay silent for ever.
+    await accounts.inPlace;
+    if (mounted?.of !== accounts.all) {
+      mounted = { of: accounts.all, router: Router() };
+      for (const { routes } of choose(accounts)) if (routes) mounted.router.use(routes);
+    }
+    mounted.router(request, response, next);
+  });
   app.use((_request, response) => {
     const answer = unclaimedAnswer(response);
     if (!answer) throw new ApiError('not_found', 'there is nothing at this path');

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { WebSocketServer } from 'ws';
+import { type WebSocket, WebSocketServer } from 'ws';
 import { pause } from '../adapter/backoff.js';
 import { ApiError } from '../protocol/errors.js';
 import { CloseCode } from '../protocol/signals.js';
@@ -17,6 +17,7 @@ const CLOSING_MS = 500;
 /** The WebSocket at `/v1/events`. */
 export class EventStream {
   private readonly server = new WebSocketServer({ noServer: true, maxPayload: LARGEST_FRAME });
+  private readonly subscribers = new WeakMap<WebSocket, Subscriber>();
 
   constructor(
     private readonly services: Services,
@@ -33,15 +34,17 @@ export class EventStream {
       access.admitStranger(request);
       if (this.server.clients.size >= MOST_CLIENTS)
         throw new ApiError('rate_limited', `more than ${MOST_CLIENTS} connections`);
-      this.server.handleUpgrade(
-        request,
-        socket,
-        head,
-        (client) => new Subscriber(client, this.services, this.deadlines),
+      this.server.handleUpgrade(request, socket, head, (client) =>
+        this.subscribers.set(client, new Subscriber(client, this.services, this.deadlines)),
       );
     } catch (error) {
       refuseUpgrade(socket, error);
     }
+  }
+
+  /** Holds every client to the settings as they are now. */
+  review(): void {
+    for (const client of this.server.clients) this.subscribers.get(client)?.review();
   }
 
   async close(): Promise<void> {

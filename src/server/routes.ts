@@ -49,5 +49,5 @@ export function createRoutes(services: Services): Express {
     response.json({ status: 'ok' });
   });
 
-  return endWithAccounts(app, onOwnServer(accounts), log);
+  return endWithAccounts(app, accounts, onOwnServer, log);
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { WebSocket } from 'ws';
 import { z } from 'zod';
 import { within } from '../adapter/backoff.js';
@@ -31,6 +32,8 @@ const Identify = z.object({ token: z.string().optional(), sn, sequence: sn });
 /** One client of the event stream. It is fed from the store at its own pace, so a backlog costs no memory. */
 export class Subscriber {
   private caller: Caller | undefined;
+  private token: string | undefined;
+  private proxied: string[] = [];
   private deadline: NodeJS.Timeout;
   private readonly closed = new AbortController();
   private wake = () => {};
@@ -45,6 +48,21 @@ export class Subscriber {
     socket.on('error', () => this.end());
     socket.on('close', () => this.end());
     socket.on('message', (data) => this.receive(String(data)));
+  }
+
+  /** After a reload: ends the stream of a token that is gone or sees other accounts, and tells of new `proxy_urls`. */
+  review(): void {
+    if (!this.caller || this.closed.signal.aborted) return;
+    const { access, media } = this.services;
+    const holder = access.holderOf(this.token);
+    if (!holder) {
+      this.close(CloseCode.badToken, 'the token is no longer valid');
+    } else if (!isDeepStrictEqual(holder.accounts, this.caller.accounts)) {
+      this.close(CloseCode.stopping, "the token's accounts have changed; connect again with your last sn");
+    } else if (!isDeepStrictEqual(media.proxied, this.proxied)) {
+      this.proxied = media.proxied;
+      this.socket.send(JSON.stringify({ op: Opcode.meta, body: { proxy_urls: this.proxied } }));
+    }
   }
 
   private closeAfter(ms: number, code: number, signal: string): NodeJS.Timeout {
@@ -78,6 +96,7 @@ export class Subscriber {
   }
 
   private identify({ token, sn, sequence }: z.infer<typeof Identify>): void {
+    this.token = token;
     this.caller = this.services.access.holderOf(token);
     if (!this.caller) {
       this.close(CloseCode.badToken, 'the token is missing or wrong');
@@ -93,6 +112,7 @@ export class Subscriber {
     const { signal } = this.closed;
     const { newest } = journal;
     const meta = metaFor(caller, this.services);
+    this.proxied = meta.proxy_urls;
     // A number from the future is of another database. satori-python writes -1 for none.
     let cursor = lastSeen === undefined || lastSeen < 0 ? newest : Math.min(lastSeen, newest);
     const greeting: Greeting = { relay, sn: newest, missed: await journal.hasLostAfter(cursor) };

@@ -8,6 +8,7 @@ import { visitor } from '../support/visitor.js';
 import { basics } from './basics.js';
 import { AUTHOR, benchFor } from './bridged.js';
 import { recovery } from './recovery.js';
+import { reloading } from './reloading.js';
 import { bytesAt, type Side, textsOn } from './sides.js';
 
 /** What every adapter must do, as far as it declares that it can. `mode` has the capabilities that the account changes. */
@@ -20,6 +21,7 @@ export async function adapterContract(name: string, against: string, openSide: (
   describe(`${name} against ${against}`, () => {
     basics(bench);
     recovery(bench);
+    reloading(bench);
 
     test('reports an online login with its features', async () => {
       const { api, side } = await bridged();

@@ -13,6 +13,7 @@ export interface Setup {
   server?: Record<string, unknown>;
   storage?: Record<string, unknown>;
   media?: Record<string, unknown>;
+  log?: Record<string, unknown>;
   accounts: Record<string, unknown>;
   /** Each bridge, or only its rooms. */
   bridges?: Record<string, object>;
@@ -28,24 +29,28 @@ function queryFile(file: string, statement: string): any[] {
 }
 
 /** A folder with a config file, and a view of the database that Roomspan keeps there. */
-export async function install({ server, bridges = {}, ...sections }: Setup) {
+export async function install(setup: Setup) {
   const folder = scratchFolder();
   const file = join(folder, 'roomspan.yaml');
-  const port = server?.port ?? (await freePort());
+  const port = setup.server?.port ?? (await freePort());
   const url = `http://127.0.0.1:${port}`;
-  const named = Object.fromEntries(
-    Object.entries(bridges).map(([name, rooms]) => [name, Array.isArray(rooms) ? { rooms } : rooms]),
-  );
-  writeFileSync(
-    file,
-    stringify({ server: { port, token: TOKEN, public_url: url, ...server }, ...sections, bridges: named }),
-  );
+  const write = ({ server, bridges = {}, ...sections }: Setup) => {
+    const named = Object.fromEntries(
+      Object.entries(bridges).map(([name, rooms]) => [name, Array.isArray(rooms) ? { rooms } : rooms]),
+    );
+    writeFileSync(
+      file,
+      stringify({ server: { port, token: TOKEN, public_url: url, ...server }, ...sections, bridges: named }),
+    );
+  };
+  write(setup);
   const databaseFile = join(folder, 'data', 'roomspan.db');
   const query = (statement: string) => queryFile(databaseFile, statement);
   const waiting = () => query('SELECT task FROM deliveries WHERE dead_at IS NULL').length;
   return {
     folder,
     file,
+    write,
     url,
     databaseFile,
     query,
@@ -82,7 +87,11 @@ export async function startRelay(
   onTestFinished(stop);
   onTestFailed(() => void process.stderr.write(`Roomspan's log:\n${text()}\n`));
   await start();
-  return { ...installed, log: text, start, stop, restart: () => stop().then(start) };
+  const reload = async (next: Setup) => {
+    installed.write(next);
+    await app.reload(await loadConfig(installed.file));
+  };
+  return { ...installed, log: text, start, stop, reload, restart: () => stop().then(start) };
 }
 
 export const localAccount = (...rooms: string[]) => ({ adapter: 'local', rooms, visitors: rooms });

@@ -49,6 +49,7 @@ async function load(content: string | Buffer, env?: string | Buffer, environment
 test('a clean file gives its values and the defaults', async () => {
   const rules = expect.objectContaining({ massPings: false, deletesOriginal: false, showsJoins: false, holdMs: 0 });
   expect(await load(CLEAN)).toEqual({
+    logLevel: 'info',
     media: { allow: [], cache_size: 1024 ** 3, max_file: 100 * 1024 ** 2 },
     server: {
       host: '127.0.0.1',

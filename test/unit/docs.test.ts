@@ -1,17 +1,22 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { z } from 'zod';
 import { ADAPTERS } from '../../adapters/index.js';
 import { loadConfig } from '../../src/config/load.js';
 import { FORMATS } from '../../src/markup/lower.js';
 import { isStandard, METHOD_NAMES, METHODS } from '../../src/protocol/methods.js';
+import { keysOf, settingsPage } from '../reference/page.js';
+import { configSchema, type Shape } from '../reference/schema.js';
 import { scratchFolder } from '../support/basics.js';
 
 const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter((name) =>
   name.endsWith('.md'),
 );
 const PAGES: Record<string, string> = { local: 'web-rooms', satori: 'federation' };
+const pageOf = (adapter: string) => `${PAGES[adapter] ?? adapter}.md`;
 const found = (pattern: RegExp) =>
   pages.flatMap((page) => [...readFileSync(page, 'utf8').matchAll(pattern)].map(([, text]) => [page, text]));
 
@@ -21,15 +26,109 @@ test('every link between pages leads to a file', () => {
   expect(links.filter(([page, target]) => !existsSync(join(dirname(page), target)))).toEqual([]);
 });
 
-test.each(found(/```yaml\n( *(?:server|accounts):.*?) *```/gs))('the config in %s is valid', async (_, text) => {
+const schema = await configSchema();
+const fitsSchema = new Ajv({ strictTypes: false }).compile(schema);
+/** As an editor reads it. Inside brackets, it cannot read a variable without quotes. */
+const faultsIn = (text: string) => (fitsSchema(parse(text, { merge: true })) ? [] : fitsSchema.errors);
+
+function load(text: string, variables = {}) {
   const file = join(scratchFolder(), 'roomspan.yaml');
   writeFileSync(file, text);
-  const variables = [...text.matchAll(/\$\{(\w+)\}/g)];
-  const environment = Object.fromEntries(variables.map(([, name]) => [name, `secret-of-${name}`]));
-  expect((await loadConfig(file, { environment })).accounts).not.toEqual([]);
+  const secrets = [...text.matchAll(/\$\{(\w+)\}/g)].map(([, name]) => [name, `secret-of-${name}`]);
+  return loadConfig(file, { environment: { ...Object.fromEntries(secrets), ...variables } });
+}
+
+const examples = readdirSync('config')
+  .filter((name) => name.endsWith('.yaml'))
+  .map((name) => [`config/${name}`, readFileSync(`config/${name}`, 'utf8')]);
+
+test.each([...examples, ...found(/```yaml\n( *(?:server|accounts):.*?) *```/gs)])(
+  'the config in %s is valid, for the loader and by the schema',
+  async (_, text) => {
+    expect((await load(text)).accounts).not.toEqual([]);
+    expect(faultsIn(text)).toEqual([]);
+  },
+);
+
+const irc = (keys: string) => `accounts: { a: { adapter: irc, host: irc.example.org, nick: bot, ${keys} } }`;
+const bridge = (keys: string) => `${irc('')}\nbridges: { b: { rooms: ["a/#a"], ${keys} } }`;
+const variable = (name: string) => `"\${${name}}"`;
+
+test.each([
+  'server: { port: 0, token: 12345, rate_limit: false }',
+  `server: { port: ${variable('PORT')}, rate_limit: "\${PORT}/1s" }`,
+  'server: { port: "80", host: null, tokens: { a: 1, b: { token: x, read_only: Yes } } }',
+  'server:\nstorage:\naccounts:\nbridges:',
+  'storage: { keep_files: Forever, keep_events: 1.5 h }\nmedia: { max_file: 8mib }',
+  `log: { level: ${variable('LEVEL')} }`,
+  irc(`port: 6667, tls: false, tls_verify: ${variable('FLAG')}, password: true, catch_up: 0, rate_limit: Off`),
+  irc(`rate_limit: { room: off, account: 30/m }, catch_up: false, sasl: null`),
+  `accounts: { a: { adapter: ${variable('ADAPTER')}, token: x }, b: { adapter: revolt, token: y } }`,
+  'accounts: { a: { adapter: local, rooms: [1, true], visitors: [1, { room: true, access: read }] } }',
+  'accounts: { a: &a { adapter: matrix, homeserver: "HTTP://hs", token: x }, b: { <<: *a, platform: other } }',
+  bridge('hold: 0, max_lines: off, as_text: off, label: 7, joins: on, replace: [{ pattern: 1, with: 2 }]'),
+])('the loader and the schema both accept %s', async (text) => {
+  await load(text, { PORT: '80', LEVEL: 'warn', FLAG: 'no', ADAPTER: 'stoat' });
+  expect(faultsIn(text)).toEqual([]);
 });
 
-// `npx vitest run docs -u` writes the generated pages again.
+test.each([
+  'acounts: {}',
+  'accounts: [discord]',
+  'server: { port: 70000 }',
+  'server: { port: http }',
+  'server: { public_url: bridge.example.org }',
+  'server: { rate_limit: 100 }',
+  'server: { tokens: { a: { read_only: true } } }',
+  'storage: { keep_events: 24 }',
+  'storage: { keep_events: forever }',
+  'media: { max_file: 100 }',
+  'log: { level: verbose }',
+  'accounts: { a: { token: x } }',
+  'accounts: { a: { adapter: discrod, token: x } }',
+  'accounts: { a: { adapter: discord } }',
+  'accounts: { a: { adapter: discord, token: null } }',
+  'accounts: { a: { adapter: discord, token: x, nick: y } }',
+  'accounts: { a: { adapter: local, rooms: lobby } }',
+  'accounts: { a: { adapter: matrix, homeserver: "http://hs", domain: hs, as_token: x } }',
+  'accounts: { a: { adapter: satori, endpoint: "http://hs", user_id: x } }',
+  irc('tls: maybe'),
+  irc('rate_limit: 5/2s'),
+  irc('rate_limit: true'),
+  irc('rate_limit: { room: fast }'),
+  irc('sasl: { username: x }'),
+  `${irc('')}\nbridges: { b: ["a/#a"] }`,
+  `${irc('')}\nbridges: { b: { rooms: [] } }`,
+  `${irc('')}\nbridges: { b: { rooms: [{ room: "a/#a", direction: inout }] } }`,
+  bridge('hold: 2'),
+  bridge('as_text: [edit]'),
+  bridge('ignore: { bot: true }'),
+])('the loader and the schema both refuse %s', async (text) => {
+  await expect(load(text)).rejects.toThrow('roomspan.yaml:');
+  expect(faultsIn(text)).not.toEqual([]);
+});
+
+test('every key has a description', () => {
+  const { accounts } = schema.properties;
+  const forms = Object.values<Shape>(schema.definitions).flatMap((shape) => shape.anyOf ?? shape);
+  const keys = [schema, accounts, ...forms].flatMap((section) => keysOf(section));
+  expect(keys.length).toBeGreaterThan(200);
+  expect(keys.filter(({ shape }) => !shape.description).map(({ path }) => path)).toEqual([]);
+});
+
+test('each default can be written as it is shown', () => {
+  const ajv = new Ajv({ strictTypes: false });
+  const keys = [schema, ...Object.values<Shape>(schema.definitions)].flatMap((section) => keysOf(section));
+  const unfit = keys.filter(({ shape }) => 'default' in shape && !ajv.validate(shape, shape.default));
+  expect(unfit.map(({ path }) => path)).toEqual([]);
+});
+
+// `npx vitest run docs -u` writes the generated files again.
+test('the JSON Schema and the settings reference are those of the code', async () => {
+  await expect(`${JSON.stringify(schema, undefined, 2)}\n`).toMatchFileSnapshot('../../config/roomspan.schema.json');
+  await expect(settingsPage(schema, pageOf)).toMatchFileSnapshot('../../docs/settings.md');
+});
+
 test('the table of methods is that of the code', async () => {
   const adapters = await Promise.all([...ADAPTERS.values()].map((load) => load()));
   const rowOf = (name: (typeof METHOD_NAMES)[number]) => {
@@ -120,7 +219,7 @@ test('the table of platforms is that of the adapters', async () => {
   const line = (cells: unknown[]) => `| ${cells.join(' | ')} |`;
   const tableOf = (some: typeof adapters) =>
     [
-      line(['', ...some.map(({ name }) => `[\`${name}\`](${PAGES[name] ?? name}.md)`)]),
+      line(['', ...some.map(({ name }) => `[\`${name}\`](${pageOf(name)})`)]),
       line(['---', ...some.map(() => '---')]),
       line(['Tested against', ...some.map(({ verified }) => verified)]),
       ...reading.map(([name, cell]) =>
