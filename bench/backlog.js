@@ -6,8 +6,8 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import Sqlite from 'better-sqlite3';
 import { request } from 'undici';
+import { Sqlite } from '../dist/src/store/driver.js';
 
 const [DELIVERIES, CONNECTIONS, WARM_UP, MOST_MB] = [100_000, 32, 5000, 30];
 const folder = mkdtempSync(join(tmpdir(), 'roomspan-backlog-'));

@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
+import { Sqlite } from '../dist/src/store/driver.js';
 
 const built = (path) => import(new URL(`../dist/src/store/${path}`, import.meta.url));
 const [{ MIGRATIONS }, { Store }] = [await built('migrations.js'), await built('store.js')];

@@ -1,4 +1,5 @@
 import { codeOf, messageOf } from '../protocol/errors.js';
+import { brandAcrossCopies } from './brands.js';
 
 /** A call to a platform that did not end in success. The subclass tells the outbox what to do next. */
 export abstract class PlatformFailure extends Error {}
@@ -31,6 +32,8 @@ export class OutcomeUnknown extends PlatformFailure {}
 
 /** A file was not taken, for no known reason, and its message has not been sent. If it lasts, a link goes instead. */
 export class UploadFailed extends Unavailable {}
+
+brandAcrossCopies({ PlatformFailure, RateLimited, Unavailable, Refused, OutcomeUnknown });
 
 export function isRefusal(error: unknown, reason?: Refused['reason']): error is Refused {
   return error instanceof Refused && (reason === undefined || error.reason === reason);

@@ -1,6 +1,5 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { z } from 'zod';
 import { explain, SetupError } from '../protocol/errors.js';
 
 export const DEFAULT_CONFIG = 'roomspan.yaml';
@@ -10,9 +9,7 @@ export function packageFile(path: string): string {
   return fileURLToPath(new URL(`../../../${path}`, import.meta.url));
 }
 
-export const { version } = z
-  .object({ version: z.string() })
-  .parse(JSON.parse(readFileSync(packageFile('package.json'), 'utf8')));
+export { version } from '../version.js';
 
 /** Writes a file that only its owner can read. Other content is replaced only by `force`. */
 export function savePrivately(path: string, text: string, force = false): void {

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { ADAPTERS, FORMER_NAMES } from '../../adapters/index.js';
 import type { Adapter, Capabilities, ConfiguredAdapter, Rate } from '../adapter/define.js';
-import { nearest, suggest } from '../adapter/suggest.js';
+import { nearest } from '../adapter/suggest.js';
 import type { Checker } from './checker.js';
+import { findAdapter } from './find-adapter.js';
 import { AccountBasics, Named } from './schema.js';
 
 export interface AccountConfig {
@@ -33,7 +33,12 @@ export function preferred<T>(sharing: readonly T[], configOf: (account: T) => Ac
   return sharing.find((account) => configOf(account).adapter.platform !== undefined) ?? sharing[0];
 }
 
-export async function readAccount(checker: Checker, name: string, value: unknown): Promise<AccountConfig | undefined> {
+export async function readAccount(
+  checker: Checker,
+  name: string,
+  value: unknown,
+  folder = '.',
+): Promise<AccountConfig | undefined> {
   const path = ['accounts', name];
   // The name stands in room names, paths and headers.
   if (!/^[A-Za-z0-9][\w.-]{0,63}$/.test(name)) {
@@ -48,10 +53,9 @@ export async function readAccount(checker: Checker, name: string, value: unknown
   }
   const basics = checker.parse(AccountBasics, entries, path);
   if (!basics) return undefined;
-  const adapter = await ADAPTERS.get(FORMER_NAMES.get(basics.adapter) ?? basics.adapter)?.();
-  if (!adapter) {
-    const known = [...ADAPTERS.keys()];
-    checker.report([...path, 'adapter'], `unknown adapter "${basics.adapter}"${suggest(basics.adapter, known)}`);
+  const adapter = await findAdapter(basics.adapter, folder);
+  if (typeof adapter === 'string') {
+    checker.report([...path, 'adapter'], adapter);
     return undefined;
   }
   const own = Object.fromEntries(Object.entries(entries).filter(([key]) => !BASIC_KEYS.includes(key)));

@@ -8,7 +8,7 @@ import { ConfigError } from './problems.js';
 import { readText } from './read-text.js';
 import { Log, type LogLevel, Named, Sections, Storage } from './schema.js';
 import { readServer, type ServerConfig } from './server.js';
-import { parseSource } from './source.js';
+import { parseSource, type Source } from './source.js';
 
 export interface Config {
   server: ServerConfig;
@@ -41,7 +41,11 @@ export async function loadConfig(file: string, surroundings: Surroundings = {}):
   for (const [name, value] of Object.entries(environment)) if (value !== undefined) variables.set(name, value);
   const source = parseSource(file, text, variables);
   if (source.data === undefined) throw new ConfigError([{ file, line: 1, cause: 'the file holds no settings' }]);
+  return checkConfig(file, source, folder);
+}
 
+/** `file` names the source in errors. */
+export async function checkConfig(file: string, source: Source, folder: string): Promise<Config> {
   const checker: Checker = new Checker(file, source);
   const sections = checker.parse(Sections, source.data, []) ?? checker.fail();
   const storage = checker.parse(Storage, sections.storage, ['storage']);
@@ -49,7 +53,7 @@ export async function loadConfig(file: string, surroundings: Surroundings = {}):
   const log = checker.parse(Log, sections.log, ['log']);
   const accounts = new Map<string, AccountConfig | undefined>();
   for (const [name, value] of Object.entries(checker.parse(Named, sections.accounts, ['accounts']) ?? checker.fail())) {
-    accounts.set(name, await readAccount(checker, name, value));
+    accounts.set(name, await readAccount(checker, name, value, folder));
   }
   const server = readServer(checker, sections.server, [...accounts.keys()]);
   const bridges = readBridges(checker, checker.parse(Named, sections.bridges, ['bridges']) ?? {}, accounts);

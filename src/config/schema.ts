@@ -137,7 +137,9 @@ export const Log = section({
 
 /** The keys that every account has, beside its adapter's. */
 export const AccountBasics = z.object({
-  adapter: setting.text.describe("The platform's adapter, which has further keys of its own."),
+  adapter: setting.text.describe(
+    "The platform's adapter, which has further keys of its own. A package or a path names one of your own.",
+  ),
   platform: setting.text
     .regex(/^[\w.-]*$/, 'may hold only letters, digits, ".", "_" and "-"')
     .optional()

@@ -1,6 +1,7 @@
 import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync, statSync } from 'node:fs';
-import Sqlite from 'better-sqlite3';
+import type { Database } from 'better-sqlite3';
 import { explain, SetupError } from '../protocol/errors.js';
+import { Sqlite } from './driver.js';
 
 const CAUSES = { ENOENT: 'no such folder', EACCES: 'no permission to write there', SQLITE_FULL: 'the disk is full' };
 
@@ -19,7 +20,7 @@ export function copyDatabase(source: string, target: string, mayReplace: boolean
     throw new SetupError(`${target} is a folder; name a file`);
   if (existsSync(target) && !mayReplace) throw new SetupError(`${target} exists; pass --force to replace it`);
   const unfinished = `${target}.${process.pid}.part`;
-  let [file, database]: [number?, Sqlite.Database?] = [];
+  let [file, database]: [number?, Database?] = [];
   try {
     // It holds messages and tokens, like the database.
     file = openSync(unfinished, 'wx', 0o600);

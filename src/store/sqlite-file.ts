@@ -1,7 +1,8 @@
 import { accessSync, closeSync, constants, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
-import Sqlite from 'better-sqlite3';
+import type { Database } from 'better-sqlite3';
 import { codeOf, explain, SetupError } from '../protocol/errors.js';
+import { Sqlite } from './driver.js';
 import { MIGRATIONS } from './migrations.js';
 
 /** "Rmsp", in the file's header. */
@@ -32,7 +33,7 @@ function makeFolder(folder: string): void {
   }
 }
 
-function migrate(database: Sqlite.Database): void {
+function migrate(database: Database): void {
   const version = Number(database.pragma('user_version', { simple: true }));
   const isOurs = Number(database.pragma('application_id', { simple: true })) === APPLICATION_ID;
   if (!isOurs && database.prepare('SELECT 1 FROM sqlite_schema').get()) {
@@ -55,8 +56,8 @@ function migrate(database: Sqlite.Database): void {
 }
 
 /** Opens the database at the current version, and keeps a second Roomspan from working the same lanes. */
-export function openSqliteFile(path: string): { database: Sqlite.Database; close(): void } {
-  const opened: Sqlite.Database[] = [];
+export function openSqliteFile(path: string): { database: Database; close(): void } {
+  const opened: Database[] = [];
   const open = (file: string, timeout: number) => {
     const database = new Sqlite(file, { timeout });
     opened.unshift(database);

@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
-import Sqlite from 'better-sqlite3';
+import type { Database } from 'better-sqlite3';
 import { Keyv } from 'keyv';
 import type { State } from '../adapter/contract.js';
+import { Sqlite } from './driver.js';
 
 function readValue(path: string | undefined, key: string): unknown {
   if (!path || !existsSync(path)) return undefined;
-  let database: Sqlite.Database | undefined;
+  let database: Database | undefined;
   try {
     database = new Sqlite(path, { readonly: true });
     return database.prepare('SELECT value FROM state WHERE key = ?').pluck().get(key);

@@ -1,5 +1,5 @@
-import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
+import { Sqlite } from '../../src/store/driver.js';
 import { SEND_EVENT } from '../stand-ins/matrix/index.js';
 import { eventually } from '../support/basics.js';
 import { MATRIX, matrixUser, standInHomeserver } from '../support/matrix.js';

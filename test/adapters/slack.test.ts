@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { Settings } from '../../adapters/slack/settings.js';
+import { Sqlite } from '../../src/store/driver.js';
 import { leavesOf } from '../stand-ins/slack/blocks.js';
 import { APP_TOKEN, BOT_TOKEN, POST_MESSAGE, SLACK, startSlack } from '../stand-ins/slack/index.js';
 import {

@@ -1,5 +1,5 @@
-import Sqlite from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
+import { Sqlite } from '../../src/store/driver.js';
 import { calling } from '../stand-ins/telegram/index.js';
 import {
   ANONYMOUS,

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { request as httpRequest } from 'node:http';
-import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { Sqlite } from '../../src/store/driver.js';
 import { startDiscord } from '../stand-ins/discord/index.js';
 import { download, sourceIn } from '../support/api.js';
 import { PIXEL, serve } from '../support/basics.js';

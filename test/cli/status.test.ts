@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { Sqlite } from '../../src/store/driver.js';
 import { CHANNEL } from '../stand-ins/discord/index.js';
 import { TOKEN } from '../support/api.js';
 import { serve } from '../support/basics.js';

@@ -1,24 +1,30 @@
 import { expect, test } from 'vitest';
-import { ADAPTERS } from '../../adapters/index.js';
-import { eventually } from '../support/basics.js';
+import { findAdapter } from '../../src/config/find-adapter.js';
+import { eventually, PATIENCE } from '../support/basics.js';
 import { localAccount, startRelay } from '../support/relay.js';
-import { type Side, shownOn } from './sides.js';
+import { type Side, shownOn } from './side.js';
 
 export const AUTHOR = '<author id="7" name="Remote Person"/>';
 
+/** The suite also runs under other projects' settings, where a poll would give up after a second. */
+export const poll = <T>(look: () => T) => expect.poll(look, PATIENCE);
+
 /** What the contract's tests share. The adapter's room is bridged to web/probe, which they work through the API. */
-export async function benchFor(name: string, openSide: () => Promise<Side>, mode: object) {
-  const { features, capabilities: declared } = await (ADAPTERS.get(name) as () => Promise<any>)();
+export async function benchFor(specifier: string, openSide: (name: string) => Promise<Side>, mode = {}) {
+  const adapter = await findAdapter(specifier, '.');
+  if (typeof adapter === 'string') throw new Error(adapter);
+  const { name, features, capabilities: declared } = adapter;
   const capabilities = { ...declared, ...mode };
   const receives = capabilities.receives !== false;
   /** A need is a method, or `receive`. */
   const has = (...needs: string[]) => needs.every((need) => (need === 'receive' ? receives : features.includes(need)));
 
-  async function bridged(moreAccounts = {}) {
-    const side = await openSide();
+  async function bridged(media = {}) {
+    const side = await openSide(name);
     const relay = await startRelay({
       server: { port: side.relayPort },
-      accounts: { [side.accountName]: side.account, web: localAccount('probe'), ...moreAccounts },
+      accounts: { [side.accountName]: side.account, web: localAccount('probe') },
+      media,
       bridges: { main: [`${side.accountName}/${side.room}`, 'web/probe'] },
     });
     const probed = (text: string) =>

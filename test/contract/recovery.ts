@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { AUTHOR, type Bench } from './bridged.js';
-import { textsOn } from './sides.js';
+import { AUTHOR, type Bench, poll } from './bridged.js';
+import { textsOn } from './side.js';
 
 /** Outages. A side that can break nothing, as a real server's cannot, leaves out `drop` and `loseNextAnswer`. */
 export function recovery({ capabilities, has, bridged, needing }: Bench) {
@@ -10,14 +10,14 @@ export function recovery({ capabilities, has, bridged, needing }: Bench) {
     await quiet();
     await side.drop();
     if (capabilities.history) await side.say('meanwhile');
-    if (capabilities.history) await expect.poll(() => web.texts('probe')).toEqual(['end', 'meanwhile']);
+    if (capabilities.history) await poll(() => web.texts('probe')).toEqual(['end', 'meanwhile']);
     if (has('message.create')) {
       await web.post('probe', `${AUTHOR}after`);
-      await expect.poll(async () => (await textsOn(side)).filter((text) => text === 'after')).toEqual(['after']);
+      await poll(async () => (await textsOn(side)).filter((text) => text === 'after')).toEqual(['after']);
     }
     await relay.ready();
     if (has('receive')) await side.say('back');
-    await expect.poll(async () => (await web.texts('probe')).at(-1)).toBe(has('receive') ? 'back' : 'after');
+    await poll(async () => (await web.texts('probe')).at(-1)).toBe(has('receive') ? 'back' : 'after');
     expect(relay.deadLetters()).toEqual([]);
   });
 
@@ -29,10 +29,10 @@ export function recovery({ capabilities, has, bridged, needing }: Bench) {
     for (const text of missed) await side.say(text);
     await relay.start();
     await side.say('live');
-    await expect.poll(() => web.texts('probe')).toEqual(['end', ...missed, 'live']);
+    await poll(() => web.texts('probe')).toEqual(['end', ...missed, 'live']);
     await relay.restart();
     await side.say('last');
-    await expect.poll(() => web.texts('probe')).toEqual(['end', ...missed, 'live', 'last']);
+    await poll(() => web.texts('probe')).toEqual(['end', ...missed, 'live', 'last']);
   });
 
   needing('message.create')('posts a message once when its answer is lost, also after its twin', async ({ skip }) => {

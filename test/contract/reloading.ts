@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { eventually } from '../support/basics.js';
-import { localAccount } from '../support/relay.js';
-import { AUTHOR, type Bench } from './bridged.js';
-import { type Side, textsOn } from './sides.js';
+import { localAccount, type Setup } from '../support/relay.js';
+import { AUTHOR, type Bench, poll } from './bridged.js';
+import { type Side, textsOn } from './side.js';
 
-function setupOf({ relayPort, accountName, account, room }: Side, { isBridged = true, more = {} } = {}) {
+function setupOf({ relayPort, accountName, account, room }: Side, { isBridged = true, more = {} } = {}): Setup {
   return {
     server: { port: relayPort },
     accounts: { [accountName]: { ...account, ...more }, web: localAccount('probe') },
@@ -17,7 +17,7 @@ export function reloading({ capabilities, has, bridged, needing }: Bench) {
     const { side, relay, web, probed } = await bridged();
     await relay.reload(setupOf(side, { isBridged: false }));
     await relay.restart();
-    const logins = () => relay.log().match(/online as/g).length;
+    const logins = () => relay.log().match(/online as/g)?.length;
     const before = logins();
     await relay.reload(setupOf(side));
     // What is written while the room is being joined may or may not cross.
@@ -25,7 +25,7 @@ export function reloading({ capabilities, has, bridged, needing }: Bench) {
     await side.say('live').then(() => probed('live'));
     if (has('message.create')) {
       await web.post('probe', `${AUTHOR}ours`);
-      await expect.poll(() => textsOn(side)).toContain('ours');
+      await poll(() => textsOn(side)).toContain('ours');
     }
     expect(logins()).toBe(before);
     if (!capabilities.history) return;

@@ -5,63 +5,16 @@ import { rawText } from '../../src/markup/simplify.js';
 import { CHANNEL, DISCORD, EXECUTE_WEBHOOK, startDiscord } from '../stand-ins/discord/index.js';
 import { SEND_MESSAGE, STOAT, startStoat } from '../stand-ins/stoat/index.js';
 import { CHANNEL as STOAT_CHANNEL } from '../stand-ins/stoat/world.js';
-import { type LoginName, satori } from '../support/api.js';
-import { eventually } from '../support/basics.js';
+import { satori } from '../support/api.js';
 import { ircAccount, ircUser, uniqueName } from '../support/irc.js';
 import { type Homeserver, MATRIX, MODERATING_BOT, matrixUser } from '../support/matrix.js';
 import { matrixAccount } from '../support/matrix-account.js';
 import { freePort } from '../support/ports.js';
 import { localAccount, satoriAccount, startRelay } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
+import { bytesAt, lacking, namedInText, type Seen, type Side } from './side.js';
 
-/** A message as a person in the room sees it. */
-export interface Seen {
-  id: string;
-  name: string;
-  text: string;
-  replyTo?: string;
-  isFormatted: boolean;
-  avatar(): Promise<Buffer | undefined>;
-}
-
-/** One room on one platform, worked through that platform's own interface and never through Roomspan's. */
-export interface Side {
-  accountName: string;
-  account: Record<string, unknown>;
-  /** The room as the config names it. */
-  room: string;
-  login: LoginName;
-  relayPort: number;
-  person: { name: string; hasAvatar: boolean };
-  say(text: string, replyTo?: string): Promise<string>;
-  edit(id: string, text: string): Promise<unknown>;
-  remove(id: string): Promise<unknown>;
-  react(id: string, emoji: string, active?: boolean): Promise<unknown>;
-  /** The emoji with which anyone but the person reacts to a message. */
-  reactions(id: string): Promise<string[]>;
-  seen(): Promise<Seen[]>;
-  /** Whatever Roomspan posted that notified a group. */
-  massPings(): Promise<unknown[]>;
-  /** For an adapter that declares `files`. The bytes of every file in the room. */
-  files?(): Promise<unknown[]>;
-  sendFile?(name: string, type: string, bytes: Buffer): Promise<unknown>;
-  /** Breaks Roomspan's connections, or else its next request. */
-  drop?(): unknown;
-  /** The platform acts on the next send, but its answer and its echo never arrive. Absent where that cannot be settled. */
-  loseNextAnswer?(): void;
-}
-
-/** For what a platform does not have. */
-export const lacking = () => Promise.reject(new Error('the platform cannot do that'));
-
-/** Takes apart a copy whose author stands in its text, as `Name: text`. */
-export function namedInText(line: string): { name?: string; text: string } {
-  const [, name, text] = /^(?:([^:\n]+): )?(.*)$/s.exec(line) ?? [];
-  return { name, text };
-}
-
-export const bytesAt = async (url: string | undefined) =>
-  url ? Buffer.from(await (await fetch(url)).arrayBuffer()) : undefined;
+export * from './side.js';
 
 export async function discordSide(): Promise<Side & { discord: Awaited<ReturnType<typeof startDiscord>> }> {
   const discord = await startDiscord();
@@ -272,8 +225,3 @@ export async function satoriSide(): Promise<Side> {
     seen: async () => (await side.seen()).map((seen) => ({ ...seen, avatar: () => avatarOf(seen.id) })),
   };
 }
-
-export const textsOn = async (side: Pick<Side, 'seen'>) => (await side.seen()).map(({ text }) => text);
-
-export const shownOn = (side: Side, text: string) =>
-  eventually(async () => (await side.seen()).find((seen) => seen.text === text));

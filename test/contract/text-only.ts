@@ -1,5 +1,5 @@
 import { freePort } from '../support/ports.js';
-import { lacking, namedInText, type Seen } from './sides.js';
+import { lacking, namedInText, type Seen } from './side.js';
 
 /** The start of a side whose platform has plain text, and little else. */
 export async function textOnlySide(personName: string) {

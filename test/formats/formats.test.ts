@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { Sqlite } from '../../src/store/driver.js';
 import { bytesAt } from '../contract/sides.js';
 import { CHANNEL, DISCORD, GUILD, PERSON, startDiscord, user } from '../stand-ins/discord/index.js';
 import { APPLICATION } from '../stand-ins/discord/world.js';

@@ -29,7 +29,9 @@ export async function serve(handler: RequestListener) {
   return { server, port, url: `http://127.0.0.1:${port}` };
 }
 
+export const PATIENCE = { timeout: 20_000, interval: 20 };
+
 /** Waits for a truthy value and gives it. */
 export function eventually<T>(look: () => T | Promise<T>) {
-  return vi.waitUntil(look, { timeout: 20_000, interval: 20 });
+  return vi.waitUntil(look, PATIENCE);
 }

@@ -6,9 +6,10 @@ import { eventually } from './basics.js';
 
 export const COMMAND = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
 
-/** The built command, as a process of its own. */
-export function roomspan(args: string[], { cwd, env }: { cwd?: string; env?: object } = {}) {
-  const child = spawn(process.execPath, [COMMAND, ...args], { cwd, env: { ...process.env, ...env } });
+/** The built command, or else `command`, as a process of its own. */
+export function roomspan(args: string[], options: { cwd?: string; env?: object; command?: string[] } = {}) {
+  const { cwd, env, command = [process.execPath, COMMAND] } = options;
+  const child = spawn(command[0], [...command.slice(1), ...args], { cwd, env: { ...process.env, ...env } });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr'] as const) {
     child[stream].setEncoding('utf8').on('data', (text) => {

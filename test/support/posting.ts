@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import Sqlite from 'better-sqlite3';
+import { Sqlite } from '../../src/store/driver.js';
 
 /** Makes the store refuse new rows of a table, as a full disk would. Gives what mends it. */
 export function breakTable(databaseFile: string, table: string, when = 'true') {

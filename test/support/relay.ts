@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { onTestFailed, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { type App, type AppOptions, startApp } from '../../src/app.js';
 import { loadConfig } from '../../src/config/load.js';
+import { Sqlite } from '../../src/store/driver.js';
 import { isReady, type LoginName, satori, TOKEN } from './api.js';
 import { eventually, scratchFolder } from './basics.js';
 import { freePort } from './ports.js';

@@ -1,9 +1,9 @@
 import { statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
 import { Snowflakes } from '../../src/protocol/ids.js';
+import { Sqlite } from '../../src/store/driver.js';
 import { Store } from '../../src/store/store.js';
 import { sweep } from '../../src/store/sweeper.js';
 import { scratchFolder } from '../support/basics.js';
