@@ -27,6 +27,8 @@ export const TINYCHAT_PASSES = Object.fromEntries(
     "posts copies in order, under the author's name, with no echo",
     'repeats an edit that it cannot make',
     'carries a long message whole',
+    'bridges a room that a reload adds from then on, without reconnecting',
+    'loses and repeats nothing when a reload changes the account',
     'survives a dropped connection',
     'passes on what was written while it was stopped, once and in order',
     'posts a message once when its answer is lost, also after its twin',
