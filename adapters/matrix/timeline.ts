@@ -18,6 +18,7 @@ import type { Receiver } from './receiver.js';
 
 /** Synapse first repeats a transaction after two seconds. */
 const LATE_MS = 1500;
+const LONGEST_WAY_MS = 5000;
 const WARY_MS = 10_000;
 const SHORTEST_WAIT_MS = 1000;
 /** Less than a homeserver waits for the answer to a push. */
@@ -27,6 +28,12 @@ const Cursor = z.object({ id: z.string(), at: z.number(), skippedTo: z.number().
 type Cursor = z.infer<typeof Cursor>;
 
 class Unreadable extends Error {}
+
+/** By our clock. The age leaves out the time on the way, so the homeserver's stamp is better unless its clock is off. */
+function writtenAt({ origin_server_ts: at, unsigned }: MatrixEvent): number {
+  const byAge = unsigned?.age === undefined ? at : Date.now() - unsigned.age;
+  return at <= byAge && byAge - at < LONGEST_WAY_MS ? at : byAge;
+}
 
 /**
  * Hands the receiver each room's events in order. A homeserver repeats what it could not push, but up to minutes later,
@@ -160,11 +167,11 @@ export class Timeline {
     });
     if (this.readEvents.has(event.event_id)) return;
     const cursor = await cursors.get(room);
-    const { event_id: id, origin_server_ts: at, unsigned } = event;
+    const { event_id: id, origin_server_ts: at } = event;
     const addedAt = context.bridgedSince(room);
     const isNew = (!cursor || this.newlyBridged.has(room)) && (!cursors.isFirstRun || context.catchUpLimit === 0);
     const startsNow = isNew || addedAt !== undefined;
-    const isBeforeStart = (unsigned?.age === undefined ? at : Date.now() - unsigned.age) < (addedAt ?? this.startedAt);
+    const isBeforeStart = writtenAt(event) < (addedAt ?? this.startedAt);
     const isLeftOut = at <= (cursor?.skippedTo ?? -1) || (startsNow && isBeforeStart && context.isBridged(room));
     if (!isLeftOut || !this.isNewMessage(event)) await this.receiver.receive(room, event);
     if (cursor && at >= cursor.at) cursors.advance(room, { ...cursor, id, at });

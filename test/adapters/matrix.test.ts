@@ -1,3 +1,4 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { Sqlite } from '../../src/store/driver.js';
 import { SEND_EVENT } from '../stand-ins/matrix/index.js';
@@ -75,6 +76,24 @@ test('every reply in a thread from before the bridge has the same label', async 
     await room.send({ msgtype: 'm.text', body, 'm.relates_to': { rel_type: 'm.thread', event_id: root } });
   }
   await expect.poll(() => web.texts('lobby')).toEqual(['Thread: <b>release</b>', '[release] one', '[release] two']);
+});
+
+test.each([
+  ['left out, although its push took a while', -100, 0, []],
+  ['taken, although the homeserver is a minute behind', -60_000, 0, ['text']],
+  ['left out, although the homeserver is a minute ahead', 60_000, 10_000, []],
+])('with catch_up off, a message from around the start is %s', async (_, offset, age, crossed) => {
+  const homeserver = await standInHomeserver();
+  const { room, relay, inLobby } = await bridgeMatrix(homeserver);
+  await relay.stop();
+  writeFileSync(relay.file, readFileSync(relay.file, 'utf8').replace('adapter: matrix', '$&\n    catch_up: off'));
+  homeserver.pusher.overlooksNext = true;
+  await room.say('text');
+  const event = { ...(await room.events()).at(-1), origin_server_ts: Date.now() + offset, unsigned: { age } };
+  await relay.start();
+  await homeserver.pusher.call('PUT', 'transactions/late', { events: [event] });
+  await room.say('end');
+  await expect.poll(inLobby).toEqual([...crossed, 'end']);
 });
 
 test('repeated transactions change nothing, not even an edit back to older text', async () => {

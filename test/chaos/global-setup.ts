@@ -3,7 +3,7 @@ import { startSynapse } from '../live/synapse.js';
 
 export default async function setup({ provide }: any) {
   provide('ngircd', findProgram('NGIRCD', ['ngircd'], ['ngircd']));
-  const { stop, ...synapse } = await startSynapse();
-  provide('synapse', synapse);
+  const { stop, url, relayPort } = await startSynapse();
+  provide('synapse', { url, relayPort });
   return stop;
 }
