@@ -8,6 +8,7 @@ import {
   type Posted,
   type Protobuf,
   Refused,
+  requireVisible,
   type Socket,
   type User,
   type Voice,
@@ -80,11 +81,10 @@ export class HarmonyClient implements Client {
   }
 
   async join(channel: string): Promise<void> {
-    await this.locate(channel).catch((error: unknown) => {
-      if (!isRefusal(error)) throw error;
-      const cure = 'check the ids, join the guild with this account and grant it messages.view';
-      throw new Refused(error.reason, `the account cannot see this channel; ${cure} (${error.message})`);
-    });
+    await requireVisible(
+      this.locate(channel),
+      'the account cannot see this channel; check the ids, join the guild with this account and grant it messages.view',
+    );
     await this.receiver.catchUp.follow(channel);
   }
 

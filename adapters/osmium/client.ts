@@ -4,11 +4,10 @@ import {
   type Context,
   type Download,
   type Draft,
-  isRefusal,
   type Place,
   type Posted,
   type Protobuf,
-  Refused,
+  requireVisible,
   type User,
   unlessRefused,
   type Voice,
@@ -81,11 +80,10 @@ export class OsmiumClient implements Client {
   }
 
   async join(channel: string): Promise<void> {
-    await this.locate(channel).catch((error: unknown) => {
-      if (!isRefusal(error)) throw error;
-      const cure = 'check the ids, add the bot and let it view the channel';
-      throw new Refused(error.reason, `the bot cannot see this chat; ${cure} (${error.message})`);
-    });
+    await requireVisible(
+      this.locate(channel),
+      'the bot cannot see this chat; check the ids, add the bot and let it view the channel',
+    );
     await this.receiver.catchUp.follow(channel);
   }
 

@@ -34,10 +34,12 @@ export function emojiSegment(emoji: string): string {
 }
 
 /** Adds the cure to the refusal of a look at a bridged channel. */
-export async function requireVisible(lookup: Promise<unknown>): Promise<void> {
+export async function requireVisible(
+  lookup: Promise<unknown>,
+  advice = 'the bot cannot see this channel; check the id, add the bot to its server and grant it View Channel',
+): Promise<void> {
   await lookup.catch((error: unknown) => {
     if (!isRefusal(error)) throw error;
-    const cure = 'check the id, add the bot to its server and grant it View Channel';
-    throw new Refused(error.reason, `the bot cannot see this channel; ${cure} (${error.message})`);
+    throw new Refused(error.reason, `${advice} (${error.message})`);
   });
 }
