@@ -12,7 +12,9 @@ const file = join(folder, 'roomspan.db');
 const upTo = (count) => `WITH RECURSIVE ns (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM ns WHERE n < ${count})`;
 new Sqlite(file)
   .exec(`
-    PRAGMA application_id = 1382904688; PRAGMA user_version = 4; ${MIGRATIONS.slice(0, 4).join('')}
+    PRAGMA application_id = 1382904688; PRAGMA user_version = 4; ${MIGRATIONS.slice(0, 4)
+      .map(({ shared }) => shared)
+      .join('')}
     ${upTo(MESSAGES)} INSERT INTO messages (id, account, channel, source, author, content, revised_at)
       SELECT n, 'web', 'lobby', 'platform', '{}', printf('%.200c', 'x'), 0 FROM ns;
     INSERT INTO parts (account, channel, platform_id, message_id, position) SELECT account, channel, id, id, 0 FROM messages;

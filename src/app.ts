@@ -192,7 +192,7 @@ export async function startApp(config: Config, options: AppOptions): Promise<App
   let store: Store | undefined;
   try {
     await further.open(config.accounts);
-    store = await Store.open(config.sqlitePath);
+    store = await Store.open(config.database);
     return await run(config, listener, further, store, options);
   } catch (error) {
     await Promise.all([listener.close(), further.close()]);

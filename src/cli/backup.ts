@@ -7,6 +7,6 @@ export async function backup(
   file: string,
   { config = DEFAULT_CONFIG, force = false }: { config?: string; force?: boolean },
 ) {
-  copyDatabase((await loadConfig(config)).sqlitePath, resolve(file), force);
+  copyDatabase((await loadConfig(config)).database, resolve(file), force);
   console.log(`The database is copied to ${file}`);
 }

@@ -32,8 +32,8 @@ function throughApi({ server }: Config): Desk {
 
 async function atDesk<T>({ config: file = DEFAULT_CONFIG }: Options, work: (desk: Desk) => Promise<T>): Promise<T> {
   const config = await loadConfig(file);
-  if (!existsSync(config.sqlitePath)) throw new SetupError(`there is no database at ${config.sqlitePath} yet`);
-  const store = await Store.open(config.sqlitePath).catch((error: unknown) => {
+  if (!existsSync(config.database)) throw new SetupError(`there is no database at ${config.database} yet`);
+  const store = await Store.open(config.database).catch((error: unknown) => {
     if (!(error instanceof DatabaseInUse)) throw error;
   });
   try {

@@ -19,7 +19,7 @@ export async function inspectAccount(
   const bridged = config?.bridges.flatMap(({ rooms }) => rooms) ?? [];
   return configured.inspect?.({
     account: name,
-    state: viewState(config?.sqlitePath, `adapter/${name}/${adapter.name}`),
+    state: viewState(config?.database, `adapter/${name}/${adapter.name}`),
     isBridged: (channel) => bridged.some((room) => room.account === name && room.channel === channel),
     isRunning,
   });

@@ -1,4 +1,5 @@
 import { dirname, join, resolve } from 'node:path';
+import { isPostgres } from '../store/postgres/address.js';
 import { type AccountConfig, readAccount } from './accounts.js';
 import { type BridgeConfig, readBridges } from './bridges.js';
 import { Checker } from './checker.js';
@@ -12,7 +13,8 @@ import { parseSource, type Source } from './source.js';
 
 export interface Config {
   server: ServerConfig;
-  sqlitePath: string;
+  /** The path of an SQLite file, or a `postgres://` address, which can hold a password. */
+  database: string;
   /** How long each kind is stored, in milliseconds. */
   keep: { events: number; messages: number; files: number; deadLetters: number };
   media: MediaSettings;
@@ -69,7 +71,7 @@ export async function checkConfig(file: string, source: Source, folder: string):
       files: storage.keep_files,
       deadLetters: storage.keep_dead_letters,
     },
-    sqlitePath: resolve(folder, storage.url.replace(/^sqlite:(\/\/)?/, '')),
+    database: isPostgres(storage.url) ? storage.url : resolve(folder, storage.url.replace(/^sqlite:(\/\/)?/, '')),
     accounts: [...accounts.values()].filter((account) => account !== undefined),
     bridges,
   };

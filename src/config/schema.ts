@@ -13,6 +13,7 @@ import {
   UNIT_MS,
 } from '../adapter/settings.js';
 import { Webhook } from '../protocol/signals.js';
+import { faultOfAddress, isPostgres } from '../store/postgres/address.js';
 
 const RATE = `\\d{1,9}\\s*/\\s*(\\d{1,6}(\\.\\d+)?)?\\s*(ms|s|min|m|h)|${OFF}`;
 
@@ -102,15 +103,26 @@ export const Server = section({
     .describe(
       'Where others reach the server. Links to files and long messages need it, and so do Matrix avatars elsewhere.',
     ),
+  node_url: setting.address
+    .optional()
+    .describe(
+      "Where the other nodes on PostgreSQL reach this one. By default `host` and `port`; for `0.0.0.0` or `::`, this machine's address on the way to the database. A change needs a restart.",
+    ),
 }).prefault({});
+
+const STORAGE_FORMS = 'must be "sqlite:" and a path, such as sqlite:data/roomspan.db, or a postgres:// address';
 
 export const Storage = section({
   url: setting.text
-    .refine((url) => !/^postgres(ql)?:/.test(url), { error: 'this version stores in SQLite only', abort: true })
-    .refine((url) => /^sqlite:./.test(url), 'must be "sqlite:" and a path, such as sqlite:data/roomspan.db')
+    .superRefine((url, context) => {
+      const message = isPostgres(url) ? faultOfAddress(url) : /^sqlite:./.test(url) ? undefined : STORAGE_FORMS;
+      if (message) context.addIssue({ code: 'custom', message });
+    })
     .refine((url) => url !== 'sqlite::memory:', 'must name a file: what is accepted has to survive a restart')
     .default('sqlite:data/roomspan.db')
-    .describe('The SQLite file, relative to the config file. A change needs a restart.'),
+    .describe(
+      'The SQLite file, relative to the config file, or `postgres://user:password@host/database`, which several nodes can share. A change needs a restart.',
+    ),
   keep_events: duration((ms) => ms >= 1000, 'must be a time such as 90m, 24h or 7d')
     .prefault('24h')
     .describe('How long events are kept, and messages of rooms that an account sees but that are not bridged.'),

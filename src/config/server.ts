@@ -30,6 +30,7 @@ export interface ServerConfig {
   /** How many requests each token may make. */
   rate: Rate | undefined;
   publicUrl?: string;
+  nodeUrl?: string;
 }
 
 export const OPERATOR: Caller = { name: '', readOnly: false };
@@ -71,6 +72,6 @@ export function readServer(checker: Checker, value: unknown, accountNames: strin
     }
     checkScope(webhook, path);
   }
-  const { host, port, webhooks, rate_limit, public_url } = server;
-  return { host, port, tokens, webhooks, rate: rate_limit === 'off' ? undefined : rate_limit, publicUrl: public_url };
+  const { host, port, webhooks, rate_limit, public_url: publicUrl, node_url: nodeUrl } = server;
+  return { host, port, tokens, webhooks, rate: rate_limit === 'off' ? undefined : rate_limit, publicUrl, nodeUrl };
 }

@@ -1,18 +1,28 @@
 const EPOCH_MS = 1_767_225_600_000n; // 2026-01-01
 const TIME_SHIFT = 22n;
 const LARGEST = 2n ** 63n - 1n;
+const NODE_BITS = 10;
+export const MOST_NODES = 2 ** NODE_BITS;
 
 /** Roomspan's own ids. They rise strictly, also when the clock steps back. */
 export class Snowflakes {
+  /** Where several processes share a database, each one's ids end in its own number. */
+  node: number | undefined;
+
   constructor(
-    private last = 0n,
+    public last = 0n,
     private readonly now: () => number = Date.now,
   ) {}
 
   next(): bigint {
-    const fromClock = snowflakeAt(this.now());
-    this.last = fromClock > this.last ? fromClock : this.last + 1n;
+    this.last += 1n;
+    this.risePast(snowflakeAt(this.now()));
+    if (this.node !== undefined) this.last += BigInt.asUintN(NODE_BITS, BigInt(this.node) - this.last);
     return this.last;
+  }
+
+  risePast(id: bigint): void {
+    if (id > this.last) this.last = id;
   }
 }
 

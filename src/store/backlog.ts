@@ -22,7 +22,7 @@ export class Backlog {
       `SELECT account, channel, sum(size * (1 - is_dead)) AS waiting, sum(size * is_dead) AS dead, (
          SELECT id FROM deliveries WHERE account = backlog.account AND channel = backlog.channel AND dead_at IS NULL
          ORDER BY id LIMIT 1
-       ) AS "oldestAt" FROM backlog GROUP BY account, channel`,
+       ) AS "oldestAt" FROM backlog GROUP BY account, channel ORDER BY account, channel`,
     );
   }
 }

@@ -55,7 +55,7 @@ export class Deliveries {
 
   /** Those that wait, and the dead letters. */
   of(messageId: bigint): Promise<z.infer<typeof MaybeDead>[]> {
-    return this.sql.all(MaybeDead, `${SELECT_WITH_DEATH} WHERE message_id = ?`, messageId);
+    return this.sql.all(MaybeDead, `${SELECT_WITH_DEATH} WHERE message_id = ? ORDER BY id`, messageId);
   }
 
   /** The message of a delivery that waits, or of a dead letter. */
@@ -70,13 +70,13 @@ export class Deliveries {
   }
 
   lanes(): Promise<Room[]> {
-    return this.sql.all(Lane, 'SELECT DISTINCT account, channel FROM deliveries WHERE dead_at IS NULL');
+    return this.sql.all(Lane, 'SELECT account, channel FROM backlog WHERE is_dead = 0');
   }
 
   /** False if the delivery is gone. */
   async setDoubt(id: bigint, since: number | undefined, tries: Tries): Promise<boolean> {
     const statement = `UPDATE deliveries SET in_doubt_since = ?, ${SET_TRIES} WHERE id = ?`;
-    return (await this.sql.run(statement, since ?? null, ...valuesOf(tries), id)) > 0;
+    return (await this.sql.count(statement, since ?? null, ...valuesOf(tries), id)) > 0;
   }
 
   async advance(id: bigint, progress: string, tries: Tries): Promise<void> {

@@ -17,6 +17,6 @@ export class Entrances {
   async add(messageId: bigint, { account, channel }: Room, posted: boolean): Promise<boolean> {
     const statement =
       'INSERT INTO entrances (message_id, account, channel, posted) VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING';
-    return (await this.sql.run(statement, messageId, account, channel, Number(posted))) > 0;
+    return (await this.sql.count(statement, messageId, account, channel, Number(posted))) > 0;
   }
 }

@@ -21,6 +21,10 @@ export interface EventTags {
 const Numbered = z.object({ sn: column.number });
 const Sized = Numbered.extend({ size: column.number });
 const SELECT = 'SELECT sn, account, at, is_login AS "isLogin", body FROM events';
+const NEWEST = {
+  sqlite: "SELECT seq AS sn FROM sqlite_sequence WHERE name = 'events'",
+  postgres: 'SELECT last_event AS sn FROM ledger',
+};
 const PAGE = { rows: 200, characters: 512 * 1024 };
 
 /** The event stream. Its numbers keep rising, also once every row has expired. */
@@ -55,8 +59,7 @@ export class Events {
   }
 
   async newest(): Promise<number> {
-    const statement = "SELECT seq AS sn FROM sqlite_sequence WHERE name = 'events'";
-    return (await this.sql.all(Numbered, statement))[0]?.sn ?? 0;
+    return (await this.sql.all(Numbered, NEWEST[this.sql.dialect]))[0]?.sn ?? 0;
   }
 
   /** The next events, at least one if there is any, and otherwise no more than is cheap to hold. */
@@ -95,6 +98,6 @@ export class Events {
   /** Looks at the oldest `count` events, and gives how many of them went. */
   forgetBefore(time: number, count: number): Promise<number> {
     const statement = 'DELETE FROM events WHERE sn IN (SELECT sn FROM events ORDER BY sn LIMIT ?) AND at < ?';
-    return this.sql.run(statement, count, time);
+    return this.sql.count(statement, count, time);
   }
 }

@@ -82,7 +82,7 @@ export class Files {
 
   /** False if there is no such file. */
   async keep(key: string): Promise<boolean> {
-    return (await this.sql.run('UPDATE files SET expires_at = NULL, held_at = ? WHERE key = ?', Date.now(), key)) > 0;
+    return (await this.sql.count('UPDATE files SET expires_at = NULL, held_at = ? WHERE key = ?', Date.now(), key)) > 0;
   }
 
   async remove(id: bigint): Promise<void> {

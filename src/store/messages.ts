@@ -99,7 +99,7 @@ export class Messages {
   async revise(id: bigint, content: string, revision: number, at: number): Promise<boolean> {
     const statement =
       'UPDATE messages SET content = ?, revision = ?, revised_at = ? WHERE id = ? AND deleted = 0 AND revision <= ?';
-    return (await this.sql.run(statement, content, revision, Math.trunc(at), id, revision)) > 0;
+    return (await this.sql.count(statement, content, revision, Math.trunc(at), id, revision)) > 0;
   }
 
   async setPinned(id: bigint, isPinned: boolean, at: number): Promise<void> {
@@ -109,13 +109,13 @@ export class Messages {
   /** Erases the text. The row stays, so that a repeated event is still known. False if it was deleted already. */
   async markDeleted(id: bigint): Promise<boolean> {
     const statement = "UPDATE messages SET deleted = 1, content = '', quote = NULL WHERE id = ? AND deleted = 0";
-    return (await this.sql.run(statement, id)) > 0;
+    return (await this.sql.count(statement, id)) > 0;
   }
 
   async forgetIfNeverPosted(id: bigint): Promise<void> {
     const unreferenced = (table: string) => `NOT EXISTS (SELECT 1 FROM ${table} WHERE message_id = messages.id)`;
     const statement = `DELETE FROM messages WHERE id = ? AND ${unreferenced('parts')} AND ${unreferenced('entrances')}`;
-    if ((await this.sql.run(statement, id)) > 0) await this.sql.run('DELETE FROM receipts WHERE message_id = ?', id);
+    if ((await this.sql.count(statement, id)) > 0) await this.sql.run('DELETE FROM receipts WHERE message_id = ?', id);
   }
 
   /** Forgets up to `count` messages of rooms that are not bridged, and gives how many. */

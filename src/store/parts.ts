@@ -64,7 +64,7 @@ export class Parts {
       id,
       count,
     );
-    return [...before, ...(await this.sql.all(Row, `${shown} > ?`, account, channel, id))];
+    return [...before, ...(await this.sql.all(Row, `${shown} > ? ORDER BY platform_id`, account, channel, id))];
   }
 
   everywhere(messageId: bigint): Promise<(Part & Room)[]> {
@@ -74,18 +74,18 @@ export class Parts {
 
   /** A companion that turns out to be the part that Roomspan sent becomes that part. */
   async add({ account, channel }: Room, part: NewPart & { position: number; files?: FilePlan }): Promise<void> {
-    await this.sql.run(
-      `INSERT INTO parts (account, channel, platform_id, message_id, position, voice, files) VALUES (?, ?, ?, ?, ?, ?, ?)
-       ON CONFLICT (account, channel, platform_id) DO UPDATE SET position = excluded.position, voice = excluded.voice
-       WHERE parts.message_id = excluded.message_id AND parts.position < 0 AND excluded.position >= 0
+    const values = [part.position, part.voice ?? null, account, channel, part.platformId, part.messageId];
+    const added = await this.sql.count(
+      `INSERT INTO parts (position, voice, account, channel, platform_id, message_id, files) VALUES (?, ?, ?, ?, ?, ?, ?)
        ON CONFLICT DO NOTHING`,
-      account,
-      channel,
-      part.platformId,
-      part.messageId,
-      part.position,
-      part.voice ?? null,
+      ...values,
       part.files ? JSON.stringify(part.files) : null,
+    );
+    if (added > 0 || part.position < 0) return;
+    await this.sql.run(
+      `UPDATE parts SET position = ?, voice = ?
+       WHERE account = ? AND channel = ? AND platform_id = ? AND message_id = ? AND position < 0`,
+      ...values,
     );
   }
 

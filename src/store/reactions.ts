@@ -26,8 +26,9 @@ export class Reactions {
   on(messageId: bigint, { account, channel }: Room, emoji?: string): Promise<Reaction[]> {
     const statement =
       'SELECT *, user_id AS "userId", emoji_id AS "emojiId" FROM reactions WHERE message_id = ? AND account = ? AND channel = ?';
-    if (emoji === undefined) return this.sql.all(Row, statement, messageId, account, channel);
-    return this.sql.all(Row, `${statement} AND emoji = ?`, messageId, account, channel, emoji);
+    const inOrder = 'ORDER BY emoji, reactor, heard';
+    if (emoji === undefined) return this.sql.all(Row, `${statement} ${inOrder}`, messageId, account, channel);
+    return this.sql.all(Row, `${statement} AND emoji = ? ${inOrder}`, messageId, account, channel, emoji);
   }
 
   async set(messageId: bigint, { account, channel }: Room, reaction: Reaction): Promise<void> {

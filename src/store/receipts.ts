@@ -24,6 +24,9 @@ const Row = Tries.extend({
   endedAt: column.number,
 });
 
+/** PostgreSQL's JSON functions refuse a text that holds a NUL or half a surrogate pair. A task starts with its action. */
+const ACTION = { sqlite: "task ->> 'action'", postgres: `substring(task FROM '"action":"([a-z]+)"')` };
+
 /** How each finished delivery of a message went. They go with their message. */
 export class Receipts {
   constructor(private readonly sql: Sql) {}
@@ -31,9 +34,9 @@ export class Receipts {
   /** The delivery's row must still be there. */
   async add(id: bigint, ending: Ending, { startedAt, failures, cause }: Tries): Promise<void> {
     await this.sql.run(
-      `INSERT OR REPLACE INTO receipts (message_id, id, account, channel, action, state, started_at, ended_at, failures, cause)
-       SELECT message_id, id, account, channel, task ->> 'action', ?, ?, coalesce(dead_at, ?), ?, ? FROM deliveries
-       WHERE id = ? AND EXISTS (SELECT 1 FROM messages WHERE id = message_id)`,
+      `INSERT INTO receipts (message_id, id, account, channel, action, state, started_at, ended_at, failures, cause)
+       SELECT message_id, id, account, channel, ${ACTION[this.sql.dialect]}, ?, ?, coalesce(dead_at, ?), ?, ? FROM deliveries
+       WHERE id = ? AND EXISTS (SELECT 1 FROM messages WHERE id = message_id) ON CONFLICT DO NOTHING`,
       ending,
       startedAt ?? null,
       Date.now(),
@@ -44,7 +47,8 @@ export class Receipts {
   }
 
   of(messageId: bigint): Promise<z.infer<typeof Row>[]> {
-    const statement = 'SELECT *, started_at AS "startedAt", ended_at AS "endedAt" FROM receipts WHERE message_id = ?';
+    const statement =
+      'SELECT *, started_at AS "startedAt", ended_at AS "endedAt" FROM receipts WHERE message_id = ? ORDER BY id';
     return this.sql.all(Row, statement, messageId);
   }
 

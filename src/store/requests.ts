@@ -37,6 +37,6 @@ export class Requests {
   /** Gives how many went. */
   forgetSettledBefore(time: number, count: number): Promise<number> {
     const oldest = 'SELECT delivery_id FROM requests WHERE settled_at < ? LIMIT ?';
-    return this.sql.run(`DELETE FROM requests WHERE delivery_id IN (${oldest})`, time, count);
+    return this.sql.count(`DELETE FROM requests WHERE delivery_id IN (${oldest})`, time, count);
   }
 }

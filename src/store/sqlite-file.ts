@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import type { Database } from 'better-sqlite3';
 import { codeOf, explain, SetupError } from '../protocol/errors.js';
 import { Sqlite } from './driver.js';
-import { MIGRATIONS } from './migrations.js';
+import { MIGRATIONS, requireReadable } from './migrations.js';
 
 /** "Rmsp", in the file's header. */
 const APPLICATION_ID = 0x526d7370;
@@ -39,16 +39,14 @@ function migrate(database: Database): void {
   if (!isOurs && database.prepare('SELECT 1 FROM sqlite_schema').get()) {
     throw new Error('it belongs to another program');
   }
-  if (version > MIGRATIONS.length) {
-    throw new Error(`a newer Roomspan wrote it (format ${version}; this one reads up to ${MIGRATIONS.length})`);
-  }
+  requireReadable(version);
   database.pragma('journal_mode = WAL');
   database.pragma('synchronous = FULL');
   database.pragma('secure_delete = ON');
-  for (const [index, migration] of MIGRATIONS.entries()) {
+  for (const [index, { shared, sqlite = '' }] of MIGRATIONS.entries()) {
     if (index < version) continue;
     database.transaction(() => {
-      database.exec(migration);
+      database.exec(shared + sqlite);
       database.pragma(`application_id = ${APPLICATION_ID}`);
       database.pragma(`user_version = ${index + 1}`);
     })();

@@ -1,7 +1,7 @@
 import type Sqlite from 'better-sqlite3';
 import { z } from 'zod';
 import { codeOf, messageOf } from '../protocol/errors.js';
-import { column, type Database, type Sql, type SqlValue, StoreError } from './database.js';
+import { column, type Database, type Sql, type SqlValue, StoreError, type Work } from './database.js';
 import { openSqliteFile } from './sqlite-file.js';
 
 /** Another program may hold the write lock for a moment. */
@@ -11,6 +11,8 @@ const SCRUB_AFTER_MS = 2000;
 const PROBE_EVERY_MS = 5000;
 /** More than a message needs. A full disk can still have room for a small write. */
 const PROBE_BYTES = 256 * 1024;
+
+const tellNobody = () => {};
 
 interface Waiting {
   since: number;
@@ -32,7 +34,9 @@ export class SqliteDatabase implements Database {
   private scrubbing: NodeJS.Timeout | undefined;
 
   readonly sql: Sql = {
-    run: async (statement, ...values) => this.use(statement, (prepared) => prepared.run(...values).changes),
+    dialect: 'sqlite',
+    run: async (statement, ...values) => void this.use(statement, (prepared) => prepared.run(...values)),
+    count: async (statement, ...values) => this.use(statement, (prepared) => prepared.run(...values).changes),
     all: async <Row>(row: z.ZodType<Row>, statement: string, ...values: SqlValue[]) =>
       this.use(statement, (prepared) => prepared.all(...values)).map((found) => row.parse(found)),
   };
@@ -41,13 +45,13 @@ export class SqliteDatabase implements Database {
     this.file = openSqliteFile(path);
   }
 
-  transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
+  transaction<T>(work: Work<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.waiting.length === 0) setImmediate(() => void this.commitWaiting());
       this.waiting.push({
         since: performance.now(),
         reject,
-        work: () => work(this.sql).then((result) => () => resolve(result)),
+        work: () => work(this.sql, tellNobody).then((result) => () => resolve(result)),
       });
     });
   }

@@ -5,8 +5,10 @@ import type { Database, Sql } from './database.js';
 
 const Row = z.object({ value: z.string() });
 
+type Access = Pick<Database, 'sql'> & { transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T> };
+
 /** The table `state` in the shape that keyv expects of a store. */
-function keyvStore(database: Database, prefix: string) {
+function keyvStore(database: Access, prefix: string) {
   return {
     get: async (key: string) => (await database.sql.all(Row, 'SELECT value FROM state WHERE key = ?', key))[0]?.value,
     set: (key: string, value: string, ttlMs?: number) =>
@@ -19,7 +21,7 @@ function keyvStore(database: Database, prefix: string) {
         ),
       ),
     delete: (key: string) =>
-      database.transaction(async (sql) => (await sql.run('DELETE FROM state WHERE key = ?', key)) > 0),
+      database.transaction(async (sql) => (await sql.count('DELETE FROM state WHERE key = ?', key)) > 0),
     clear: () =>
       database.transaction((sql) => sql.run('DELETE FROM state WHERE substr(key, 1, ?) = ?', prefix.length, prefix)),
   };
@@ -30,7 +32,7 @@ export class ExpiringState {
 
   /** Gives how many values went. */
   forgetBefore(time: number, count: number): Promise<number> {
-    return this.sql.run(
+    return this.sql.count(
       'DELETE FROM state WHERE key IN (SELECT key FROM state WHERE expires_at < ? LIMIT ?)',
       time,
       count,
@@ -38,7 +40,7 @@ export class ExpiringState {
   }
 }
 
-export function openState(database: Database, namespace: string): State {
+export function openState(database: Access, namespace: string): State {
   const keyv = new Keyv<unknown>({ store: keyvStore(database, `${namespace}:`), namespace, throwOnErrors: true });
   return {
     // A value of another shape reads as absent: state can always be fetched again.

@@ -2,21 +2,24 @@ import { z } from 'zod';
 import type { History, State } from '../adapter/contract.js';
 import { Snowflakes } from '../protocol/ids.js';
 import { Backlog } from './backlog.js';
-import { column, type Database, type Sql } from './database.js';
+import { column, type Database, type Sharing, type Sql } from './database.js';
 import { Deliveries } from './deliveries.js';
 import { Entrances } from './entrances.js';
 import { Events } from './events.js';
 import { Files } from './files.js';
 import { StoredHistory } from './history.js';
 import { Messages } from './messages.js';
+import type { Note } from './notes.js';
 import { Parts } from './parts.js';
 import { People } from './people.js';
+import { isPostgres } from './postgres/address.js';
 import { Reactions } from './reactions.js';
 import { Receipts } from './receipts.js';
 import { Requests } from './requests.js';
 import { RoomNames } from './room-names.js';
-import { SqliteDatabase } from './sqlite.js';
+import { Roster } from './roster.js';
 import { ExpiringState, openState } from './state.js';
+import type { Tenure } from './tenure.js';
 import { StoredWebhooks } from './webhooks.js';
 
 function tablesOver(sql: Sql, backlogChanged: () => void) {
@@ -35,6 +38,7 @@ function tablesOver(sql: Sql, backlogChanged: () => void) {
     requests: new Requests(sql),
     expiringState: new ExpiringState(sql),
     roomNames: new RoomNames(sql),
+    roster: new Roster(sql),
     history: (account: string): History => new StoredHistory(sql, account),
   };
 }
@@ -45,6 +49,15 @@ export interface Transaction extends Tables {
   afterCommit(action: () => void): void;
   /** Has what this transaction erased go from the database's files too, soon. */
   scrub(): void;
+  /** Reaches the other nodes, if there are any, with the commit. */
+  tell(note: Note): void;
+  state(namespace: string): State;
+}
+
+/** Only the driver that is needed is loaded. */
+async function openDatabase(location: string, ids: Snowflakes): Promise<Database> {
+  if (isPostgres(location)) return (await import('./postgres/database.js')).PostgresDatabase.open(location, ids);
+  return new (await import('./sqlite.js')).SqliteDatabase(location);
 }
 
 export class Store {
@@ -59,8 +72,10 @@ export class Store {
     this.read = tablesOver(database.sql, () => this.onBacklogChange());
   }
 
-  static async open(sqlitePath: string): Promise<Store> {
-    const database = new SqliteDatabase(sqlitePath);
+  /** `location` is the path of an SQLite file, or a `postgres://` address. */
+  static async open(location: string): Promise<Store> {
+    const ids = new Snowflakes();
+    const database = await openDatabase(location, ids);
     // Lanes and history are ordered by id, so new ids start above all stored ones whatever the clock says.
     const [newest] = await database.sql.all(
       z.object({ id: column.optional(column.id) }),
@@ -70,23 +85,45 @@ export class Store {
          UNION ALL SELECT max(id) FROM files
        ) AS newest`,
     );
-    return new Store(database, new Snowflakes(newest?.id));
+    ids.risePast(newest?.id ?? 0n);
+    return new Store(database, ids);
   }
 
-  /** One transaction, on disk when this resolves. The work must await nothing but its tables. */
-  async write<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+  /** Absent unless several nodes can use the database. */
+  get sharing(): Sharing | undefined {
+    return this.database.sharing;
+  }
+
+  /**
+   * One transaction, on disk when this resolves. The work must await nothing but its tables. What is done for an
+   * account names its `tenure`, and is refused once another node may have the account.
+   */
+  async write<T>(work: (transaction: Transaction) => Promise<T>, tenure?: Tenure): Promise<T> {
     const actions: (() => void)[] = [];
     const afterCommit = (action: () => void) => void actions.push(action);
     const scrub = () => afterCommit(() => this.database.scrub());
-    const result = await this.database.transaction((sql) =>
-      work({ ...tablesOver(sql, this.onBacklogChange), afterCommit, scrub }),
-    );
+    const result = await this.database.transaction(async (sql, tell) => {
+      tenure?.require();
+      const state = (namespace: string) => openState({ sql, transaction: (inner) => inner(sql) }, namespace);
+      return work({ ...tablesOver(sql, this.onBacklogChange), afterCommit, scrub, tell, state });
+    });
     for (const action of actions) action();
     return result;
   }
 
-  state(namespace: string): State {
-    return openState(this.database, namespace);
+  /** Has `refresh` run before any other work whenever what nodes hold in memory may have changed. */
+  onRevised(refresh: (tables: Tables) => Promise<void>): void {
+    if (this.sharing) this.sharing.refresh = (sql) => refresh(tablesOver(sql, this.onBacklogChange));
+  }
+
+  state(namespace: string, tenure?: Tenure): State {
+    const { database } = this;
+    const transaction = <T>(work: (sql: Sql) => Promise<T>) =>
+      database.transaction(async (sql) => {
+        tenure?.require();
+        return work(sql);
+      });
+    return openState({ sql: database.sql, transaction }, namespace);
   }
 
   /** Throws a `StoreError` unless the store works. */

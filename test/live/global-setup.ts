@@ -1,3 +1,4 @@
+import { startPostgres } from './postgres.js';
 import { findProgram } from './programs.js';
 import { installPython } from './python.js';
 import { startSynapse } from './synapse.js';
@@ -15,5 +16,7 @@ export default async function setup({ provide }: any) {
   provide('satoriPython', installPython('satori', SATORI_PACKAGES));
   const { stop, url, relayPort } = await startSynapse();
   provide('synapse', { url, relayPort });
-  return stop;
+  const postgres = await startPostgres();
+  provide('postgres', postgres.url);
+  return async () => void (await Promise.all([stop(), postgres.stop()]));
 }

@@ -39,7 +39,7 @@ async function load(content: string | Buffer, env?: string | Buffer, environment
       rate,
       rooms: configured.rooms,
     }));
-    return { ...config, accounts, sqlitePath: config.sqlitePath.slice(folder.length + 1) };
+    return { ...config, accounts, database: config.database.slice(folder.length + 1) };
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     return error.message.replaceAll(join(folder, '/'), '');
@@ -59,7 +59,7 @@ test('a clean file gives its values and the defaults', async () => {
       rate: { count: 5000, perMs: 1000 },
     },
     keep: { events: 86_400_000, messages: 365 * 86_400_000, files: 365 * 86_400_000, deadLetters: 30 * 86_400_000 },
-    sqlitePath: join('data', 'roomspan.db'),
+    database: join('data', 'roomspan.db'),
     accounts: [
       {
         name: 'discord',

@@ -1,0 +1,23 @@
+import { z } from 'zod';
+
+const Author = z.object({
+  id: z.string(),
+  name: z.string(),
+  avatar: z.string().optional(),
+  key: z.string(),
+  platform: z.string(),
+});
+
+/** What one node tells the others. A node that is cut off misses them, so none holds what must not be lost. */
+export const Note = z.discriminatedUnion('of', [
+  /** Without a channel, any of the account's lanes may have work. */
+  z.object({ of: z.literal('work'), account: z.string(), channel: z.string().optional() }),
+  z.object({ of: z.literal('events') }),
+  z.object({ of: z.literal('roster') }),
+  /** What every node holds in memory, such as the webhooks, has changed. */
+  z.object({ of: z.literal('revised') }),
+  z.object({ of: z.literal('skipped'), delivery: z.string().regex(/^\d+$/) }),
+  z.object({ of: z.literal('delivered'), account: z.string(), delivery: z.string().regex(/^\d+$/) }),
+  z.object({ of: z.literal('typing'), account: z.string(), channel: z.string(), author: Author.loose() }),
+]);
+export type Note = z.infer<typeof Note>;

@@ -1,0 +1,20 @@
+export const isPostgres = (location: string) => /^postgres(ql)?:/.test(location);
+
+const hostOf = ({ host, searchParams }: URL) => searchParams.get('host') ?? host;
+
+/** Why this cannot be a database's address, if it cannot. The password is never repeated. */
+export function faultOfAddress(address: string): string | undefined {
+  const url = URL.canParse(address) && !/%(?![\da-f]{2})/i.test(address) ? new URL(address) : undefined;
+  // An unescaped sign in the password ends the host early, and the rest would be read as the path.
+  if (!url || url.hash || url.pathname.includes('@') || (url.pathname === '' && url.search.includes('@'))) {
+    return 'must be like postgres://user:password@host:5432/database, with any / ? # % in the password written as %2F %3F %23 %25';
+  }
+  if (!hostOf(url)) return 'must name a host, or the folder of a socket with ?host=/var/run/postgresql';
+  return url.pathname.length > 1 ? undefined : 'must name a database after the host, as in postgres://host/roomspan';
+}
+
+/** Names the database for people, without its secrets. */
+export function shownAddress(address: string): string {
+  const url = new URL(address);
+  return `postgres://${hostOf(url)}${url.pathname}`;
+}
