@@ -5,6 +5,9 @@ const shared = {
   expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 25 } },
 };
 
+/** Quick tests that run again on PostgreSQL, through a node that has none of the accounts. */
+const ALSO_ON_POSTGRES = ['test/{unit,api,relay,cases,contract,federation}/*.test.ts'];
+
 export default defineConfig({
   test: {
     // Most tests wait on timers and sockets, not on the processor.
@@ -15,7 +18,7 @@ export default defineConfig({
           ...shared,
           name: 'quick',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/live/**', 'test/chaos/**', 'test/package/**'],
+          exclude: ['test/live/**', 'test/nodes/**', 'test/chaos/**', 'test/package/**'],
           testTimeout: 60_000,
         },
       },
@@ -29,6 +32,16 @@ export default defineConfig({
           fileParallelism: false,
           sequence: { groupOrder: 1 },
           testTimeout: 180_000,
+        },
+      },
+      {
+        test: {
+          ...shared,
+          name: 'nodes',
+          include: ['test/nodes/**/*.test.ts', ...ALSO_ON_POSTGRES],
+          globalSetup: ['test/nodes/global-setup.ts'],
+          sequence: { groupOrder: 4 },
+          testTimeout: 120_000,
         },
       },
       {

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { Accounts, type RootLogger } from './accounts/accounts.js';
 import { type Config, localAddress } from './config/load.js';
 import { Journal } from './events/journal.js';
@@ -28,7 +27,7 @@ import { type Listener, listen } from './server/listener.js';
 import { createRoutes } from './server/routes.js';
 import { DEADLINES, type Deadlines } from './server/subscriber.js';
 import { Store } from './store/store.js';
-import { keepSweeping } from './store/sweeper.js';
+import { Sweeper } from './store/sweeper.js';
 
 export interface AppOptions {
   log: RootLogger;
@@ -36,6 +35,8 @@ export interface AppOptions {
   /** How long an API write waits for its room. */
   deadlineMs?: number;
   streamDeadlines?: Partial<Deadlines>;
+  /** How long a node runs before others hand it accounts. */
+  settledAfterMs?: number;
 }
 
 export interface App {
@@ -48,9 +49,9 @@ export interface App {
 
 /** The accounts, and beside them the webhooks, which are never paced and never known to be away. */
 function destinationsOf(accounts: Accounts): Destinations {
-  const webhooks = { config: { rate: {} }, obstacleTo: () => undefined };
+  const webhooks = () => ({ config: { rate: {} }, tenure: accounts.tenureOf(WEBHOOKS), obstacleTo: () => undefined });
   return {
-    get: (name) => (name === WEBHOOKS ? webhooks : accounts.get(name)),
+    get: (name) => (name === WEBHOOKS ? webhooks() : accounts.get(name)),
     onUsable: (listener) => accounts.onUsable(listener),
   };
 }
@@ -64,21 +65,6 @@ function mediaOptionsOf(config: Config, accounts: Accounts): MediaOptions {
   };
 }
 
-/** Sweeps by the retention that it was last given. */
-function sweeperOf(store: Store, first: Config['keep'], log: RootLogger) {
-  let keep = first;
-  let stopCurrent = keepSweeping(store, keep, log);
-  let earlier: Promise<unknown> | undefined;
-  return {
-    configure(next: Config['keep']): void {
-      if (isDeepStrictEqual(next, keep)) return;
-      earlier = Promise.all([earlier, stopCurrent()]);
-      [keep, stopCurrent] = [next, keepSweeping(store, next, log)];
-    },
-    stop: () => Promise.all([earlier, stopCurrent()]),
-  };
-}
-
 async function run(
   config: Config,
   listener: Listener,
@@ -88,59 +74,25 @@ async function run(
 ): Promise<App> {
   const { log, version, deadlineMs = 30_000 } = options;
   const accounts = new Accounts(config, store, log);
-  const signer = await Signer.open(store.state('core'));
+  const signer = await store.write((transaction) => Signer.open(transaction.state('core')));
   const media = new Media(store, signer, mediaOptionsOf(config, accounts));
   const outbox = new Outbox(store, destinationsOf(accounts), log);
-  const journal = await Journal.open(store, accounts, config.keep.events, log);
+  const journal = new Journal(store, accounts, config.keep.events, log);
   const webhooks = new Webhooks(store, outbox, journal, log);
   const origins = new Origins(signer);
   const links = new Links(config.bridges, accounts, log);
   const routes = new Routes(links, outbox, media);
   const shared = new SharedLinks(store.read, signer, links, config.server.publicUrl);
   const relaying = { store, links, routes, media, shared, origins, announcer: new Announcer(journal, origins), log };
-  const intake = new Intake(relaying, outbox, journal, new TypingSigns(links, accounts));
+  const typing = new TypingSigns(links, accounts, store);
+  const intake = new Intake(relaying, outbox, journal, typing);
   const submissions = new Submissions(store, outbox, deadlineMs);
   const atlas = new Atlas(config.bridges, accounts, store.read);
   const calls = new Calls(store, new Commands(relaying, outbox, submissions), intake, atlas);
   const { relay } = origins;
   const access = new Access(config.server);
-  const deadLetters = new DeadLetters(store, (room) => outbox.wake(room));
-  const serving = {
-    deadLetters,
-    relay,
-    version,
-    access,
-    store,
-    accounts,
-    media,
-    shared,
-    calls,
-    atlas,
-    outbox,
-    journal,
-    webhooks,
-    log,
-  };
-  const stream = new EventStream(serving, { ...DEADLINES, ...options.streamDeadlines });
-
-  await accounts.open({
-    relay,
-    media,
-    receive: (account, event, alongside) => intake.receive(account, event, alongside),
-    isHeard: (account) => journal.isHeard(account),
-    sendsSettled: (room) => outbox.undoubted(room),
-  });
-  await webhooks.load(config.server);
-  const carry = courier(accounts, relaying);
-  await outbox.start((attempt) => {
-    const { delivery } = attempt;
-    log.debug(`${roomName(delivery)}: working on delivery ${delivery.id}`);
-    return delivery.account === WEBHOOKS ? webhooks.carry(attempt) : carry(attempt);
-  });
-  await accounts.start();
-  listener.serve({ request: createRoutes(serving), upgrade: (...upgrade) => stream.upgrade(...upgrade) });
-  further.serve(accounts, log);
-  const sweeper = sweeperOf(store, config.keep, log);
+  const deadLetters = new DeadLetters(store, (transaction, room) => outbox.wakeAfter(transaction, room));
+  const sweeper = new Sweeper(store, log);
   const reloader = new Reloader(config, {
     accounts,
     outbox,
@@ -157,22 +109,58 @@ async function run(
       sweeper.configure(next.keep);
       media.configure(mediaOptionsOf(next, accounts));
       access.configure(next.server);
-      further.serve(accounts, log);
+      further.serve(serving);
       stream.review();
+      cluster?.configure(next);
     },
   });
+  const core = { version, store, accounts, media, outbox, journal, webhooks, log };
+  const cluster =
+    store.sharing &&
+    new (await import('./cluster/cluster.js')).Cluster(store.sharing, config, {
+      ...core,
+      port: listener.port,
+      settledAfterMs: options.settledAfterMs,
+      signer,
+      submissions,
+      typing,
+      inTurn: (work) => reloader.inTurn(work),
+      reseated: (current) => media.configure(mediaOptionsOf(current, accounts)),
+    });
+  const serving = { ...core, cluster, deadLetters, relay, access, shared, calls, atlas };
+  const stream = new EventStream(serving, { ...DEADLINES, ...options.streamDeadlines });
+
+  await accounts.open({
+    relay,
+    media,
+    receive: (account, event, alongside) => intake.receive(account, event, alongside),
+    isHeard: (account) => journal.isHeard(account),
+    sendsSettled: (room) => outbox.undoubted(room),
+  });
+  await webhooks.load(config.server);
+  const carry = courier(accounts, relaying);
+  await outbox.start((attempt) => {
+    const { delivery } = attempt;
+    log.debug(`${roomName(delivery)}: working on delivery ${delivery.id}`);
+    return delivery.account === WEBHOOKS ? webhooks.carry(attempt) : carry(attempt);
+  });
+  await (cluster ?? accounts).start();
+  listener.serve({ request: createRoutes(serving), upgrade: (...upgrade) => stream.upgrade(...upgrade) });
+  further.serve(serving);
+  sweeper.configure(config.keep);
 
   let stopped: Promise<void> | undefined;
   const stop = async () => {
     listener.refuseNewConnections();
     further.refuseNewConnections();
-    await Promise.all([outbox.stop(), reloader.close()]);
+    await Promise.all([outbox.stop(), reloader.close(), cluster?.leave()]);
     await sweeper.stop();
     submissions.close();
     await accounts.stop();
     await stream.close();
     media.close();
     await Promise.all([listener.close(), further.close()]);
+    await cluster?.close();
     await store.close();
   };
   return {

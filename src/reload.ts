@@ -39,7 +39,12 @@ export class Reloader {
   ) {}
 
   reload(config: Config): Promise<void> {
-    const done = this.latest.then(() => this.change(config));
+    return this.inTurn(() => this.change(config));
+  }
+
+  /** For work that changes the accounts, and so must not meet a reload. */
+  inTurn(work: (config: Config) => Promise<void>): Promise<void> {
+    const done = this.latest.then(() => work(this.config));
     this.latest = done.catch(() => {});
     return done;
   }

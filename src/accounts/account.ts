@@ -15,6 +15,8 @@ import type { AccountConfig } from '../config/accounts.js';
 import { messageOf } from '../protocol/errors.js';
 import { ChannelType, type Login, LoginStatus, type Place, User } from '../protocol/resources.js';
 import type { Store } from '../store/store.js';
+import type { Tenure } from '../store/tenure.js';
+import type { Elsewhere } from './elsewhere.js';
 import { reserveLogin } from './logins.js';
 import { Rooms } from './rooms.js';
 
@@ -44,6 +46,7 @@ type OwnContext =
 
 interface Surroundings {
   sn: number;
+  tenure: Tenure;
   store: Store;
   log: Logger;
   roomNames: string[];
@@ -53,14 +56,16 @@ interface Surroundings {
   onLogin(before: Login): void;
 }
 
-/** One configured connection, kept up until it is stopped. */
+/** One configured connection, kept up until it is stopped. Without a tenure it only stands for another node's. */
 export class Account {
   readonly name: string;
   readonly rooms: Rooms;
+  readonly tenure: Tenure;
   /** Known from the settings or an earlier run, even while offline. */
   user: User | undefined;
   private status: Login['status'] = LoginStatus.offline;
   private trouble = 'it has not connected yet';
+  private elsewhere: Elsewhere | undefined;
   private opened: Connection | undefined;
   private endSession: ((cause: unknown) => void) | undefined;
   private onOnline: (() => void) | undefined;
@@ -74,11 +79,12 @@ export class Account {
     public config: AccountConfig,
     private readonly surroundings: Surroundings,
   ) {
-    const { store, log, roomNames, onUsable } = surroundings;
+    const { store, log, roomNames, onUsable, tenure } = surroundings;
     this.name = config.name;
+    this.tenure = tenure;
     setMaxListeners(0, this.stopped.signal);
-    this.state = store.state(`login/${config.name}/${config.adapter.name}`);
-    this.rooms = new Rooms(roomNames, { account: config.name, store, log, onReady: onUsable });
+    this.state = store.state(`login/${config.name}/${config.adapter.name}`, tenure);
+    this.rooms = new Rooms(roomNames, { account: config.name, store, tenure, log, onReady: onUsable });
   }
 
   get connection(): Connection {
@@ -98,6 +104,15 @@ export class Account {
     return this.stopping.signal.aborted;
   }
 
+  /** Whether this node is the one to answer for it. */
+  get isHere(): boolean {
+    return this.tenure.isHeld && !this.isStopped;
+  }
+
+  get presence(): Elsewhere['presence'] {
+    return { status: this.status, user: this.user, features: this.features, trouble: this.trouble };
+  }
+
   get login(): Login {
     const { adapter, platform } = this.config;
     const { sn } = this.surroundings;
@@ -105,7 +120,7 @@ export class Account {
   }
 
   get features(): string[] {
-    return this.config.adapter.features.filter((feature) => this.can(feature));
+    return this.elsewhere?.presence.features ?? this.config.adapter.features.filter((feature) => this.can(feature));
   }
 
   get internalPrefix(): string {
@@ -124,7 +139,7 @@ export class Account {
 
   /** Never fails: no message is held up for want of its channel's name. */
   async locate(channel: string): Promise<Place> {
-    const lookup = this.connection.client.locate?.(channel);
+    const lookup = (this.elsewhere ?? this.connection.client).locate?.(channel);
     const place = lookup && (await within(LOCATE_MS, lookup).catch(() => undefined));
     return place ?? { channel: { id: channel, type: ChannelType.text } };
   }
@@ -137,7 +152,12 @@ export class Account {
   }
 
   async download(path: string): Promise<Download> {
-    const opened = this.connection.client.download?.(path);
+    const { client } = this.connection;
+    if (client.download && !this.tenure.isHeld) {
+      if (!this.elsewhere) throw new Unavailable(`no node has the account ${this.name} at the moment`);
+      return this.elsewhere.download(path);
+    }
+    const opened = client.download?.(path);
     if (!opened) throw new Refused('not_found', 'there is no such file');
     return opened;
   }
@@ -145,7 +165,15 @@ export class Account {
   /** Why nothing can be sent to the channel now, if that is so. */
   obstacleTo(channel?: string): string | undefined {
     if (!this.isOnline) return `the account ${this.name} is offline: ${this.trouble}`;
-    return channel === undefined ? undefined : this.rooms.obstacleTo(channel);
+    return channel === undefined || this.elsewhere ? undefined : this.rooms.obstacleTo(channel);
+  }
+
+  /** Takes on how the account is on the node that has it, if one does. */
+  follow(elsewhere: Elsewhere | undefined): void {
+    this.elsewhere = elsewhere;
+    this.status = elsewhere?.presence.status ?? LoginStatus.offline;
+    this.trouble = elsewhere?.presence.trouble ?? 'no node has it at the moment';
+    this.user = elsewhere?.presence.user ?? this.user;
   }
 
   async open(services: Omit<Context, OwnContext>): Promise<void> {
@@ -181,6 +209,8 @@ export class Account {
 
   async stop(cause = 'Roomspan is stopping'): Promise<void> {
     this.stopping.abort(cause);
+    // What it still holds can no longer be stored.
+    if (!this.tenure.isHeld) this.stopped.abort();
     await this.supervision;
     this.stopped.abort();
   }
@@ -211,6 +241,8 @@ export class Account {
     const { loginsPerDay } = this.capabilities;
     const waitMs = loginsPerDay ? await reserveLogin(this.state, loginsPerDay) : 0;
     if (waitMs > 0) throw new RateLimited(waitMs);
+    // Or a node that is cut off would push the new owner's connection out.
+    await this.tenure.confirm();
     signal.throwIfAborted();
     const user = await within(CONNECT_TIMEOUT_MS, client.connect(signal), signal);
     if (!user) throw new Unavailable('connecting took too long');

@@ -8,7 +8,9 @@ import { ApiError } from '../protocol/errors.js';
 import type { Room } from '../protocol/ids.js';
 import type { Login } from '../protocol/resources.js';
 import type { Store } from '../store/store.js';
+import { Tenure } from '../store/tenure.js';
 import { Account } from './account.js';
+import type { Elsewhere } from './elsewhere.js';
 import { changesBetween, changesOf, type LoginChange } from './login-changes.js';
 import { latestMapped } from './mapped.js';
 
@@ -39,24 +41,32 @@ export class Accounts {
   all: readonly Account[] = [];
   /** Pending while a reload has stopped accounts whose successors are not in place yet. */
   inPlace: Promise<unknown> = Promise.resolve();
+  /** Where several nodes share the store: what this one has taken. */
+  readonly tenures = new Map<string, Tenure>();
   private byName: ReadonlyMap<string, Account> = new Map();
   /** A name keeps its number for as long as Roomspan runs, since clients know logins by it. */
   private readonly numbers = new Map<string, number>();
   private readonly departed = new Map<string, Login>();
+  /** Logins that a reload has added, and that the node which takes their account has to tell of. */
+  private readonly unannounced = new Set<string>();
   private readonly listeners: ((account: string, channel?: string) => void)[] = [];
-  private loginListener: ((changes: LoginChange[]) => void) | undefined;
+  private readonly loginListeners: ((changes: LoginChange[]) => void)[] = [];
   private services: Services | undefined;
 
   constructor(
-    config: Lineup,
+    private lineup: Lineup,
     private readonly store: Store,
     private readonly log: RootLogger,
   ) {
-    this.seat(config.accounts.map((settings) => this.create(settings, config)));
+    this.seat(lineup.accounts.map((settings) => this.create(settings, lineup)));
   }
 
   get(name: string): Account | undefined {
     return this.byName.get(name);
+  }
+
+  tenureOf(name: string): Tenure {
+    return this.store.sharing ? (this.tenures.get(name) ?? Tenure.NONE) : Tenure.SOLE;
   }
 
   /** The account that answers to a login. */
@@ -95,8 +105,9 @@ export class Accounts {
     throw new ApiError('unknown_login', `no login has this platform and user id; there are: ${logins.join(', ')}`);
   }
 
+  /** The listener that was added last is told first. */
   onLogins(listener: (changes: LoginChange[]) => void): void {
-    this.loginListener = listener;
+    this.loginListeners.unshift(listener);
   }
 
   onUsable(listener: (account: string, channel?: string) => void): void {
@@ -111,7 +122,7 @@ export class Accounts {
 
   /** Resolves once the accounts that need no network are online. The others connect in the background. */
   async start(accounts = this.all): Promise<void> {
-    await within(HEAD_START_MS, Promise.all(accounts.map((account) => account.start())));
+    await within(HEAD_START_MS, Promise.all(accounts.map((account) => account.tenure.isHeld && account.start())));
   }
 
   async stop(): Promise<void> {
@@ -143,14 +154,43 @@ export class Accounts {
     const served = () => this.all.filter((account) => this.isServed(account));
     const [before, fresh] = [served(), next.filter((account) => !this.all.includes(account))];
     this.seat(next);
+    this.lineup = config;
     for (const settings of config.accounts) {
       const account = this.get(settings.name);
       if (account) account.config = settings;
       account?.rooms.configure(roomNamesOf(settings.name, config));
     }
     for (const { name, login } of before) this.departed.set(name, login);
-    this.loginListener?.(changesBetween(before, served()));
+    const changes = changesBetween(before, served());
+    for (const { account, type } of changes)
+      if (type === 'login-added' && !account.tenure.isHeld) this.unannounced.add(account.name);
+    this.tellOfLogins(changes);
     return fresh;
+  }
+
+  /** An opened account in the place of one whose tenure is no longer this node's. It has yet to be started. */
+  async successorOf(account: Account): Promise<Account> {
+    const next = this.create(account.config, this.lineup);
+    await this.openOne(next);
+    return next;
+  }
+
+  replace(next: Account): void {
+    this.seat(this.all.map((account) => (account.name === next.name ? next : account)));
+    if (next.tenure.isHeld && this.unannounced.delete(next.name) && this.isServed(next))
+      this.tellOfLogins([{ account: next, type: 'login-added', login: next.login }]);
+  }
+
+  /** Shows an account that this node does not have as it is on the node that does. */
+  follow(account: Account, elsewhere: Elsewhere | undefined): void {
+    account.follow(elsewhere);
+    if (elsewhere) this.unannounced.delete(account.name);
+  }
+
+  /** Of the nodes, only the one that has the account tells of it. */
+  private tellOfLogins(changes: LoginChange[]): void {
+    const own = changes.filter(({ account }) => account.tenure.isHeld);
+    for (const listener of own.length > 0 ? this.loginListeners : []) listener(own);
   }
 
   private seat(accounts: Account[]): void {
@@ -164,13 +204,14 @@ export class Accounts {
     this.numbers.set(name, sn);
     const account: Account = new Account(settings, {
       sn,
+      tenure: this.tenureOf(name),
       store: this.store,
       log: this.log.child({ account: name }),
       roomNames: roomNamesOf(name, config),
       onUsable: (channel) => {
         for (const listener of this.listeners) listener(name, channel);
       },
-      onLogin: (before) => this.isServed(account) && this.loginListener?.(changesOf(account, before)),
+      onLogin: (before) => this.isServed(account) && this.tellOfLogins(changesOf(account, before)),
     });
     return account;
   }
@@ -181,12 +222,12 @@ export class Accounts {
     const { store } = this;
     const log = this.log.child({ account: account.name });
     return account.open({
-      state: store.state(`adapter/${account.name}/${account.config.adapter.name}`),
+      state: store.state(`adapter/${account.name}/${account.config.adapter.name}`, account.tenure),
       relay,
       media: media.accessFor(account),
       nextId: () => String(store.ids.next()),
       history: store.read.history(account.name),
-      changeHistory: (work) => store.write((transaction) => work(transaction.history(account.name))),
+      changeHistory: (work) => store.write((transaction) => work(transaction.history(account.name)), account.tenure),
       emit: (event, alongside) => {
         log.debug(`${'channel' in event ? `${event.channel}: ` : ''}received ${event.type}`);
         return receive(account, event, alongside);

@@ -3,13 +3,16 @@ import { Backoff, within } from '../adapter/backoff.js';
 import type { Client, Logger } from '../adapter/contract.js';
 import { RateLimited } from '../adapter/failures.js';
 import { messageOf } from '../protocol/errors.js';
+import type { RoomName } from '../store/room-names.js';
 import type { Store } from '../store/store.js';
+import type { Tenure } from '../store/tenure.js';
 
 const LONGEST_RETRY_MS = 30_000;
 
 interface Surroundings {
   account: string;
   store: Store;
+  tenure: Tenure;
   log: Logger;
   onReady(channel: string): void;
 }
@@ -36,9 +39,11 @@ export class Rooms {
 
   async load(): Promise<void> {
     const { store, account } = this.surroundings;
-    for (const { name, channel } of await store.read.roomNames.of(account)) {
-      if (this.obstacles.has(name)) this.learn(name, channel);
-    }
+    this.learnAll(await store.read.roomNames.of(account));
+  }
+
+  learnAll(resolved: RoomName[]): void {
+    for (const { name, channel } of resolved) this.learn(name, channel);
   }
 
   /** The name itself, until it has been resolved. */
@@ -135,16 +140,17 @@ export class Rooms {
   }
 
   private async join(name: string, client: Client, signal: AbortSignal): Promise<void> {
-    const { store, account } = this.surroundings;
+    const { store, account, tenure } = this.surroundings;
     const channel = (await client.resolve?.(name)) ?? name;
     if (channel === name) {
       this.learn(name, channel);
     } else {
       await store.write(async (transaction) => {
         await transaction.roomNames.resolve(account, name, channel, this.channelOf(name));
+        transaction.tell({ of: 'revised' });
         // Inside the transaction, so that no later one can add to the old lane.
         this.learn(name, channel);
-      });
+      }, tenure);
     }
     await client.join?.(channel, signal);
   }

@@ -37,7 +37,9 @@ async function atDesk<T>({ config: file = DEFAULT_CONFIG }: Options, work: (desk
     if (!(error instanceof DatabaseInUse)) throw error;
   });
   try {
-    return await work(store ? new DeadLetters(store, () => {}) : throughApi(config));
+    return await work(
+      store ? new DeadLetters(store, ({ tell }, room) => tell({ of: 'work', ...room })) : throughApi(config),
+    );
   } catch (error) {
     throw error instanceof ApiError ? new SetupError(error.message) : error;
   } finally {

@@ -18,34 +18,47 @@ export interface Audience {
   wake?(): void;
 }
 
+interface OtherNodes {
+  hear(account: string): boolean;
+  audienceChanged(): void;
+  /** Brings the logins of their accounts up to date. */
+  readLogins(): Promise<void>;
+}
+
 /** The stored event stream. An event is written in the transaction that does what it tells of. */
 export class Journal {
   private readonly audiences = new Set<Audience>();
 
-  private constructor(
+  private others: OtherNodes | undefined;
+
+  constructor(
     private readonly store: Store,
     private readonly accounts: Accounts,
     public keepMs: number,
-    /** The number of the newest event on disk. */
-    public newest: number,
-  ) {}
-
-  static async open(store: Store, accounts: Accounts, keepMs: number, log: Logger): Promise<Journal> {
-    const journal = new Journal(store, accounts, keepMs, await store.read.events.newest());
+    log: Logger,
+  ) {
     accounts.onLogins((changes) =>
-      journal.publishLogins(changes).catch((error: unknown) => log.warn(`a login event is lost: ${messageOf(error)}`)),
+      this.publishLogins(changes).catch((error: unknown) => log.warn(`a login event is lost: ${messageOf(error)}`)),
     );
-    return journal;
+  }
+
+  shareWith(others: OtherNodes): void {
+    this.others = others;
   }
 
   /** Gives a function that ends it. */
   admit(audience: Audience): () => void {
     this.audiences.add(audience);
+    this.others?.audienceChanged();
     return () => this.audiences.delete(audience);
   }
 
   isHeard(account: Account): boolean {
-    return this.accounts.isServed(account) && [...this.audiences].some((audience) => audience.hears(account.name));
+    return this.accounts.isServed(account) && (this.isHeardHere(account.name) || !!this.others?.hear(account.name));
+  }
+
+  isHeardHere(account: string): boolean {
+    return [...this.audiences].some((audience) => audience.hears(account));
   }
 
   /** An event whose key has been published before is dropped. */
@@ -61,21 +74,39 @@ export class Journal {
     };
     const sn = await transaction.events.add(event, tags);
     for (const audience of this.audiences) await audience.enlist?.(transaction, account.name, sn);
-    transaction.afterCommit(() => {
-      this.newest = Math.max(this.newest, sn);
-      for (const audience of this.audiences) audience.wake?.();
-    });
+    transaction.afterCommit(() => this.wakeAudiences());
+    transaction.tell({ of: 'events' });
+  }
+
+  wakeAudiences(): void {
+    for (const audience of this.audiences) audience.wake?.();
+  }
+
+  /** The number of the newest event. The logins are then at least as new. */
+  async newest(): Promise<number> {
+    const sn = await this.store.read.events.newest();
+    await this.others?.readLogins();
+    return sn;
+  }
+
+  async get(sn: number): Promise<StoredEvent | undefined> {
+    const event = await this.store.read.events.get(sn);
+    if (event?.isLogin) await this.others?.readLogins();
+    return event;
   }
 
   /** The next events after `sn`. */
-  after(sn: number): Promise<StoredEvent[]> {
-    return this.store.read.events.after(sn);
+  async after(sn: number): Promise<StoredEvent[]> {
+    const events = await this.store.read.events.after(sn);
+    // Without its login, what follows could not be rendered.
+    if (events.some(({ isLogin }) => isLogin)) await this.others?.readLogins();
+    return events;
   }
 
-  /** Whether events that follow `sn` can no longer be had. */
+  /** Whether the event after `sn`, which has been written, can no longer be had. */
   async hasLostAfter(sn: number): Promise<boolean> {
     const next = await this.store.read.events.get(sn + 1);
-    return sn < this.newest && (!next || this.hasExpired(next));
+    return !next || this.hasExpired(next);
   }
 
   hasExpired({ at }: StoredEvent): boolean {

@@ -8,7 +8,8 @@ import type { Attempt } from '../outbox/attempt.js';
 import type { Outbox } from '../outbox/outbox.js';
 import { ApiError } from '../protocol/errors.js';
 import { Opcode } from '../protocol/signals.js';
-import type { Store, Transaction } from '../store/store.js';
+import type { Store, Tables, Transaction } from '../store/store.js';
+import type { StoredWebhook } from '../store/webhooks.js';
 import type { Audience, Journal } from './journal.js';
 
 /** Stands where a lane has its account. No account can have this name. */
@@ -23,9 +24,26 @@ type Webhook = WebhookConfig & { owner?: string };
 /** Names the lane, in the log too. The rest of an address can be a secret. */
 const laneOf = (url: string) => `${new URL(url).host}-${sha256(url).toString('hex', 0, 6)}`;
 
+type Settings = Pick<ServerConfig, 'tokens' | 'webhooks'>;
+
+function ownerOf({ tokens }: Settings, owner: string): Caller | undefined {
+  const writers = tokens.length > 0 ? tokens.filter(({ readOnly }) => !readOnly) : [OPERATOR];
+  return writers.find(({ name }) => name === owner);
+}
+
+/** By lane: those of the config, and the stored ones whose token is still there. */
+function inForce(stored: StoredWebhook[], settings: Settings): Map<string, Webhook> {
+  const owned = stored.flatMap((webhook) => {
+    const owner = ownerOf(settings, webhook.owner);
+    return owner ? { ...webhook, accounts: owner.accounts } : [];
+  });
+  return new Map([...owned, ...settings.webhooks].map((webhook) => [laneOf(webhook.url), webhook]));
+}
+
 /** Posts events to programs' addresses. Each address is a lane of the outbox, so it gets them all, and in order. */
 export class Webhooks implements Audience {
   private byLane = new Map<string, Webhook>();
+  private server: Settings = { tokens: [], webhooks: [] };
   private readonly behind = new Set<string>();
 
   constructor(
@@ -36,26 +54,26 @@ export class Webhooks implements Audience {
   ) {}
 
   /** A webhook ends with the token that made it, and with its line in the config. */
-  async load({ tokens, webhooks }: ServerConfig): Promise<void> {
-    const writers = tokens.length > 0 ? tokens.filter(({ readOnly }) => !readOnly) : [OPERATOR];
+  async load(server: ServerConfig): Promise<void> {
     await this.store.write(async (transaction) => {
-      const byLane = new Map<string, Webhook>();
-      for (const stored of await transaction.webhooks.all()) {
-        const owner = writers.find(({ name }) => name === stored.owner);
-        if (owner) byLane.set(laneOf(stored.url), { ...stored, accounts: owner.accounts });
-        else await transaction.webhooks.remove(stored.url);
-      }
-      for (const webhook of webhooks) byLane.set(laneOf(webhook.url), webhook);
+      const stored = await transaction.webhooks.all();
+      const byLane = inForce(stored, server);
+      for (const { url, owner } of stored) if (!ownerOf(server, owner)) await transaction.webhooks.remove(url);
       for (const lane of await transaction.deliveries.lanes()) {
         if (lane.account !== WEBHOOKS || byLane.has(lane.channel)) continue;
         await transaction.deliveries.removeLane(lane);
         this.log.info(`the webhook ${lane.channel} is gone, and the events that waited for it are dropped`);
       }
       transaction.afterCommit(() => {
-        this.byLane = byLane;
+        [this.byLane, this.server] = [byLane, server];
       });
     });
     this.journal.admit(this);
+  }
+
+  /** Takes in what has been made or removed through another node. */
+  async refresh({ webhooks }: Tables): Promise<void> {
+    this.byLane = inForce(await webhooks.all(), this.server);
   }
 
   create(caller: Caller, url: string, token: string | undefined): Promise<void> {
@@ -68,6 +86,7 @@ export class Webhooks implements Audience {
       // A program may register at each start what the config has already.
       if (existing && existing.owner === undefined) return;
       await transaction.webhooks.set(webhook);
+      transaction.tell({ of: 'revised' });
       transaction.afterCommit(() => this.byLane.set(laneOf(url), { ...webhook, accounts: caller.accounts }));
     });
   }
@@ -79,6 +98,7 @@ export class Webhooks implements Audience {
         throw new ApiError('forbidden', 'this webhook is in the config file; remove it there');
       }
       await transaction.webhooks.remove(url);
+      transaction.tell({ of: 'revised' });
       await transaction.deliveries.removeLane({ account: WEBHOOKS, channel: laneOf(url) });
       transaction.afterCommit(() => this.byLane.delete(laneOf(url)));
     });
@@ -99,7 +119,7 @@ export class Webhooks implements Audience {
   async carry(attempt: Attempt): Promise<void> {
     const { channel, task } = attempt.delivery;
     const webhook = this.byLane.get(channel);
-    const stored = await this.store.read.events.get(Task.parse(JSON.parse(task)).sn);
+    const stored = await this.journal.get(Task.parse(JSON.parse(task)).sn);
     const event = stored && !this.journal.hasExpired(stored) ? stored : undefined;
     if (!event && !this.behind.has(channel))
       this.log.warn(`the webhook ${channel} misses events that expired while it was away`);

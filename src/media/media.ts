@@ -70,7 +70,7 @@ export class Media {
     this.options = options;
     this.cache.settings = settings;
     this.proxied = ['internal:', ...new Set(trusted.map((base) => `${base}/`))];
-    const named = holders.flatMap((holder) => [...(this.named.get(holder) ?? [])]);
+    const named = holders.flatMap((holder) => this.trustedBy(holder));
     this.allowed.replace([...trusted, ...settings.allow, ...named]);
   }
 
@@ -78,14 +78,21 @@ export class Media {
     return {
       internal: (path) => `${holder.internalPrefix}signed/${this.signer.sign('internal', holder.name, path)}/${path}`,
       storeInline: (content) => this.storeInline(holder, content),
-      trust: (base) => {
-        this.named.set(holder, (this.named.get(holder) ?? new Set<string>()).add(base));
-        this.allowed.add(base);
-      },
+      trust: (base) => this.trust(holder, base),
       open: (url, maxBytes) => this.open(url, { maxBytes }),
       publicLink: (url) => this.publicLink(url),
       servedPath: (url) => this.servedPath(url),
     };
+  }
+
+  trustedBy(holder: Holder): string[] {
+    return [...(this.named.get(holder) ?? [])];
+  }
+
+  trust(holder: Holder, base: string): void {
+    if (this.named.get(holder)?.has(base)) return;
+    this.named.set(holder, new Set([...this.trustedBy(holder), base]));
+    this.allowed.add(base);
   }
 
   /** Not under `_tmp`, which the npm client looks for in its own process. */

@@ -4,6 +4,7 @@ import type { Message } from '../protocol/resources.js';
 import type { Delivery } from '../store/deliveries.js';
 import type { Tries } from '../store/receipts.js';
 import type { Store, Transaction } from '../store/store.js';
+import type { Tenure } from '../store/tenure.js';
 import type { Effort } from './effort.js';
 import type { Meter } from './meter.js';
 import type { Outcomes } from './outcomes.js';
@@ -25,6 +26,7 @@ export class Interrupted extends Error {}
 
 export interface Workbench {
   store: Store;
+  tenure: Tenure;
   pacer: Pacer;
   outcomes: Outcomes;
   meter: Meter;
@@ -69,7 +71,7 @@ export class Attempt {
 
   /** Records headway that took no call to the platform. */
   async record(work: (transaction: Transaction) => Promise<Headway>): Promise<void> {
-    const { store, outcomes, meter } = this.bench;
+    const { store, tenure, outcomes, meter } = this.bench;
     const { tries } = this.effort;
     const { id } = this.delivery;
     await store.write(async (transaction) => {
@@ -78,9 +80,9 @@ export class Attempt {
       if ('progress' in headway) return transaction.deliveries.advance(id, headway.progress, tries);
       const ending = this.hasSent ? 'delivered' : 'skipped';
       await transaction.deliveries.finish(id, ending, tries);
-      transaction.afterCommit(() => meter.finished(this.delivery, ending));
+      meter.finished(transaction, this.delivery, ending);
       await outcomes.settle(transaction, id, { messages: headway.done });
-    });
+    }, tenure);
     this.inDoubtSince = undefined;
     this.madeHeadway = true;
   }
@@ -93,12 +95,14 @@ export class Attempt {
   }
 
   private async send<T>(step: Step<T>): Promise<T> {
+    const { store, tenure } = this.bench;
     const earlier = this.inDoubtSince;
     const setDoubt = (since: number | undefined, tries: Tries) =>
-      this.bench.store.write(({ deliveries }) => deliveries.setDoubt(this.delivery.id, since, tries));
+      store.write(({ deliveries }) => deliveries.setDoubt(this.delivery.id, since, tries), tenure);
     // On disk before the call leaves, so that a crash in mid-send is known for what it is.
     if (!(await setDoubt(Date.now(), this.effort.beginSend()))) throw new Interrupted();
     try {
+      await tenure.confirm();
       return await step.send();
     } catch (error) {
       this.effort.fail(error);

@@ -32,7 +32,7 @@ export class Lane {
   private readonly backoff = new Backoff();
 
   constructor(
-    private readonly room: Room,
+    readonly room: Room,
     private readonly surroundings: Surroundings,
     onEnd: () => void,
   ) {
@@ -75,7 +75,7 @@ export class Lane {
       await within(Number.POSITIVE_INFINITY, this.surroundings.carry(attempt), this.surroundings.signal);
       await attempt.inFlight;
     } catch (error) {
-      if (error instanceof Interrupted) return;
+      if (error instanceof Interrupted || !this.surroundings.tenure.isHeld) return;
       effort.fail(error);
       this.surroundings.meter.failed(delivery, error);
       if (error instanceof PlatformFailure && !(error instanceof Refused)) throw error;
@@ -88,7 +88,7 @@ export class Lane {
   }
 
   private async giveUp({ id, channel, messageId }: Delivery, error: unknown, { tries }: Effort): Promise<void> {
-    const { store, outcomes, log } = this.surroundings;
+    const { store, tenure, outcomes, log } = this.surroundings;
     const message = messageOf(error);
     const buried = await store.write(async (transaction) => {
       // It has moved to the room that replaces this one.
@@ -102,7 +102,7 @@ export class Lane {
       await transaction.deliveries.remove(id);
       if (messageId) await transaction.messages.forgetIfNeverPosted(messageId);
       return false;
-    });
+    }, tenure);
     if (buried) log.error(`${roomName(this.room)}: delivery ${id} is kept as a dead letter: ${message}`);
   }
 

@@ -4,7 +4,7 @@ import { SPANS, type Span, type Trend } from '../protocol/console.js';
 import { timeOfSnowflake } from '../protocol/ids.js';
 import type { LaneSize } from '../store/backlog.js';
 import type { Delivery } from '../store/deliveries.js';
-import type { Store } from '../store/store.js';
+import type { Store, Transaction } from '../store/store.js';
 import { Timeline } from './timeline.js';
 
 const SAMPLE_AFTER_MS = 1000;
@@ -42,15 +42,25 @@ export class Meter {
     store.onBacklogChange = () => this.sampleSoon();
   }
 
-  finished({ id, account }: Delivery, ending: 'delivered' | 'skipped'): void {
-    const totals = this.totalsOf(account);
-    totals.attempts[ending]++;
-    if (ending === 'skipped') return;
+  /** Counts it once the transaction is committed. */
+  finished(transaction: Transaction, { id, account }: Delivery, ending: 'delivered' | 'skipped'): void {
+    if (ending === 'delivered') transaction.tell({ of: 'delivered', account, delivery: String(id) });
+    transaction.afterCommit(() => {
+      const totals = this.totalsOf(account);
+      totals.attempts[ending]++;
+      if (ending === 'skipped') return;
+      const seconds = this.chart(account, id) / 1000;
+      totals.delaySeconds += seconds;
+      for (const bucket of totals.delays) if (seconds <= bucket.seconds) bucket.count++;
+    });
+  }
+
+  /** Gives the delivery's delay. The charts show those of all nodes, and the totals only this one's. */
+  chart(account: string, deliveryId: bigint): number {
     // Ids run ahead of a clock that has stepped back.
-    const delayMs = Math.max(0, Date.now() - timeOfSnowflake(id));
-    totals.delaySeconds += delayMs / 1000;
-    for (const bucket of totals.delays) if (delayMs / 1000 <= bucket.seconds) bucket.count++;
+    const delayMs = Math.max(0, Date.now() - timeOfSnowflake(deliveryId));
     for (const timeline of Object.values(this.timelines)) timeline.delivered(account, delayMs);
+    return delayMs;
   }
 
   failed({ account }: Delivery, error: unknown): void {
@@ -80,7 +90,7 @@ export class Meter {
     return totals;
   }
 
-  private sampleSoon(): void {
+  sampleSoon(): void {
     this.sampling ??= setTimeout(() => {
       this.sampling = undefined;
       // A failing store is reported by those who need it.

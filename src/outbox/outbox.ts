@@ -9,6 +9,7 @@ import { type Room, roomName } from '../protocol/ids.js';
 import type { Delivery } from '../store/deliveries.js';
 import type { Tries } from '../store/receipts.js';
 import type { Store, Transaction } from '../store/store.js';
+import type { Tenure } from '../store/tenure.js';
 import { type Carrier, Lane } from './lane.js';
 import { Meter } from './meter.js';
 import { Outcomes } from './outcomes.js';
@@ -18,11 +19,15 @@ import { Pacer } from './pacer.js';
 const LONGEST_DOUBT_MS = 45_000;
 const DOUBT_POLL_MS = 50;
 
+interface Destination {
+  config: { rate: Capabilities['rate'] };
+  tenure: Tenure;
+  obstacleTo(channel: string): string | undefined;
+}
+
 /** What the outbox needs to know of the accounts. */
 export interface Destinations {
-  get(
-    name: string,
-  ): { config: { rate: Capabilities['rate'] }; obstacleTo(channel: string): string | undefined } | undefined;
+  get(name: string): Destination | undefined;
   onUsable(listener: (account: string, channel?: string) => void): void;
 }
 
@@ -72,8 +77,7 @@ export class Outbox {
     this.suspended.add(account);
     this.shifts.get(account)?.ending.abort();
     this.shifts.delete(account);
-    const own = [...this.lanes].filter(([name]) => name.startsWith(roomName({ account, channel: '' })));
-    await Promise.all(own.map(([, lane]) => lane.ended));
+    await Promise.all(this.lanesOf(account).map((lane) => lane.ended));
   }
 
   /** Goes on with the account and the rate that the name stands for now. */
@@ -85,8 +89,14 @@ export class Outbox {
   async add(transaction: Transaction, room: Room, messageId: bigint | undefined, task: string): Promise<bigint> {
     const id = this.store.ids.next();
     await transaction.deliveries.add({ id, account: room.account, channel: room.channel, messageId, task });
-    transaction.afterCommit(() => this.wake(room));
+    this.wakeAfter(transaction, room);
     return id;
+  }
+
+  /** Has the room's lane look for work once the transaction is committed, on whichever node has it. */
+  wakeAfter(transaction: Transaction, room: Room): void {
+    if (this.destinations.get(room.account)?.tenure.isHeld) transaction.afterCommit(() => this.wake(room));
+    else transaction.tell({ of: 'work', account: room.account, channel: room.channel });
   }
 
   /** Resolves once the call now in flight to the room, if there is one, has been recorded. */
@@ -124,6 +134,13 @@ export class Outbox {
     return lane?.isFailing ? lane.trouble : undefined;
   }
 
+  /** `failureAt` for each of the account's rooms that has one. */
+  failuresOf(account: string): [channel: string, failure: string][] {
+    return this.lanesOf(account).flatMap(({ room, isFailing, trouble }) =>
+      isFailing && trouble ? [[room.channel, trouble]] : [],
+    );
+  }
+
   /** The lane knows better than the store, where a send in flight counts as unanswered. */
   triesOf(delivery: Delivery): Tries {
     const effort = this.lanes.get(roomName(delivery))?.effort;
@@ -149,7 +166,7 @@ export class Outbox {
     });
   }
 
-  private async wakeAccount(account: string): Promise<void> {
+  async wakeAccount(account: string): Promise<void> {
     const { signal } = this.stopping;
     while (!signal.aborted) {
       try {
@@ -167,13 +184,27 @@ export class Outbox {
     const isHalted = this.stopping.signal.aborted || this.suspended.has(room.account);
     const name = roomName(room);
     const destination = this.destinations.get(room.account);
-    const isUsable = () => destination?.obstacleTo(room.channel) === undefined;
+    const isUsable = () => Boolean(destination?.tenure.isHeld) && !destination?.obstacleTo(room.channel);
     this.lanes.get(name)?.wake();
     if (this.lanes.has(name) || !destination || !carry || isHalted || !isUsable()) return;
     const { pacer, ending } = this.shifts.get(room.account) ?? this.beginShift(room.account, destination.config.rate);
     const { signal } = ending;
-    const surroundings = { store, pacer, outcomes, meter: this.meter, signal, carry, isUsable, log };
+    const surroundings = {
+      store,
+      tenure: destination.tenure,
+      pacer,
+      outcomes,
+      meter: this.meter,
+      signal,
+      carry,
+      isUsable,
+      log,
+    };
     this.lanes.set(name, new Lane(room, surroundings, () => this.lanes.delete(name)));
+  }
+
+  private lanesOf(account: string): Lane[] {
+    return [...this.lanes.values()].filter(({ room }) => room.account === account);
   }
 
   private beginShift(account: string, rate: Capabilities['rate']) {

@@ -42,8 +42,16 @@ export class Outcomes {
 
   async settle(transaction: Transaction, id: bigint, outcome: Outcome): Promise<void> {
     await transaction.requests.settle(id, JSON.stringify(outcome));
-    transaction.afterCommit(() => {
-      for (const watcher of this.watchers.get(id) ?? []) watcher(outcome);
-    });
+    transaction.afterCommit(() => this.tellWatchers(id, outcome));
+  }
+
+  /** Ends a delivery from outside its lane. Its caller may be waiting on another node. */
+  async skip(transaction: Transaction, id: bigint): Promise<void> {
+    await this.settle(transaction, id, { messages: [] });
+    transaction.tell({ of: 'skipped', delivery: String(id) });
+  }
+
+  tellWatchers(id: bigint, outcome: Outcome): void {
+    for (const watcher of this.watchers.get(id) ?? []) watcher(outcome);
   }
 }

@@ -6,9 +6,20 @@ export type Queue = z.infer<typeof Queue>;
 const RoomStatus = Queue.extend({ account: z.string(), channel_id: z.string(), problem: z.string().optional() });
 export type RoomStatus = z.infer<typeof RoomStatus>;
 
+const NodeStatus = z.object({
+  /** Where the other nodes reach it. */
+  url: z.string(),
+  version: z.string(),
+  started_at: z.number(),
+  /** Whether it is the one that gave this answer. */
+  is_answering: z.boolean(),
+  accounts: z.array(z.string()),
+  problem: z.string().optional(),
+});
+
 /** How the relay is, as far as a token reaches. `roomspan status --json` prints it. */
 export const Status = Queue.extend({
-  /** No account or room has a problem, and there are no dead letters. */
+  /** No account, room or node has a problem, and there are no dead letters. */
   ok: z.boolean(),
   version: z.string(),
   started_at: z.number(),
@@ -20,6 +31,8 @@ export const Status = Queue.extend({
   ),
   /** Rooms in no bridge that have deliveries or dead letters, and webhooks that do. */
   other_rooms: z.array(RoomStatus),
+  /** Only on PostgreSQL. */
+  nodes: z.array(NodeStatus).optional(),
 });
 export type Status = z.infer<typeof Status>;
 

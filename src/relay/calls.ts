@@ -45,7 +45,8 @@ export function requireWriter(caller: Caller): void {
   if (caller.readOnly) throw new ApiError('forbidden', 'this token is read-only');
 }
 
-export function requireOnline(account: Account): void {
+export async function requireOnline(account: Account): Promise<void> {
+  await account.tenure.confirm();
   const obstacle = account.obstacleTo();
   if (obstacle) throw new ApiError('unavailable', obstacle);
 }
@@ -63,7 +64,7 @@ async function withChannel<P extends object>(account: Account, params: P): Promi
 async function callDirectly<M extends AdapterMethod>(account: Account, method: M, input: Input<M>): Promise<Output<M>> {
   const until = performance.now() + LONGEST_WAIT_MS;
   for (;;) {
-    requireOnline(account);
+    await requireOnline(account);
     try {
       return await account.connection.call(method, input);
     } catch (error) {

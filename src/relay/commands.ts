@@ -171,7 +171,7 @@ export class Commands {
   private submit({ account, preferences }: Request, channel: string, accept: (desk: Desk) => Promise<bigint[]>) {
     // Asked each time: until an alias is resolved, its lane goes by the alias.
     const roomNow = () => ({ account: account.name, channel: account.rooms.channelOf(channel) });
-    return this.submissions.submit(roomNow, preferences, (transaction) => {
+    return this.submissions.submit(account.tenure, roomNow, preferences, (transaction) => {
       const room = roomNow();
       return accept({
         transaction,

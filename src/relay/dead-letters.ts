@@ -20,7 +20,7 @@ function toLetter({ id, account, channel, task, cause, deadAt }: DeadDelivery): 
 export class DeadLetters {
   constructor(
     private readonly store: Store,
-    private readonly wake: (room: Room) => void,
+    private readonly wakeAfter: (transaction: Transaction, room: Room) => void,
   ) {}
 
   async list(scope: Scope, next: string | undefined): Promise<List<DeadLetter>> {
@@ -40,7 +40,7 @@ export class DeadLetters {
       const isOutdated = message && stored.content !== undefined && !stored.lead && progress === undefined;
       const current = isOutdated ? { ...stored, content: message.content, revision: message.revision } : stored;
       await transaction.deliveries.revive(id, this.store.ids.next(), JSON.stringify(current));
-      transaction.afterCommit(() => this.wake({ account, channel }));
+      this.wakeAfter(transaction, { account, channel });
     });
   }
 

@@ -36,7 +36,7 @@ export async function eraseText(transaction: Transaction, outcomes: Outcomes, me
     const isDead = delivery.deadAt !== undefined;
     if (!('content' in readTask(task)) || (inDoubtSince !== undefined && !isDead)) continue;
     await deliveries.finish(id, isDead ? 'dropped' : 'skipped', delivery);
-    if (!isDead) await outcomes.settle(transaction, id, { messages: [] });
+    if (!isDead) await outcomes.skip(transaction, id);
   }
   for (const part of await parts.everywhere(messageId)) {
     if (room && roomName(part) !== roomName(room)) continue;

@@ -14,6 +14,7 @@ interface Sources {
   accounts: Accounts;
   atlas: Atlas;
   outbox: Outbox;
+  cluster?: { nodes(scope: Scope): Status['nodes']; troubleAt(room: Room): string | undefined };
 }
 
 /** Says how each account and room is, as far as a token reaches. */
@@ -23,7 +24,7 @@ export class Health {
   constructor(private readonly sources: Sources) {}
 
   async status(scope: Scope): Promise<Status> {
-    const { version, accounts, atlas, outbox } = this.sources;
+    const { version, accounts, atlas, outbox, cluster } = this.sources;
     const lanes = (await outbox.meter.readBacklog()).filter(({ account }) => covers(scope, account));
     const sizes = new Map(lanes.map((lane) => [roomName(lane), lane]));
     const unlisted = new Map(sizes);
@@ -49,8 +50,10 @@ export class Health {
     const other_rooms = [...unlisted.values()].map(describe);
     const rooms = roomsIn({ bridges, other_rooms });
     const shown = accounts.all.filter(({ name }) => covers(scope, name));
+    const nodes = cluster?.nodes(scope);
+    const areRoomsWell = rooms.every((room) => !room.problem && room.dead_letters === 0);
     return {
-      ok: shown.every(({ isOnline }) => isOnline) && rooms.every((room) => !room.problem && room.dead_letters === 0),
+      ok: shown.every(({ isOnline }) => isOnline) && areRoomsWell && !nodes?.some(({ problem }) => problem),
       version,
       started_at: this.startedAt,
       ...totalOf(rooms),
@@ -63,15 +66,16 @@ export class Health {
       })),
       bridges,
       other_rooms,
+      nodes,
     };
   }
 
   /** What keeps deliveries from the room, if anything does. */
   obstacleTo(room: Room): string | undefined {
-    const { accounts, outbox } = this.sources;
+    const { accounts, outbox, cluster } = this.sources;
     const account = accounts.get(room.account);
     if (!account && room.account !== WEBHOOKS) return `the account ${room.account} is no longer in the config`;
-    return account?.obstacleTo(room.channel) ?? outbox.failureAt(room);
+    return account?.obstacleTo(room.channel) ?? outbox.failureAt(room) ?? cluster?.troubleAt(room);
   }
 
   private problemOf(room: Room, oldestAt: number | undefined): string | undefined {

@@ -50,7 +50,7 @@ export class Intake {
         stored: this.services.store.write(async (transaction) => {
           await alongside?.(transaction.history(account.name));
           if (!event.key || !(await transaction.events.has(account.name, event.key))) await work?.(transaction);
-        }),
+        }, account.tenure),
       };
     });
     await stored;

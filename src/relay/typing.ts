@@ -1,7 +1,9 @@
 import type { Accounts } from '../accounts/accounts.js';
+import type { Author } from '../adapter/contract.js';
 import { Recent } from '../adapter/recent.js';
-import { roomName } from '../protocol/ids.js';
+import { type Room, roomName } from '../protocol/ids.js';
 import type { User } from '../protocol/resources.js';
+import type { Store } from '../store/store.js';
 import { authorOfUser } from './authors.js';
 import type { Links } from './links.js';
 import { presented } from './names.js';
@@ -17,21 +19,32 @@ export class TypingSigns {
   constructor(
     private readonly links: Links,
     private readonly accounts: Accounts,
+    private readonly store: Store,
   ) {}
 
   spread({ account: home, room }: Scene, user: User): void {
     const author = authorOfUser(home, user);
     for (const link of this.links.from(room)) {
-      const { channel } = link.to;
       const account = this.accounts.get(link.to.account);
-      if (!account?.can('typing.create') || account.obstacleTo(channel) || this.links.ignores(link, author)) continue;
-      const { client, call } = account.connection;
-      const key = `${roomName(link.to)} ${client.showTyping ? author.key : ''}`;
-      if (performance.now() - (this.shownAt.get(key) ?? -Infinity) < REPEAT_AFTER_MS) continue;
-      this.shownAt.set(key, performance.now());
+      if (!account?.can('typing.create') || this.links.ignores(link, author)) continue;
       const [named, from] = [this.links.renamed(author, link.source), { account: home.name, label: link.source.label }];
-      const shown = client.showTyping?.(channel, presented(named, from, link.target, account.capabilities));
-      (shown ?? call('typing.create', { channel_id: channel })).catch(() => {});
+      const shown = presented(named, from, link.target, account.capabilities);
+      if (account.tenure.isHeld) this.show(link.to, shown);
+      else this.store.sharing?.tell({ of: 'typing', ...link.to, author: shown });
     }
+  }
+
+  show(room: Room, author: Author): void {
+    const { channel } = room;
+    const account = this.accounts.get(room.account);
+    if (!account?.isHere || !account.can('typing.create') || account.obstacleTo(channel)) return;
+    const { client, call } = account.connection;
+    const key = `${roomName(room)} ${client.showTyping ? author.key : ''}`;
+    if (performance.now() - (this.shownAt.get(key) ?? -Infinity) < REPEAT_AFTER_MS) return;
+    this.shownAt.set(key, performance.now());
+    account.tenure
+      .confirm()
+      .then(() => client.showTyping?.(channel, author) ?? call('typing.create', { channel_id: channel }))
+      .catch(() => {});
   }
 }

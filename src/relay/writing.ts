@@ -199,8 +199,8 @@ export class Writing {
 
   /** Before they are removed, so that the platform's report of that is not taken for the message's deletion. */
   private markSpareFrom(position: number): Promise<void> {
-    const { room, store } = this.job;
-    return store.write(({ parts }) => parts.markSpareFrom(this.rendition.message.id, room, position));
+    const { account, room, store } = this.job;
+    return store.write(({ parts }) => parts.markSpareFrom(this.rendition.message.id, room, position), account.tenure);
   }
 
   private async advance(transaction: Transaction, layout: Layout, part: Written[number], completes: boolean) {

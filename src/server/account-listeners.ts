@@ -1,12 +1,11 @@
 import type { IncomingMessage } from 'node:http';
 import express from 'express';
-import type { Accounts } from '../accounts/accounts.js';
-import type { Logger } from '../adapter/contract.js';
 import type { AccountConfig } from '../config/accounts.js';
 import { ApiError } from '../protocol/errors.js';
 import { endWithAccounts, offerUpgrade, refuseUpgrade } from './account-routes.js';
 import { requireThisMachine } from './guards.js';
 import { type Listener, listen } from './listener.js';
+import type { Services } from './services.js';
 
 /** Whether a listener has a token is part of its identity, so that an open port never outlives its token. */
 const keyOf = ({ name, configured: { listener } }: AccountConfig) => JSON.stringify([name, listener]);
@@ -30,11 +29,12 @@ export class AccountListeners {
     }
   }
 
-  serve(accounts: Accounts, log: Logger): void {
+  serve(services: Services): void {
+    const { accounts } = services;
     for (const { name, config } of accounts.all) {
       const listener = this.listeners.get(keyOf(config));
       if (!listener) continue;
-      const clients = () => [accounts.get(name)?.connection.client ?? []].flat();
+      const own = () => accounts.all.filter((account) => account.name === name);
       const guard = (request: IncomingMessage) => {
         if (!config.configured.listener?.hasToken) requireThisMachine(request, `accounts.${name}.token`);
       };
@@ -45,11 +45,11 @@ export class AccountListeners {
         next();
       });
       listener.serve({
-        request: endWithAccounts(app, accounts, clients, log),
-        upgrade(request, socket, head) {
+        request: endWithAccounts(app, services, own),
+        async upgrade(request, socket, head) {
           try {
             guard(request);
-            if (!offerUpgrade(clients(), request, socket, head))
+            if (!(await offerUpgrade(services, own, { request, socket, head })))
               throw new ApiError('not_found', 'there is no WebSocket at this path');
           } catch (error) {
             refuseUpgrade(socket, error);

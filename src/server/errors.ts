@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { Logger } from '../adapter/contract.js';
 import { PlatformFailure, RateLimited, Refused } from '../adapter/failures.js';
 import { ApiError, messageOf } from '../protocol/errors.js';
+import { CommitInDoubt } from '../store/database.js';
 import { TooManyRequests } from './access.js';
 
 /** What Express and its body reader throw at a faulty request. */
@@ -16,6 +17,7 @@ function toApiError(error: unknown): ApiError | undefined {
   if (error instanceof ApiError) return error;
   if (error instanceof Refused) return new ApiError(error.reason, error.message);
   if (error instanceof RateLimited) return new ApiError('rate_limited', `the platform has ${error.message}`);
+  if (error instanceof CommitInDoubt) return new ApiError('outcome_unknown', error.message);
   if (error instanceof PlatformFailure) return new ApiError('unavailable', error.message);
   const fault = RequestFault.safeParse(error).data;
   if (!fault) return undefined;

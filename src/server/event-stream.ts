@@ -6,6 +6,7 @@ import { ApiError } from '../protocol/errors.js';
 import { CloseCode } from '../protocol/signals.js';
 import { offerUpgrade, onOwnServer, refuseUpgrade } from './account-routes.js';
 import { requireThisMachine } from './guards.js';
+import { upgradeForNode } from './node-routes.js';
 import type { Services } from './services.js';
 import { type Deadlines, Subscriber } from './subscriber.js';
 
@@ -24,13 +25,17 @@ export class EventStream {
     private readonly deadlines: Deadlines,
   ) {}
 
-  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
-    const { access, accounts } = this.services;
+  async upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
+    const { services } = this;
+    const { access, accounts, cluster } = services;
+    const upgrade = { request, socket, head };
     try {
+      if (cluster && upgradeForNode(services, cluster, upgrade)) return;
       if (!access.hasTokens) requireThisMachine(request);
-      if (offerUpgrade(onOwnServer(accounts), request, socket, head)) return;
-      if (!/^\/v1\/events\/?(\?|$)/.test(request.url ?? ''))
+      if (!/^\/v1\/events\/?(\?|$)/.test(request.url ?? '')) {
+        if (await offerUpgrade(services, () => onOwnServer(accounts), upgrade)) return;
         throw new ApiError('not_found', 'the event stream is at /v1/events');
+      }
       access.admitStranger(request);
       if (this.server.clients.size >= MOST_CLIENTS)
         throw new ApiError('rate_limited', `more than ${MOST_CLIENTS} connections`);

@@ -11,6 +11,7 @@ import { requireOnline } from '../relay/calls.js';
 import { accountOf, loginNamedBy } from './access.js';
 import { readJsonBody, readRawBody } from './bodies.js';
 import { RUNS_NOTHING, sendFile } from './files.js';
+import { atOwner } from './forwarding.js';
 import { requireVerb } from './guards.js';
 import { preferencesOf, sendAnswer } from './satori.js';
 import type { Services } from './services.js';
@@ -95,7 +96,7 @@ class InternalCall {
     const { client } = account.connection;
     if (!client.native)
       throw new ApiError('not_found', `${account.config.adapter.name} accounts have no API of their own`);
-    requireOnline(account);
+    await requireOnline(account);
     const answer = await client.native(call).catch((error: unknown) => {
       throw error instanceof OutcomeUnknown ? new ApiError('outcome_unknown', error.message) : error;
     });
@@ -128,15 +129,17 @@ export function internalRoutes(services: Services): RequestHandler {
     if (!isLogin && path && !loginNamedBy(request))
       throw new ApiError('not_found', 'no login has this platform and user id');
     if (whole === '') throw new ApiError('bad_request', "the platform's path is missing");
-    const account = isLogin ? accounts.withLogin(...login, caller) : accountOf(request, accounts, caller);
-    const call = new InternalCall(request, response, account, caller);
-    if (!isLogin) return call.forward(whole);
-    if (path.startsWith('_api/')) return call.callByName(decoded(path.slice('_api/'.length)), services);
-    if (path.startsWith('_tmp/')) {
-      requireVerb(request, response, 'GET');
-      throw new ApiError('not_found', 'there is no such file');
-    }
-    const unsigned = request.method === 'GET' && file ? await unlessRefused(file.open()) : undefined;
-    return unsigned ? sendFile(response, unsigned) : call.forward(path);
+    const named = isLogin ? accounts.withLogin(...login, caller) : accountOf(request, accounts, caller);
+    return atOwner(services, named, request, response, async (account) => {
+      const call = new InternalCall(request, response, account, caller);
+      if (!isLogin) return call.forward(whole);
+      if (path.startsWith('_api/')) return call.callByName(decoded(path.slice('_api/'.length)), services);
+      if (path.startsWith('_tmp/')) {
+        requireVerb(request, response, 'GET');
+        throw new ApiError('not_found', 'there is no such file');
+      }
+      const unsigned = request.method === 'GET' && file ? await unlessRefused(file.open()) : undefined;
+      return unsigned ? sendFile(response, unsigned) : call.forward(path);
+    });
   };
 }

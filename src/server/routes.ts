@@ -8,14 +8,19 @@ import { consoleRoutes } from './console.js';
 import { fileRoutes } from './files.js';
 import { requireThisMachine, requireVerb } from './guards.js';
 import { internalRoutes } from './internal.js';
+import { nodeRoutes } from './node-routes.js';
 import { satoriRoutes } from './satori.js';
 import type { Services } from './services.js';
 
 export function createRoutes(services: Services): Express {
-  const { version, access, store, accounts, log } = services;
+  const { version, access, store, accounts } = services;
   const app = express().disable('x-powered-by').disable('etag');
-  app.use((request, response, next) => {
+  app.use((_request, response, next) => {
     response.setHeader('x-content-type-options', 'nosniff');
+    next();
+  });
+  if (services.cluster) app.use(nodeRoutes(services, services.cluster));
+  app.use((request, _response, next) => {
     if (!access.hasTokens) requireThisMachine(request);
     next();
   });
@@ -49,5 +54,5 @@ export function createRoutes(services: Services): Express {
     response.json({ status: 'ok' });
   });
 
-  return endWithAccounts(app, accounts, onOwnServer, log);
+  return endWithAccounts(app, services, () => onOwnServer(accounts));
 }

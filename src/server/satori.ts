@@ -9,6 +9,7 @@ import { type Answer, requireWriter } from '../relay/calls.js';
 import type { Preferences } from '../relay/submissions.js';
 import { accountOf } from './access.js';
 import { readJsonBody } from './bodies.js';
+import { atOwner } from './forwarding.js';
 import { requireVerb } from './guards.js';
 import type { Services } from './services.js';
 import { receiveUploads } from './uploads.js';
@@ -78,7 +79,8 @@ export function satoriRoutes(services: Services): Router {
     }
     if (!isMethodName(name)) throw new ApiError('unknown_method', `there is no method "${name.slice(0, 100)}"`);
     const body = await readPost();
-    const account = accountOf(request, accounts, caller);
-    return sendAnswer(response, await calls.call({ account, caller, preferences: preferencesOf(request) }, name, body));
+    return atOwner(services, accountOf(request, accounts, caller), request, response, async (account) =>
+      sendAnswer(response, await calls.call({ account, caller, preferences: preferencesOf(request) }, name, body)),
+    );
   });
 }

@@ -1,5 +1,6 @@
 import type { Accounts } from '../accounts/accounts.js';
 import type { Logger } from '../adapter/contract.js';
+import type { Cluster } from '../cluster/cluster.js';
 import type { Journal } from '../events/journal.js';
 import type { Webhooks } from '../events/webhooks.js';
 import type { Media } from '../media/media.js';
@@ -18,6 +19,8 @@ export interface Services {
   version: string;
   access: Access;
   store: Store;
+  /** Absent on SQLite. */
+  cluster: Cluster | undefined;
   accounts: Accounts;
   media: Media;
   shared: SharedLinks;

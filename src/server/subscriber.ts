@@ -110,12 +110,12 @@ export class Subscriber {
   private async feed(caller: Caller, lastSeen: number | undefined): Promise<void> {
     const { journal, relay } = this.services;
     const { signal } = this.closed;
-    const { newest } = journal;
+    const newest = await journal.newest();
     const meta = metaFor(caller, this.services);
     this.proxied = meta.proxy_urls;
     // A number from the future is of another database. satori-python writes -1 for none.
     let cursor = lastSeen === undefined || lastSeen < 0 ? newest : Math.min(lastSeen, newest);
-    const greeting: Greeting = { relay, sn: newest, missed: await journal.hasLostAfter(cursor) };
+    const greeting: Greeting = { relay, sn: newest, missed: cursor < newest && (await journal.hasLostAfter(cursor)) };
     this.socket.send(JSON.stringify({ op: Opcode.ready, body: { ...meta, _roomspan: greeting } }));
 
     const leave = journal.admit({ hears: (account) => covers(caller, account), wake: () => this.wake() });

@@ -12,6 +12,16 @@ const Thread = z.object({
 });
 export type Thread = z.infer<typeof Thread>;
 
+export const StoredAuthor = z.object({
+  id: z.string(),
+  name: z.string(),
+  avatar: optionalText,
+  key: z.string(),
+  platform: z.string(),
+  username: optionalText,
+  isBot: z.boolean().optional(),
+});
+
 const Row = z.object({
   id: column.id,
   /** With `channel`, the room of the original. */
@@ -19,17 +29,7 @@ const Row = z.object({
   channel: z.string(),
   /** Written by a person there, or posted through the API: as the login itself, or for an `<author>`. */
   source: z.enum(['platform', 'api', 'api-author']),
-  author: column.json(
-    z.object({
-      id: z.string(),
-      name: z.string(),
-      avatar: optionalText,
-      key: z.string(),
-      platform: z.string(),
-      username: optionalText,
-      isBot: z.boolean().optional(),
-    }),
-  ),
+  author: column.json(StoredAuthor),
   /** The parent's id in the room of the original. */
   quote: column.optional(
     column.json(z.object({ id: z.string(), authorId: optionalText, authorName: optionalText, excerpt: optionalText })),

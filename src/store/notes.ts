@@ -1,12 +1,5 @@
 import { z } from 'zod';
-
-const Author = z.object({
-  id: z.string(),
-  name: z.string(),
-  avatar: z.string().optional(),
-  key: z.string(),
-  platform: z.string(),
-});
+import { StoredAuthor } from './messages.js';
 
 /** What one node tells the others. A node that is cut off misses them, so none holds what must not be lost. */
 export const Note = z.discriminatedUnion('of', [
@@ -18,6 +11,6 @@ export const Note = z.discriminatedUnion('of', [
   z.object({ of: z.literal('revised') }),
   z.object({ of: z.literal('skipped'), delivery: z.string().regex(/^\d+$/) }),
   z.object({ of: z.literal('delivered'), account: z.string(), delivery: z.string().regex(/^\d+$/) }),
-  z.object({ of: z.literal('typing'), account: z.string(), channel: z.string(), author: Author.loose() }),
+  z.object({ of: z.literal('typing'), account: z.string(), channel: z.string(), author: StoredAuthor }),
 ]);
 export type Note = z.infer<typeof Note>;

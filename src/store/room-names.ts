@@ -2,13 +2,18 @@ import { z } from 'zod';
 import type { Sql } from './database.js';
 
 const Row = z.object({ name: z.string(), channel: z.string() });
+export type RoomName = z.infer<typeof Row>;
 
 /** What the config's room names, such as Matrix aliases, last resolved to. */
 export class RoomNames {
   constructor(private readonly sql: Sql) {}
 
-  of(account: string): Promise<z.infer<typeof Row>[]> {
+  of(account: string): Promise<RoomName[]> {
     return this.sql.all(Row, 'SELECT name, channel FROM room_names WHERE account = ?', account);
+  }
+
+  all(): Promise<(RoomName & { account: string })[]> {
+    return this.sql.all(Row.extend({ account: z.string() }), 'SELECT account, name, channel FROM room_names');
   }
 
   /** Also moves what waits in the lane that the name led to before, into the channel's. */

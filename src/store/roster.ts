@@ -1,10 +1,13 @@
 import { z } from 'zod';
 import { column, type Sql } from './database.js';
 
-/** `profile` and `presence` are JSON that only `src/cluster` reads. */
+/** `profile` and `report` are JSON that only `src/cluster` reads. */
 const Node = z.object({ id: z.string(), profile: z.string() });
-const Owner = z.object({ account: z.string(), node: z.string(), presence: column.optional(z.string()) });
-export type Owner = z.infer<typeof Owner>;
+const Owner = z.object({ account: z.string(), node: z.string(), report: column.optional(z.string()) });
+type Owner = z.infer<typeof Owner>;
+
+/** PostgreSQL ends a session that is silent for this long, and so frees its node's accounts and the write lock. */
+export const SESSION_TIMEOUT_MS = 6000;
 
 /** The sessions that hold a node's lock. */
 const SESSIONS = `
@@ -21,7 +24,7 @@ export class Roster {
 
   /** Also those whose node is gone. */
   owners(): Promise<Owner[]> {
-    return this.sql.all(Owner, 'SELECT account, node, presence FROM owners');
+    return this.sql.all(Owner, 'SELECT account, node, report FROM owners');
   }
 
   /** Ties the node to the session in which this runs. An earlier session that the server still keeps is then void. */
@@ -30,25 +33,27 @@ export class Roster {
     await this.sql.run('INSERT INTO nodes (id, pid, profile) VALUES (?, pg_backend_pid(), ?)', id, profile);
   }
 
-  async claim(account: string, node: string): Promise<void> {
-    await this.sql.run('DELETE FROM owners WHERE account = ?', account);
-    await this.sql.run('INSERT INTO owners (account, node) VALUES (?, ?)', account, node);
+  /** False if a living node has the account. */
+  async claim(account: string, node: string): Promise<boolean> {
+    const statement = `INSERT INTO owners (account, node) VALUES (?, ?) ON CONFLICT (account) DO UPDATE SET node = excluded.node, report = NULL
+       WHERE owners.node NOT IN (SELECT id FROM nodes WHERE pid IN (${SESSIONS}))`;
+    return (await this.sql.count(statement, account, node)) > 0;
   }
 
   async release(account: string, node: string): Promise<void> {
     await this.sql.run('DELETE FROM owners WHERE account = ? AND node = ?', account, node);
   }
 
-  async present(account: string, node: string, presence: string): Promise<void> {
-    await this.sql.run('UPDATE owners SET presence = ? WHERE account = ? AND node = ?', presence, account, node);
+  async report(account: string, node: string, report: string): Promise<void> {
+    await this.sql.run('UPDATE owners SET report = ? WHERE account = ? AND node = ?', report, account, node);
   }
 
   /** PostgreSQL's own timeouts do not end a session whose node was frozen in the middle of a message. */
-  async endSilentSessions(silenceMs: number): Promise<void> {
+  async endSilentSessions(): Promise<void> {
     await this.sql.run(
       `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE pid IN (${SESSIONS})
        AND wait_event_type = 'Client' AND state_change < clock_timestamp() - ? * interval '1 ms'`,
-      silenceMs,
+      SESSION_TIMEOUT_MS,
     );
   }
 }

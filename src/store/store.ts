@@ -111,9 +111,10 @@ export class Store {
     return result;
   }
 
-  /** Has `refresh` run before any other work whenever what nodes hold in memory may have changed. */
-  onRevised(refresh: (tables: Tables) => Promise<void>): void {
+  /** Has `refresh` run now, and before any other work whenever what nodes hold in memory may have changed. */
+  onRevised(refresh: (tables: Tables) => Promise<void>): Promise<void> {
     if (this.sharing) this.sharing.refresh = (sql) => refresh(tablesOver(sql, this.onBacklogChange));
+    return this.write(refresh);
   }
 
   state(namespace: string, tenure?: Tenure): State {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { pause } from '../adapter/backoff.js';
 import type { Logger } from '../adapter/contract.js';
 import { messageOf } from '../protocol/errors.js';
@@ -42,19 +43,34 @@ export async function sweep(store: Store, keep: Retention, now = Date.now(), sig
   });
 }
 
-/** Sweeps at once and then from time to time. Gives a function that stops it. */
-export function keepSweeping(store: Store, keep: Retention, log: Logger): () => Promise<void> {
-  const stopping = new AbortController();
-  const { signal } = stopping;
-  const run = async () => {
+/** Sweeps by the retention that it was last given: at once, and then from time to time. */
+export class Sweeper {
+  private keep: Retention | undefined;
+  private stopping = new AbortController();
+  private ended: Promise<unknown> | undefined;
+
+  constructor(
+    private readonly store: Store,
+    private readonly log: Logger,
+  ) {}
+
+  configure(keep: Retention): void {
+    if (isDeepStrictEqual(keep, this.keep)) return;
+    const earlier = this.stop();
+    [this.keep, this.stopping] = [keep, new AbortController()];
+    this.ended = Promise.all([earlier, this.run(keep, this.stopping.signal)]);
+  }
+
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    await this.ended;
+  }
+
+  private async run(keep: Retention, signal: AbortSignal): Promise<void> {
+    const { store, log } = this;
     while (!signal.aborted) {
       await sweep(store, keep, Date.now(), signal).catch((error) => log.warn(`pruning waits: ${messageOf(error)}`));
       await pause(Math.min(SWEEP_EVERY_MS, ...Object.values(keep)), signal);
     }
-  };
-  const ended = run();
-  return () => {
-    stopping.abort();
-    return ended;
-  };
+  }
 }

@@ -1,4 +1,3 @@
-import { startPostgres } from './postgres.js';
 import { findProgram } from './programs.js';
 import { installPython } from './python.js';
 import { startSynapse } from './synapse.js';
@@ -16,7 +15,5 @@ export default async function setup({ provide }: any) {
   provide('satoriPython', installPython('satori', SATORI_PACKAGES));
   const { stop, url, relayPort } = await startSynapse();
   provide('synapse', { url, relayPort });
-  const postgres = await startPostgres();
-  provide('postgres', postgres.url);
-  return async () => void (await Promise.all([stop(), postgres.stop()]));
+  return stop;
 }

@@ -1,7 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { chownSync, existsSync, mkdtempSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -23,16 +22,9 @@ export async function queryPostgres(url: string, statement: string, values?: unk
   }
 }
 
-/** Gives the address of a new, empty database on the server. */
-export async function createDatabase(server: string, options = ''): Promise<string> {
-  const name = `test_${randomUUID().slice(0, 8)}`;
-  await queryPostgres(server, `CREATE DATABASE ${name} ${options}`);
-  return new URL(name, server).href;
-}
-
 /** A real PostgreSQL on loopback. `url` is that of a role that may create databases, and is no superuser. */
 export async function startPostgres() {
-  const programs = dirname(findProgram('INITDB', ['initdb'], ['postgresql'], versions));
+  const programs = dirname(realpathSync(findProgram('INITDB', ['initdb'], ['postgresql'], versions)));
   const [folder, port] = [mkdtempSync(join(tmpdir(), 'roomspan-postgres-')), await freePort()];
   const id = (flag: string) => Number(execFileSync('id', [flag, 'nobody']));
   // It refuses to run as root.
@@ -67,7 +59,7 @@ export async function startPostgres() {
     url: `postgres://roomspan:secret-word@127.0.0.1:${port}/postgres`,
     admin,
     port,
-    programs,
+    psql: join(programs, 'psql'),
     pid: () => running.child.pid,
     start,
     halt,

@@ -1,11 +1,11 @@
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { OutcomeUnknown, RateLimited, Refused, Unavailable } from '../../src/adapter/failures.js';
 import type { Attempt } from '../../src/outbox/attempt.js';
 import { Outbox } from '../../src/outbox/outbox.js';
 import { Store } from '../../src/store/store.js';
-import { scratchFolder } from '../support/basics.js';
+import { Tenure } from '../../src/store/tenure.js';
+import { newDatabase } from '../support/database.js';
 import { memoryLog } from '../support/relay.js';
 
 const fault = fc.constantFrom('limited', 'unavailable', 'lost request', 'lost answer', 'restart', 'crash');
@@ -19,16 +19,18 @@ const plan = fc.array(
 );
 
 test('whatever fails, each room gets every part that was not refused, once and in order', async () => {
-  const folder = scratchFolder();
-  let run = 0;
+  const database = newDatabase();
   // The runs are quick because back-off delays are scaled by this.
   vi.spyOn(Math, 'random').mockReturnValue(-3);
   await fc.assert(
     fc.asyncProperty(plan, async (given) => {
       const deliveries = structuredClone(given);
-      const store = await Store.open(join(folder, `${run++}.db`));
+      const store = await Store.open(database);
       const platform: Record<string, string[]> = { a: [], b: [], c: [] };
-      const destinations = { get: () => ({ config: { rate: {} }, obstacleTo: () => undefined }), onUsable: () => {} };
+      const destinations = {
+        get: () => ({ config: { rate: {} }, tenure: Tenure.SOLE, obstacleTo: () => undefined }),
+        onUsable: () => {},
+      };
       let outbox: Outbox;
       let restarts = Promise.resolve();
       const start = () => {

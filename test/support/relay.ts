@@ -4,9 +4,10 @@ import { onTestFailed, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { type App, type AppOptions, startApp } from '../../src/app.js';
 import { loadConfig } from '../../src/config/load.js';
-import { Sqlite } from '../../src/store/driver.js';
+import { isPostgres } from '../../src/store/postgres/address.js';
 import { isReady, type LoginName, satori, TOKEN } from './api.js';
 import { eventually, scratchFolder } from './basics.js';
+import { isOnPostgres, newPostgresDatabase, queryDatabase } from './database.js';
 import { freePort } from './ports.js';
 
 export interface Setup {
@@ -19,22 +20,15 @@ export interface Setup {
   bridges?: Record<string, object>;
 }
 
-function queryFile(file: string, statement: string): any[] {
-  const database = new Sqlite(file, { readonly: true });
-  try {
-    return database.prepare(statement).all();
-  } finally {
-    database.close();
-  }
-}
-
 /** A folder with a config file, and a view of the database that Roomspan keeps there. */
 export async function install(setup: Setup) {
   const folder = scratchFolder();
   const file = join(folder, 'roomspan.yaml');
   const port = setup.server?.port ?? (await freePort());
   const url = `http://127.0.0.1:${port}`;
-  const write = ({ server, bridges = {}, ...sections }: Setup) => {
+  const storageUrl = (setup.storage?.url as string | undefined) ?? (isOnPostgres() ? newPostgresDatabase() : undefined);
+  const write = ({ server, bridges = {}, ...given }: Setup) => {
+    const sections = { ...given, ...(storageUrl && { storage: { url: storageUrl, ...given.storage } }) };
     const named = Object.fromEntries(
       Object.entries(bridges).map(([name, rooms]) => [name, Array.isArray(rooms) ? { rooms } : rooms]),
     );
@@ -45,7 +39,8 @@ export async function install(setup: Setup) {
   };
   write(setup);
   const databaseFile = join(folder, 'data', 'roomspan.db');
-  const query = (statement: string) => queryFile(databaseFile, statement);
+  const database = storageUrl && isPostgres(storageUrl) ? storageUrl : databaseFile;
+  const query = (statement: string) => queryDatabase(database, statement);
   const waiting = () => query('SELECT task FROM deliveries WHERE dead_at IS NULL').length;
   return {
     folder,
@@ -53,6 +48,7 @@ export async function install(setup: Setup) {
     write,
     url,
     databaseFile,
+    database,
     query,
     waiting,
     web: satori(url),
@@ -71,25 +67,34 @@ export function memoryLog() {
   return { log, text: () => lines.join('\n') };
 }
 
-/** The whole application, inside the test's process. */
+/** The whole application, inside the test's process. On PostgreSQL a second node, which the test never calls, has the accounts. */
 export async function startRelay(
   setup: Setup,
   { ready = true, ...options }: Partial<AppOptions> & { ready?: boolean } = {},
 ) {
   const installed = await install(setup);
   const { log, text } = memoryLog();
-  let app: App;
+  const ports = isPostgres(installed.database) ? [await freePort(), undefined] : [undefined];
+  const apps: App[] = [];
+  const configOf = async (port: number | undefined) => {
+    const config = await loadConfig(installed.file);
+    return port ? { ...config, server: { ...config.server, port } } : config;
+  };
   const start = async () => {
-    app = await startApp(await loadConfig(installed.file), { log, version: '0.0.0', ...options });
+    for (const port of ports)
+      apps.push(await startApp(await configOf(port), { log, version: '0.0.0', settledAfterMs: Infinity, ...options }));
     if (ready) await installed.ready();
   };
-  const stop = () => app?.stop();
+  const stop = async () => {
+    await Promise.all(apps.map((app) => app.stop()));
+    apps.length = 0;
+  };
   onTestFinished(stop);
   onTestFailed(() => void process.stderr.write(`Roomspan's log:\n${text()}\n`));
   await start();
   const reload = async (next: Setup) => {
     installed.write(next);
-    await app.reload(await loadConfig(installed.file));
+    for (const [n, app] of apps.entries()) await app.reload(await configOf(ports[n]));
   };
   return { ...installed, log: text, start, stop, reload, restart: () => stop().then(start) };
 }

@@ -1,13 +1,12 @@
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { Timeline } from '../../src/outbox/timeline.js';
 import { timeOfSnowflake } from '../../src/protocol/ids.js';
 import { Store } from '../../src/store/store.js';
-import { scratchFolder } from '../support/basics.js';
+import { newDatabase } from '../support/database.js';
 
 test('the counts of the backlog are those of the deliveries, whatever is done to them', async () => {
-  const store = await Store.open(join(scratchFolder(), 'test.db'));
+  const store = await Store.open(newDatabase());
   onTestFinished(() => store.close());
   const channels = ['a', 'b', 'c'];
   const acts = ['add', 'add', 'add', 'finish', 'bury', 'revive', 'move', 'expire', 'removeLane'];

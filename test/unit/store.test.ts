@@ -7,6 +7,7 @@ import { Sqlite } from '../../src/store/driver.js';
 import { Store } from '../../src/store/store.js';
 import { sweep } from '../../src/store/sweeper.js';
 import { scratchFolder } from '../support/basics.js';
+import { newDatabase } from '../support/database.js';
 
 const DAY = 86_400_000;
 const KEEP = { events: DAY, messages: DAY, files: DAY, deadLetters: DAY };
@@ -14,7 +15,7 @@ const KEEP = { events: DAY, messages: DAY, files: DAY, deadLetters: DAY };
 const room = { account: 'a', channel: 'c' };
 const delivery = (id: bigint) => ({ ...room, id, messageId: undefined, task: '' });
 
-async function open(path = join(scratchFolder(), 'test.db')) {
+async function open(path = newDatabase()) {
   const store = await Store.open(path);
   onTestFinished(() => store.close());
   return { store, path };
@@ -46,7 +47,7 @@ test('ids keep every digit, and rise past the stored ones whatever the clock say
   await store.close();
   const reopened = (await open(path)).store;
   expect((await reopened.read.deliveries.head(room))?.id).toBe(future);
-  expect(reopened.ids.next()).toBe(future + 1n);
+  expect(Number(reopened.ids.next() - future)).toSatisfy((step: number) => step > 0 && step <= 1024);
 
   const times = [1_800_000_000_000, 1_800_000_000_000, 1_799_000_000_000];
   const ids = new Snowflakes(0n, () => times.shift() ?? 0);
@@ -81,7 +82,7 @@ test('an idempotency key is kept for a day after its outcome, and for as long as
 });
 
 test('a file that is in use, newer, foreign or no database is refused by name', async () => {
-  const { store, path } = await open();
+  const { store, path } = await open(join(scratchFolder(), 'test.db'));
   if (process.platform !== 'win32') expect(statSync(path).mode & 0o777).toBe(0o600);
   await expect(Store.open(path)).rejects.toThrow('another process is using it');
   await store.close();

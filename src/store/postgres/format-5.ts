@@ -33,4 +33,4 @@ export const COORDINATION = `
   ALTER TABLE events ALTER COLUMN sn SET DEFAULT next_event();
 
   CREATE TABLE nodes (id TEXT PRIMARY KEY, pid INTEGER NOT NULL, profile TEXT NOT NULL);
-  CREATE TABLE owners (account TEXT PRIMARY KEY, node TEXT NOT NULL, presence TEXT);`;
+  CREATE TABLE owners (account TEXT PRIMARY KEY, node TEXT NOT NULL, report TEXT);`;

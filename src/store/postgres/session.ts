@@ -2,10 +2,9 @@ import { z } from 'zod';
 import { MOST_NODES } from '../../protocol/ids.js';
 import { column, type Sql, StoreError } from '../database.js';
 import { Note } from '../notes.js';
+import { SESSION_TIMEOUT_MS } from '../roster.js';
 import { Connection } from './connection.js';
 
-/** PostgreSQL ends a session that is silent for this long, and so frees its node's accounts and the write lock. */
-export const SESSION_TIMEOUT_MS = 6000;
 /** For how long an answer shows that the session lasts. The rest of the timeout is for a send to leave. */
 const LEASE_MS = SESSION_TIMEOUT_MS / 2;
 const HEARTBEAT_MS = 1000;

@@ -1,0 +1,127 @@
+import type { Accounts } from '../accounts/accounts.js';
+import type { Logger } from '../adapter/contract.js';
+import type { Config } from '../config/load.js';
+import type { Outbox } from '../outbox/outbox.js';
+import { messageOf } from '../protocol/errors.js';
+import type { Submissions } from '../relay/submissions.js';
+import type { Sharing } from '../store/database.js';
+import type { Store, Tables } from '../store/store.js';
+import { Tenure } from '../store/tenure.js';
+
+export interface HandoverParts {
+  store: Store;
+  accounts: Accounts;
+  outbox: Outbox;
+  submissions: Submissions;
+  log: Logger;
+  /** Runs the work when no reload does. */
+  inTurn(work: (config: Config) => Promise<void>): Promise<void>;
+  /** Called in the same tick as an account is replaced. */
+  reseated(config: Config): void;
+}
+
+/** Takes accounts and gives them up. Each tenure gets a new `Account`, which starts from what is stored. */
+export class Handover {
+  isLeaving = false;
+  private readonly underWay = new Map<string, Promise<void>>();
+
+  constructor(
+    private readonly id: string,
+    private readonly sharing: Sharing,
+    private readonly parts: HandoverParts,
+    private readonly onChange: () => void,
+  ) {}
+
+  isBusy(name: string): boolean {
+    return this.underWay.has(name);
+  }
+
+  async finished(): Promise<void> {
+    while (this.underWay.size > 0) await Promise.all(this.underWay.values());
+  }
+
+  /** Does nothing if another node has been quicker. */
+  take(name: string): void {
+    const { store, accounts, log } = this.parts;
+    this.begin(name, async () => {
+      const tenure = new Tenure(true, () => this.sharing.confirm());
+      await store.write(async ({ roster, afterCommit, tell }) => {
+        if (!(await roster.claim(name, this.id))) return;
+        // Before the next transaction, which may find that the session has been lost since.
+        afterCommit(() => accounts.tenures.set(name, tenure));
+        tell({ of: 'roster' });
+      });
+      if (accounts.tenures.get(name) !== tenure) return;
+      if (accounts.get(name)) log.info(`${name}: this node takes the account`);
+      await this.reseat(name).catch(async (error: unknown) => {
+        await this.giveUp(name);
+        throw error;
+      });
+    });
+  }
+
+  /** The sends in flight are finished and recorded first. */
+  give(name: string): void {
+    const { accounts, log } = this.parts;
+    this.begin(name, async () => {
+      const isTold = accounts.get(name)?.tenure.isHeld && !this.isLeaving;
+      if (isTold) log.info(`${name}: this node hands the account over, to spread the load`);
+      await this.giveUp(name);
+    });
+  }
+
+  /** Ends the tenures that another node has taken while this one had no session. Runs before all other writes. */
+  async verify({ roster }: Tables): Promise<void> {
+    const { accounts, log } = this.parts;
+    const owners = await roster.owners();
+    for (const [name, tenure] of accounts.tenures) {
+      if (!tenure.isHeld || owners.some(({ account, node }) => account === name && node === this.id)) continue;
+      tenure.end();
+      if (accounts.get(name)) log.warn(`${name}: another node took the account while this one was frozen or cut off`);
+      this.begin(name, () => this.giveUp(name));
+    }
+  }
+
+  private begin(name: string, work: () => Promise<void>): void {
+    const done = (this.underWay.get(name) ?? Promise.resolve())
+      .then(work)
+      .then(this.onChange, (error: unknown) => this.parts.log.warn(`${name}: moving it waits: ${messageOf(error)}`))
+      .finally(() => this.underWay.get(name) === done && this.underWay.delete(name));
+    this.underWay.set(name, done);
+  }
+
+  private async giveUp(name: string): Promise<void> {
+    const { store, accounts, outbox, submissions } = this.parts;
+    const tenure = accounts.tenures.get(name);
+    if (tenure) {
+      const suspended = outbox.suspend(name);
+      if (tenure.isHeld) await suspended;
+      await accounts.get(name)?.stop(this.isLeaving ? 'its node is stopping' : 'it is moving to another node');
+      tenure.end();
+      accounts.tenures.delete(name);
+      submissions.cutShort(tenure);
+      await suspended;
+    }
+    const released = store.write(async ({ roster, tell }) => {
+      await roster.release(name, this.id);
+      tell({ of: 'roster' });
+    });
+    await Promise.all([released, this.reseat(name)]);
+  }
+
+  private reseat(name: string): Promise<void> {
+    const { accounts, outbox, inTurn, reseated } = this.parts;
+    if (this.isLeaving) return Promise.resolve();
+    return inTurn(async (config) => {
+      const current = accounts.get(name);
+      if (current && (current.isStopped || current.tenure !== accounts.tenureOf(name))) {
+        await current.stop();
+        const next = await accounts.successorOf(current);
+        accounts.replace(next);
+        reseated(config);
+        void accounts.start([next]);
+      }
+      outbox.resume(name);
+    });
+  }
+}
