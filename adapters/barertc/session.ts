@@ -1,6 +1,7 @@
 import {
   Answers,
   type Context,
+  fitForLog,
   OutcomeUnknown,
   parseJson,
   pause,
@@ -8,8 +9,6 @@ import {
   Refused,
   Serial,
   Socket,
-  shorten,
-  singleLine,
   Unavailable,
   warnOfFrame,
   within,
@@ -103,7 +102,7 @@ export class Session {
     if (!frame) return;
     if (frame.action === 'me') this.name = frame.username;
     // Those with a channel are its welcome texts.
-    if (frame.action === 'error' && !frame.channel) this.complain(shorten(singleLine(textOf(frame.message)), 300));
+    if (frame.action === 'error' && !frame.channel) this.complain(fitForLog(textOf(frame.message)));
     if (frame.action === 'disconnect') {
       // The socket stays open, but deaf. Coming back at once would undo a kick, or evict the other login in turn.
       const message = `${PEER} has signed this user out: it was kicked or banned, or has logged in elsewhere`;

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import {
+  fitForLog,
   isRefusal,
   mayPass,
   OutcomeUnknown,
@@ -9,8 +10,6 @@ import {
   Rest,
   readAnswer,
   Serial,
-  shorten,
-  singleLine,
   Unavailable,
 } from '../../src/adapter/index.js';
 import { endsSession, failureOf, Outcome, PEER } from './reasons.js';
@@ -145,11 +144,7 @@ export class Session {
 
   /** A text of the server's, fit for a log. */
   harmless(text: string, ...more: string[]): string {
-    const secrets = [...this.secrets(), ...more];
-    return shorten(
-      singleLine(secrets.reduce<string>((now, secret) => (secret ? now.replaceAll(secret, '…') : now), text)),
-      300,
-    );
+    return fitForLog(text, [...this.secrets(), ...more]);
   }
 
   private secrets(): (string | undefined)[] {

@@ -2,13 +2,12 @@ import { z } from 'zod';
 import {
   Answers,
   type Context,
+  fitForLog,
   OutcomeUnknown,
   type PlatformFailure,
   Refused,
   readAnswer,
   Socket,
-  shorten,
-  singleLine,
   Unavailable,
   warnOfFrame,
 } from '../../src/adapter/index.js';
@@ -104,7 +103,7 @@ export class Link {
     if (code === 200) return readAnswer(PEER, schema, fields[dataKey]);
     // The exception for an unknown room has its id as all of its text.
     if (code === 250 && error === request.target?.id) throw new Refused('not_found', 'there is no such room');
-    const detail = typeof error === 'string' ? shorten(singleLine(error.replaceAll(settings.token, '…')), 300) : '';
+    const detail = typeof error === 'string' ? fitForLog(error, [settings.token]) : '';
     const failure = failureOf(code, detail);
     if (NO_SESSION.includes(code)) socket?.end(failure);
     throw failure;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import {
   type Attachment,
+  fitForLog,
   multipart,
   OutcomeUnknown,
   type PlatformFailure,
@@ -10,8 +11,6 @@ import {
   Rest,
   type RestAnswer,
   Socket,
-  shorten,
-  singleLine,
   Unavailable,
 } from '../../src/adapter/index.js';
 import { type Call, STREAM_PATH } from './calls.js';
@@ -101,8 +100,8 @@ export class Hrpc {
     return { 'hrpc-version': '1', ...(this.session && { authorization: this.session.token }) };
   }
 
-  private secrets(): string[] {
-    return [this.session?.token, this.settings.password].flatMap((secret) => secret || []);
+  private secrets(): (string | undefined)[] {
+    return [this.session?.token, this.settings.password];
   }
 
   private failureOf({ status, header, bytes }: RestAnswer, detail: string): PlatformFailure | undefined {
@@ -127,9 +126,7 @@ export class Hrpc {
   }
 
   private describe({ identifier, human_message }: z.output<typeof Failure>): string {
-    const told = `${identifier}: ${human_message}`;
-    const hidden = this.secrets().reduce((text, secret) => text.replaceAll(secret, '…'), told);
-    return `Harmony answered ${shorten(singleLine(hidden), 300)}`;
+    return `Harmony answered ${fitForLog(`${identifier}: ${human_message}`, this.secrets())}`;
   }
 
   private endSession(): SessionEnded {

@@ -2,6 +2,7 @@ import {
   Answers,
   type Context,
   failureOfStatus,
+  fitForLog,
   isRefusal,
   OutcomeUnknown,
   type PlatformFailure,
@@ -9,8 +10,6 @@ import {
   RateLimited,
   Refused,
   Socket,
-  shorten,
-  singleLine,
   Unavailable,
   warnOfFrame,
 } from '../../src/adapter/index.js';
@@ -123,7 +122,7 @@ export class Gateway {
   }
 
   private failureOf(error: NonNullable<Result['error']>): PlatformFailure {
-    const words = shorten(singleLine(error.error_message.replaceAll(this.settings.token, '…')), 300);
+    const words = fitForLog(error.error_message, [this.settings.token]);
     const [status, message] = [statusOf(error), `Osmium answered ${error.error_code}: ${words}`];
     if (status === 429) return new RateLimited(LIMIT_WAIT_MS);
     if (status !== 401) return failureOfStatus(status, message);

@@ -1,13 +1,12 @@
 import { z } from 'zod';
 import {
   type Context,
+  fitForLog,
   Id,
   isRefusal,
   Refused,
   Rest,
   type RestAnswer,
-  shorten,
-  singleLine,
   Unavailable,
   withCure,
 } from '../../src/adapter/index.js';
@@ -131,7 +130,7 @@ export class Session {
     const failed = Failed.safeParse(body).data;
     if (status >= 500 || status === 429 || status === 408) return undefined;
     if (!failed) return status === 401 ? new Refused('forbidden', `${PEER} answered 401`) : undefined;
-    const text = this.secrets.reduce((now, secret) => now.replaceAll(secret, '…'), failed.data?.text ?? '');
-    return new Refused('bad_request', `${PEER} answered code ${failed.code}: ${shorten(singleLine(text), 300)}`);
+    const text = fitForLog(failed.data?.text ?? '', this.secrets);
+    return new Refused('bad_request', `${PEER} answered code ${failed.code}: ${text}`);
   }
 }

@@ -4,14 +4,13 @@ import {
   Answers,
   type Context,
   failureOfStatus,
+  fitForLog,
   OutcomeUnknown,
   type PlatformFailure,
   Refused,
   readAnswer,
   Serial,
   Socket,
-  shorten,
-  singleLine,
   Unavailable,
   warnOfFrame,
 } from '../../src/adapter/index.js';
@@ -114,7 +113,7 @@ export class Link {
 
   private failureOf(failure: z.infer<typeof Failure>, socket: Socket | undefined): PlatformFailure {
     const { status, message } = typeof failure === 'string' ? { status: undefined, message: failure } : failure;
-    const detail = `${PEER} answered: ${shorten(singleLine(message.replaceAll(this.settings.password, '…')), 300)}`;
+    const detail = `${PEER} answered: ${fitForLog(message, [this.settings.password])}`;
     if (message.startsWith('Incorrect username or password')) {
       return new Refused('forbidden', `${PEER} rejects the login; check login, password and organization_id`);
     }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import {
   type Context,
   failureOfStatus,
+  fitForLog,
   type HttpRequest,
   type HttpResponse,
   httpRequest,
@@ -13,8 +14,6 @@ import {
   Refused,
   readJson,
   retryAfterMs,
-  shorten,
-  singleLine,
   Unavailable,
 } from '../../src/adapter/index.js';
 import type { Remote } from './remote.js';
@@ -76,7 +75,7 @@ export class Api {
   async failureOf(response: HttpResponse): Promise<PlatformFailure> {
     const { status } = response;
     const body = Failure.safeParse(await readJson(PEER, response)).data;
-    const text = `${PEER} answered ${status}${body ? `: ${shorten(singleLine(body.message), 300)}` : ''}`;
+    const text = `${PEER} answered ${status}${body ? `: ${fitForLog(body.message)}` : ''}`;
     // A Roomspan always gives a code, so without one it is a proxy that answered.
     const isFromProxy = this.remote.isRoomspan && !body && status < 500 && status !== 413 && status !== 429;
     if (body?.code === 'unknown_login' || isFromProxy) return new Unavailable(text);

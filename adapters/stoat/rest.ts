@@ -4,6 +4,7 @@ import {
   type Attachment,
   Buckets,
   failureOfStatus,
+  fitForLog,
   type HttpResponse,
   httpRequest,
   multipart,
@@ -15,8 +16,6 @@ import {
   readAnswer,
   readJson,
   retryAfterMs,
-  shorten,
-  singleLine,
   Unavailable,
 } from '../../src/adapter/index.js';
 import { isStoatId } from './ids.js';
@@ -64,7 +63,7 @@ function failureOf(response: HttpResponse, answer: unknown): PlatformFailure {
     const told = retry_after === undefined ? undefined : retry_after * (type === 'InSlowmode' ? 1000 : 1);
     return new RateLimited(Math.max(100, told ?? retryAfterMs(response) ?? 1000));
   }
-  const detail = shorten(singleLine([type, permission, error].filter(Boolean).join(' ')), 300);
+  const detail = fitForLog([type, permission, error].filter(Boolean).join(' '));
   const failure = failureOfStatus(status, `${PEER} answered ${status}${detail && `: ${detail}`}`);
   if (!(failure instanceof Refused)) return failure;
   // Without a type it is a proxy that answered, and the message is not at fault.

@@ -1,16 +1,13 @@
 import { z } from 'zod';
 import {
   failureOfStatus,
+  fitForLog,
   type PlatformFailure,
   RateLimited,
   Refused,
-  shorten,
-  singleLine,
   Unavailable,
 } from '../../src/adapter/index.js';
 import { TelegramId } from './objects.js';
-
-const LONGEST_DETAIL = 300;
 
 export const HAS_WEBHOOK =
   'the bot has a webhook, so Telegram gives Roomspan nothing; give Roomspan a bot of its own, or stop the ' +
@@ -59,7 +56,7 @@ export function failureOf(failure: z.infer<typeof Failure>, token: string): Plat
   if (status === 404 || status === 421) {
     return new Unavailable(`there is no such bot at this address (${status}); check token and api_url`);
   }
-  const detail = shorten(singleLine(description.replaceAll(token, '…')), LONGEST_DETAIL);
+  const detail = fitForLog(description, [token]);
   const cure = CURES.find(([words]) => words.test(detail))?.[1];
   const message = `Telegram answered ${status}${detail && `: ${detail}`}${cure ? `; ${cure}` : ''}`;
   if (status === 403 && /kicked|not a member/.test(detail)) return new Expelled('forbidden', message);

@@ -101,6 +101,7 @@ export {
   unlessRefused,
   withCure,
 } from './failures.js';
+export { fitForLog } from './fit-for-log.js';
 export type { Guide } from './guide.js';
 export {
   capped,

@@ -1,13 +1,12 @@
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
-import { shorten, singleLine } from '../markup/text.js';
 import { parseJson } from '../protocol/json.js';
 import { Buckets } from './buckets.js';
 import type { NativeRequest } from './contract.js';
 import { failureOfStatus, type PlatformFailure, Refused } from './failures.js';
+import { fitForLog, LONGEST_DETAIL } from './fit-for-log.js';
 import { type HttpResponse, httpRequest, readAnswer, readBytes, retryAfterMs } from './http.js';
 
-const LONGEST_DETAIL = 300;
 const LONGEST_RESET_MS = 3_600_000;
 
 /** An answer that has been read. `body` is its JSON, with large integers as strings, if it is JSON. */
@@ -120,8 +119,6 @@ export class Rest {
   private detailOf({ header, bytes, body }: RestAnswer): string {
     const isPage = header('content-type')?.includes('html') && bytes.includes('<');
     const text = Described.safeParse(body).data ?? (isPage ? '' : bytes.toString('utf8', 0, 10 * LONGEST_DETAIL));
-    const secrets = this.options.secrets?.() ?? [];
-    const hidden = secrets.reduce<string>((now, secret) => (secret ? now.replaceAll(secret, '…') : now), text);
-    return shorten(singleLine(hidden), LONGEST_DETAIL);
+    return fitForLog(text, this.options.secrets?.());
   }
 }

@@ -9,6 +9,7 @@ import { shorten, singleLine } from '../markup/text.js';
 import { Answers } from './answers.js';
 import { within } from './backoff.js';
 import { failureOfNetwork, PlatformFailure, Refused, Unavailable } from './failures.js';
+import { fitForLog } from './fit-for-log.js';
 import { isLoopback } from './loopback.js';
 import { setting } from './settings.js';
 import { Socket } from './socket.js';
@@ -67,7 +68,7 @@ function failureOfStanza(peer: string, stanza: Stanza): PlatformFailure {
   const error = stanza.getChild('error');
   const condition = conditionIn(stanza);
   const text = error?.getChildText('text');
-  const message = shorten(singleLine(`${peer} answered ${condition}${text ? `: ${text}` : ''}`), 300);
+  const message = fitForLog(`${peer} answered ${condition}${text ? `: ${text}` : ''}`);
   if (attributeOf(error, 'type') === 'wait' || /^(remote|internal)-server-/.test(condition)) {
     return new Unavailable(message);
   }
