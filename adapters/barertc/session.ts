@@ -1,5 +1,6 @@
 import {
   Answers,
+  asSocketAddress,
   type Context,
   fitForLog,
   OutcomeUnknown,
@@ -49,7 +50,7 @@ export class Session {
   ) {
     this.socket = new Socket({
       peer: PEER,
-      url: `${api_url.replace(/^http/, 'ws')}/ws`,
+      url: `${asSocketAddress(api_url)}/ws`,
       greeting: { action: 'login', username, jwt },
       hints: { refused: 'for /ws; check api_url, and that a proxy passes WebSockets on' },
       receive: (bytes) => this.handle(readFrame(parseJson(String(bytes)))),

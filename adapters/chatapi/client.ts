@@ -1,5 +1,6 @@
 import {
   type Author,
+  asSocketAddress,
   type Client,
   type Context,
   type Draft,
@@ -55,7 +56,7 @@ export class ChatApiClient implements Client {
     receiver.begin();
     this.socket = new Socket({
       peer: PEER,
-      url: `${this.settings.api_url.replace(/^http/, 'ws')}/ws`,
+      url: `${asSocketAddress(this.settings.api_url)}/ws`,
       headers: this.api.credentials(),
       // WebSocket's own pings are answered, but do not keep the server from closing a socket that says nothing.
       ping: { type: 'ping' },

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import {
   Answers,
+  asSocketAddress,
   type Context,
   fitForLog,
   OutcomeUnknown,
@@ -63,7 +64,7 @@ export class Link {
     return new Promise((resolve, reject) => {
       const socket = new Socket({
         peer: PEER,
-        url: `${settings.url.replace(/^http/, 'ws')}/socket.io/?EIO=3&transport=websocket`,
+        url: `${asSocketAddress(settings.url)}/socket.io/?EIO=3&transport=websocket`,
         ping: PING,
         hints: { refused: "for its socket; url has to be the socket server's address, without /ws" },
         closed: context.lost,

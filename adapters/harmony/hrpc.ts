@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import {
   type Attachment,
+  asSocketAddress,
   fitForLog,
   multipart,
   OutcomeUnknown,
@@ -79,7 +80,7 @@ export class Hrpc {
   stream({ event, unreadable, closed }: Listener): Socket {
     const socket: Socket = new Socket({
       peer: PEER,
-      url: this.settings.api_url.replace(/^http/, 'ws') + STREAM_PATH,
+      url: asSocketAddress(this.settings.api_url) + STREAM_PATH,
       protocols: ['hrpc1'],
       headers: this.headers(),
       hints: { refused: 'for its event stream, which Scherzo lets an address open once in 10 s' },

@@ -1,5 +1,5 @@
 import { FrameImpl, type IFrame, Parser } from '@stomp/stompjs';
-import { Answers, Socket, shorten, singleLine, Unavailable } from '../../src/adapter/index.js';
+import { Answers, asSocketAddress, Socket, shorten, singleLine, Unavailable } from '../../src/adapter/index.js';
 
 export const PEER = 'KillrChat';
 
@@ -21,7 +21,7 @@ export class Broker {
     this.socket = new Socket({
       peer: PEER,
       // Beside SockJS's own transports, Spring serves a plain WebSocket here.
-      url: `${apiUrl.replace(/^http/, 'ws')}/chat/websocket`,
+      url: `${asSocketAddress(apiUrl)}/chat/websocket`,
       headers: { cookie },
       hints: { refused: 'for /chat/websocket; a proxy before it has to pass WebSockets on' },
       receive: (data) => this.receive(data),

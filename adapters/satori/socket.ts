@@ -1,4 +1,4 @@
-import { CloseCode, Frame, messageOf, Opcode, parseJson, Socket } from '../../src/adapter/index.js';
+import { asSocketAddress, CloseCode, Frame, messageOf, Opcode, parseJson, Socket } from '../../src/adapter/index.js';
 import { PEER } from './api.js';
 import type { Settings } from './settings.js';
 
@@ -20,7 +20,7 @@ interface Listener {
 export function openEvents({ endpoint, token }: Settings, sn: number | undefined, listener: Listener): Socket {
   return new Socket({
     peer: PEER,
-    url: `${endpoint.replace(/^http/, 'ws')}/v1/events`,
+    url: `${asSocketAddress(endpoint)}/v1/events`,
     greeting: { op: Opcode.identify, body: { token, sn, sequence: sn } },
     ping: { op: Opcode.ping, body: {} },
     pingEveryMs: PING_EVERY_MS,

@@ -12,6 +12,7 @@ import {
   Refused,
   requireVisible,
   Socket,
+  TypingEnds,
   Unavailable,
   type User,
   type Voice,
@@ -29,7 +30,6 @@ import { BAD_TOKEN, StoatRest, socketLogin } from './rest.js';
 import { Sender } from './sender.js';
 import type { Settings } from './settings.js';
 
-const TYPING_MS = 6000;
 const Frame = z.looseObject({ type: z.string() });
 const Bulk = z.object({ v: z.array(z.unknown()) });
 /** Older servers name the error in a string. */
@@ -46,7 +46,7 @@ export class StoatClient implements Client {
   readonly guilds: Guilds;
   self: User = { id: '' };
   private readonly receiver: Receiver;
-  private readonly typingEnds = new Map<string, NodeJS.Timeout>();
+  private readonly typing = new TypingEnds();
   private allowance: Limits = {};
   private socket: Socket | undefined;
 
@@ -124,16 +124,10 @@ export class StoatClient implements Client {
     return this.rest.native(request);
   }
 
-  /** The sign stays until it is taken back. */
   async type(channel: string): Promise<void> {
     if (!isStoatId(channel)) throw new Refused('not_found', 'there is no such channel');
     this.socket?.send({ type: 'BeginTyping', channel });
-    const end = () => {
-      this.typingEnds.delete(channel);
-      this.socket?.send({ type: 'EndTyping', channel });
-    };
-    clearTimeout(this.typingEnds.get(channel));
-    this.typingEnds.set(channel, setTimeout(end, TYPING_MS).unref());
+    this.typing.endSoon(channel, async () => this.socket?.send({ type: 'EndTyping', channel }));
   }
 
   /** A new account has limits of its own for some hours, so the lower of each holds. */

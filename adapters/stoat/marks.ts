@@ -1,10 +1,15 @@
-import { emojiSegment, type List, type Params, PinEchoes, pageOf, type User } from '../../src/adapter/index.js';
+import {
+  bareEmoji,
+  emojiSegment,
+  type List,
+  type Params,
+  PinEchoes,
+  pageOf,
+  type User,
+} from '../../src/adapter/index.js';
 import type { Directory } from './directory.js';
 import { type Messages, messageRoute } from './messages.js';
 import { isAbout, route, type StoatRest } from './rest.js';
-
-/** Stoat takes an emoji with or without its variation selector. */
-const bare = (emoji: string) => emoji.replaceAll('\ufe0f', '');
 
 function reactionsRoute({ channel_id, message_id, emoji_id }: Params<'reaction.clear'>): string {
   const all = `${messageRoute(channel_id, message_id)}/reactions`;
@@ -37,7 +42,7 @@ export class Marks {
   async reactors({ channel_id, message_id, emoji_id, next }: Params<'reaction.list'>): Promise<List<User>> {
     const { reactions } = await this.messages.fetch(channel_id, message_id);
     const ids = Object.entries(reactions ?? {}).flatMap(([emoji, users]) =>
-      bare(emoji) === bare(emoji_id) ? users : [],
+      bareEmoji(emoji) === bareEmoji(emoji_id) ? users : [],
     );
     return pageOf(
       ids.map((id) => this.directory.user(id)),

@@ -1,14 +1,11 @@
 import { z } from 'zod';
-import { type Context, type Params, PinEchoes, Refused } from '../../src/adapter/index.js';
+import { bareEmoji, type Context, type Params, PinEchoes, Refused } from '../../src/adapter/index.js';
 import type { BotApi } from './api.js';
 import { says } from './failures.js';
 import { addressOf, groupId, isUserId, messageIn } from './ids.js';
 import type { Standing } from './standing.js';
 
 const KEEP_MS = 90 * 86_400_000;
-
-/** Telegram's emoji have no variation selectors. */
-const bare = (emoji: string) => emoji.replaceAll('\ufe0f', '');
 
 /** Reactions, pins and typing. The core puts into words each reaction that is refused as a bad request. */
 export class Marks {
@@ -23,7 +20,7 @@ export class Marks {
   /** A second reaction would replace the bot's first, which still stands for someone. */
   async react({ channel_id, message_id, emoji_id }: Params<'reaction.create'>): Promise<void> {
     const { key, held } = await this.heldOn(channel_id, message_id);
-    const emoji = bare(emoji_id);
+    const emoji = bareEmoji(emoji_id);
     if (held !== undefined && held !== emoji) throw new Refused('bad_request', 'a bot has one reaction on a message');
     await this.setReaction(channel_id, message_id, [emoji]);
     await this.context.state.set(key, emoji, KEEP_MS);
@@ -35,7 +32,8 @@ export class Marks {
       return this.api.perform('deleteMessageReaction', { ...messageIn(channel_id, message_id), ...actor });
     }
     const { key, held } = await this.heldOn(channel_id, message_id);
-    if (held !== bare(emoji_id)) throw new Refused('bad_request', "that is not the bot's reaction on this message");
+    if (held !== bareEmoji(emoji_id))
+      throw new Refused('bad_request', "that is not the bot's reaction on this message");
     await this.setReaction(channel_id, message_id, []);
     await this.context.state.delete(key);
   }

@@ -4,6 +4,7 @@ import {
   CLOCK_MARGIN_MS,
   type Context,
   type Inbox,
+  type Insist,
   tellSkipped,
   type User,
   unlessRefused,
@@ -31,8 +32,6 @@ interface Surroundings {
 
 /** Catching up from the archive, which also holds the corrections, retractions and reactions of the gap. */
 export function archiveCatchUp({ context, inbox, rooms, archive, receiver, self }: Surroundings) {
-  type Insist = <T>(work: () => Promise<T>) => Promise<T>;
-
   async function now(channel: string): Promise<Cursor> {
     const room = rooms.find(channel);
     const newest = room && (await unlessRefused(archive.page(room, { before: '', most: 1 })));

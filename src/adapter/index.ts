@@ -1,7 +1,7 @@
 // Everything that an adapter may use of the core.
 
 export { itemOf, markerOf } from '../markup/blocks.js';
-export { isUnicodeEmoji, portableEmoji } from '../markup/emoji.js';
+export { bareEmoji, isUnicodeEmoji, portableEmoji } from '../markup/emoji.js';
 export { authorElement, openEnvelope, sealEnvelope } from '../markup/envelope.js';
 export { fromHtml, type TagReader } from '../markup/html-in.js';
 export { type HtmlDialect, toHtml } from '../markup/html-out.js';
@@ -64,7 +64,7 @@ export { type Backlog, type BacklogCursor, backlogGaps, type Entry, ownSince, ty
 export { Backoff, pause, within } from './backoff.js';
 export { Buckets } from './buckets.js';
 export { Components, componentsContent, Embeds, embedsContent } from './cards.js';
-export { CatchUp, type Gaps } from './catch-up.js';
+export { CatchUp, type Gaps, type Insist } from './catch-up.js';
 export { type Chronicle, chronicleGaps, type Past } from './chronicle.js';
 export { embedContent, fileElement, pollContent } from './content.js';
 export type {
@@ -143,7 +143,7 @@ export { Serial } from './serial.js';
 export { CLOCK_MARGIN_MS, emojiSegment, messagesNear, requireVisible } from './servers.js';
 export { chosenByKeys, section, setting, shorthand } from './settings.js';
 export { tellSkipped } from './skipped.js';
-export { Socket, warnOfFrame } from './socket.js';
+export { asSocketAddress, Socket, warnOfFrame } from './socket.js';
 export { suggest } from './suggest.js';
 export { REACTIONS_KEPT_MS, Tallies, type Tally } from './tallies.js';
 export { TypingEnds } from './typing-ends.js';

@@ -36,6 +36,9 @@ interface Options {
   hints?: { refused?: string; codes?: ReadonlyMap<number, string> };
 }
 
+/** The same address with `ws://` or `wss://`. */
+export const asSocketAddress = (httpAddress: string) => httpAddress.replace(/^http/, 'ws');
+
 /** For `unreadable`. It shows nothing of the frame, which can hold message text. */
 export const warnOfFrame = (log: Logger) => () => log.warn('a frame that could not be read was skipped');
 

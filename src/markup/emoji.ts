@@ -4,6 +4,9 @@ const UNICODE_EMOJI = /^(\p{Extended_Pictographic}|\p{Regional_Indicator}|[\d#*]
 
 export const isUnicodeEmoji = (text: string) => UNICODE_EMOJI.test(text);
 
+/** Without variation selectors, for comparing. */
+export const bareEmoji = (emoji: string) => emoji.replaceAll('\ufe0f', '');
+
 /** How a reaction reads on other platforms. Some clients add a variation selector that changes nothing. */
 export function portableEmoji({ id, name }: Emoji): string {
   if (isUnicodeEmoji(id)) return id.replace(/(?<=\p{Emoji_Presentation})\ufe0f/gu, '');

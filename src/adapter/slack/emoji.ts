@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { z } from 'zod';
+import { bareEmoji } from '../../markup/emoji.js';
 import type { Emoji } from '../../protocol/resources.js';
 
 // Slack knows emoji by name only. A skin tone follows the name, as in `+1::skin-tone-2`.
@@ -17,7 +18,6 @@ const Source = z.array(
 );
 
 const codePoints = (hex: string) => hex.split('-').map((digits) => Number.parseInt(digits, 16));
-const unqualified = (emoji: string) => emoji.replaceAll('\ufe0f', '');
 
 function load() {
   const characters = new Map<string, string>();
@@ -26,7 +26,7 @@ function load() {
     const add = (suffix: string, hex: string) => {
       const emoji = String.fromCodePoint(...codePoints(hex));
       for (const name of short_names) characters.set(name + suffix, emoji);
-      names.set(unqualified(emoji), short_names[0] + suffix);
+      names.set(bareEmoji(emoji), short_names[0] + suffix);
     };
     add('', unified);
     for (const [tones, variation] of Object.entries(skin_variations)) {
@@ -54,5 +54,5 @@ export function toEmoji(name: string): Emoji {
 }
 
 export function nameOfEmoji(id: string): string {
-  return tables().names.get(unqualified(id)) ?? id.replace(/^:(.+):$/, '$1');
+  return tables().names.get(bareEmoji(id)) ?? id.replace(/^:(.+):$/, '$1');
 }
