@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Channel, ChannelType, Id, type User } from '../../src/adapter/index.js';
+import { type Channel, ChannelType, DateText, Id, type User } from '../../src/adapter/index.js';
 
 // The server's users come with the hashes of their password and address. Only the fields named here go any further.
 
@@ -10,7 +10,6 @@ const Text = z
   .string()
   .nullish()
   .transform((text) => text || undefined);
-const Time = z.string().transform(Date.parse).pipe(z.number());
 
 export const AyakaUser = z
   .object({ _id: Snowflake, username: z.string(), avatar_url: Text, bot: z.boolean().optional() })
@@ -23,7 +22,13 @@ const AyakaRole = z.object({ _id: Id, name: Text }).transform(({ _id, name }) =>
 const Roles = z.array(AyakaRole).catch([]);
 
 export const AyakaMember = z
-  .object({ user: AyakaUser, nick: Text, avatar_url: Text, joined_at: Time.optional().catch(undefined), roles: Roles })
+  .object({
+    user: AyakaUser,
+    nick: Text,
+    avatar_url: Text,
+    joined_at: DateText.optional().catch(undefined),
+    roles: Roles,
+  })
   .transform(({ avatar_url, ...member }) => ({ ...member, avatar: avatar_url }));
 export type AyakaMember = z.infer<typeof AyakaMember>;
 
@@ -50,6 +55,6 @@ export const AyakaMessage = z.object({
   channel_id: Snowflake,
   author: AyakaMember,
   content: z.string(),
-  created_at: Time,
+  created_at: DateText,
 });
 export type AyakaMessage = z.infer<typeof AyakaMessage>;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Id } from '../../src/adapter/index.js';
+import { DateText, Id, readable } from '../../src/adapter/index.js';
 
 export const PEER = 'BareRTC';
 
@@ -17,7 +17,7 @@ export const ChatMessage = z.object({
   username: z.string(),
   message: text,
   /** Only in history. */
-  timestamp: z.string().transform(Date.parse).pipe(z.number()).optional(),
+  timestamp: DateText.optional(),
 });
 export type ChatMessage = z.infer<typeof ChatMessage>;
 
@@ -32,7 +32,7 @@ const Chatter = z.object({
 export type Chatter = z.infer<typeof Chatter>;
 
 /** One that cannot be read must not keep the account from logging in. */
-const Replay = z.array(z.unknown()).transform((all) => all.flatMap((one) => ChatMessage.safeParse(one).data ?? []));
+const Replay = z.array(z.unknown()).transform((all) => readable(ChatMessage, all));
 
 const Frame = z.discriminatedUnion('action', [
   ChatMessage.extend({ action: z.literal('message') }),

@@ -8,6 +8,7 @@ import {
   type PageSource,
   type Placed,
   Refused,
+  readable,
   type TreeMessage,
   type User,
 } from '../../src/adapter/index.js';
@@ -41,7 +42,7 @@ export class Messages implements Backlog {
   async latest(channelId: string): Promise<ChatMessage[]> {
     const params = { channelId, maxReturn: this.length };
     const { messages } = await this.logins.reader.chat('GET_RECENT_CHAT_MESSAGES', params, Recent);
-    return messages.flatMap((message) => ChatMessage.safeParse(message).data ?? []).sort((a, b) => a.date - b.date);
+    return readable(ChatMessage, messages).sort((a, b) => a.date - b.date);
   }
 
   /** One that is not there comes as a success without data. */

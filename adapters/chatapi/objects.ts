@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Id } from '../../src/adapter/index.js';
+import { DateText, Id } from '../../src/adapter/index.js';
 
 export const isUuid = (id: string) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(id);
 
@@ -11,12 +11,11 @@ export const listOf = <T extends z.ZodType>(item: T) =>
     .transform((items) => items ?? []);
 
 export const Seq = Id.pipe(z.string().regex(/^\d+$/)).transform(BigInt);
-const Time = z.string().transform(Date.parse).pipe(z.number());
 
 export const Room = z.object({ room_id: z.string(), type: z.string(), name: z.string().optional(), last_seq: Seq });
 export type Room = z.infer<typeof Room>;
 
-export const Member = z.object({ user_id: z.string(), role: z.string(), joined_at: Time });
+export const Member = z.object({ user_id: z.string(), role: z.string(), joined_at: DateText });
 
 export const ChatMessage = z.object({
   message_id: z.string(),
@@ -24,6 +23,6 @@ export const ChatMessage = z.object({
   seq: Seq,
   content: z.string(),
   meta: z.string().optional(),
-  created_at: Time,
+  created_at: DateText,
 });
 export type ChatMessage = z.infer<typeof ChatMessage>;

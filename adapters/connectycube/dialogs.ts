@@ -11,8 +11,9 @@ import {
   Recent,
   Refused,
   type Rest,
+  readable,
 } from '../../src/adapter/index.js';
-import { Dialog, DialogType, Items, objectId, readable, userId } from './objects.js';
+import { Dialog, DialogType, Items, objectId, userId } from './objects.js';
 
 export const dialogRoute = (id: string) => `/chat/Dialog/${objectId(id)}`;
 

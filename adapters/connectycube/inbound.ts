@@ -5,11 +5,12 @@ import {
   element,
   fileElement,
   parseJson,
+  readable,
   type Stanza,
   splitJid,
   type User,
 } from '../../src/adapter/index.js';
-import { CubeAttachment, type CubeUser, isObjectId, isUserId, readable } from './objects.js';
+import { CubeAttachment, type CubeUser, isObjectId, isUserId } from './objects.js';
 
 export const EDIT = 'urn:xmpp:message-correct:0';
 export const CHAT_STATES = 'http://jabber.org/protocol/chatstates';

@@ -7,11 +7,12 @@ import {
   pageOf,
   Refused,
   type Rest,
+  readable,
   type User,
 } from '../../src/adapter/index.js';
 import { type Dialogs, dialogRoute, skipping } from './dialogs.js';
 import { type Locator, toUser } from './inbound.js';
-import { CubeUser, type Dialog, DialogType, Items, readable, userId } from './objects.js';
+import { CubeUser, type Dialog, DialogType, Items, userId } from './objects.js';
 
 const OWNER: GuildRole = { id: 'owner', name: 'Super admin' };
 const ADMIN: GuildRole = { id: 'admin', name: 'Admin' };

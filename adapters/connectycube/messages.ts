@@ -9,12 +9,13 @@ import {
   type People,
   Refused,
   type Rest,
+  readable,
   sittingOutLimit,
   type TreeMessage,
   type User,
 } from '../../src/adapter/index.js';
 import { type Locator, toContent } from './inbound.js';
-import { CubeMessage, Items, objectId, readable } from './objects.js';
+import { CubeMessage, Items, objectId } from './objects.js';
 
 /** Pages are counted off, so a deletion between two requests would make one message slip through. */
 const OVERLAP = 10;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Id, Refused } from '../../src/adapter/index.js';
+import { Id, Refused, readable } from '../../src/adapter/index.js';
 
 export const isObjectId = (id: string | undefined): id is string => /^[\da-f]{24}$/.test(id ?? '');
 export const isUserId = (id: string | undefined): id is string => /^\d{1,20}$/.test(id ?? '');
@@ -29,10 +29,6 @@ const Time = z
   .pipe(z.number());
 
 export const Items = z.object({ items: z.array(z.unknown()) });
-
-/** Those of a list that can be read. */
-export const readable = <T>(schema: z.ZodType<T>, items: unknown[]): T[] =>
-  items.flatMap((item) => schema.safeParse(item).data ?? []);
 
 export const CubeUser = z.object({ id: Id, full_name: text, login: text, avatar: text, blob_id: Id.nullish() });
 export type CubeUser = z.infer<typeof CubeUser>;

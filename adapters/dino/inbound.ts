@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import { Id, type User } from '../../src/adapter/index.js';
+import { DateText, Id, type User } from '../../src/adapter/index.js';
 import { mayBeMapping, WHISPER_SIGN } from './outbound.js';
 import type { Settings } from './settings.js';
 
 export const Encoded = z.string().transform((text) => Buffer.from(text, 'base64').toString());
-const Time = z.string().transform(Date.parse).pipe(z.number());
 
 /** A sender can put anything among these. */
 const Attributes = z
@@ -34,7 +33,7 @@ export interface DinoMessage {
 export const LiveMessage = z
   .object({
     id: z.string(),
-    published: Time,
+    published: DateText,
     actor: Person,
     target: z.object({ id: Id, objectType: z.string().nullish() }),
     object: z.object({ content: Encoded }),
@@ -49,7 +48,7 @@ export const LiveMessage = z
   }));
 
 export const SocketHistory = listing(
-  z.object({ id: z.string(), published: Time, author: Person, content: Encoded }).transform(
+  z.object({ id: z.string(), published: DateText, author: Person, content: Encoded }).transform(
     ({ id, published, author, content }): DinoMessage => ({
       id,
       user: author,
@@ -67,7 +66,7 @@ export const RestHistory = z.array(
       from_user_id: Id,
       from_user_name: Encoded,
       body: Encoded,
-      timestamp: Time,
+      timestamp: DateText,
       domain: z.string().nullish(),
     })
     .transform(

@@ -4,6 +4,7 @@ import {
   Components,
   type Content,
   componentsContent,
+  DateText,
   displayName,
   Embeds,
   element,
@@ -26,12 +27,11 @@ export const isDiscordId = (text: string) => DISCORD_ID.test(text);
 export const DiscordId = z.string().regex(DISCORD_ID);
 
 export const maybeText = z.string().nullish();
-const time = z.string().transform(Date.parse).pipe(z.number());
 
 export const DiscordMember = z.object({
   nick: maybeText,
   avatar: maybeText,
-  joined_at: time.nullish().catch(undefined),
+  joined_at: DateText.nullish().catch(undefined),
   roles: z.array(DiscordId).optional(),
 });
 const Member = DiscordMember.nullish();
@@ -77,7 +77,7 @@ export const DiscordMessage = Body.extend({
   member: Member,
   webhook_id: maybeText,
   application_id: maybeText,
-  timestamp: time.catch(() => Date.now()),
+  timestamp: DateText.catch(() => Date.now()),
   pinned: z.boolean().optional(),
   reactions: z
     .array(
@@ -88,7 +88,7 @@ export const DiscordMessage = Body.extend({
       }),
     )
     .catch([]),
-  edited_timestamp: time.nullish(),
+  edited_timestamp: DateText.nullish(),
   message_reference: z.object({ message_id: maybeText }).nullish(),
   referenced_message: Body.extend({ author: DiscordUser }).nullish().catch(undefined),
   message_snapshots: z.array(z.object({ message: Body })).nullish(),

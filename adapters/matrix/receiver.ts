@@ -1,5 +1,13 @@
 import { z } from 'zod';
-import { type Context, mayPass, messageOf, type PlatformEvent, Unavailable, within } from '../../src/adapter/index.js';
+import {
+  type Context,
+  mayPass,
+  messageOf,
+  type PlatformEvent,
+  readable,
+  Unavailable,
+  within,
+} from '../../src/adapter/index.js';
 import { asksForRoomPing, looseText, type MediaAddress } from './content.js';
 import type { Directory } from './directory.js';
 import { type Homeserver, path } from './homeserver.js';
@@ -66,7 +74,7 @@ export class Receiver {
 
   notice(ephemeral: unknown[]): void {
     const { context, members } = this.parts;
-    for (const { room_id: channel, content } of ephemeral.flatMap((event) => Typing.safeParse(event).data ?? [])) {
+    for (const { room_id: channel, content } of readable(Typing, ephemeral)) {
       for (const id of context.isBridged(channel) ? content.user_ids.filter((id) => !this.isOwn(id)) : []) {
         members
           .user(channel, id)

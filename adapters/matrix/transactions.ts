@@ -1,6 +1,13 @@
 import express, { type ErrorRequestHandler, type RequestHandler, Router } from 'express';
 import { z } from 'zod';
-import { answerIfUnclaimed, bearerToken, isSameSecret, Serial, Unavailable } from '../../src/adapter/index.js';
+import {
+  answerIfUnclaimed,
+  bearerToken,
+  isSameSecret,
+  readable,
+  Serial,
+  Unavailable,
+} from '../../src/adapter/index.js';
 import { MatrixEvent } from './inbound.js';
 
 /** A homeserver sends up to 100 events of 64 KiB each, and some of them hold an earlier event too. */
@@ -48,7 +55,7 @@ export function transactionRoutes(hsToken: string, recipient: Recipient): Router
         const transaction = Transaction.safeParse(request.body).data;
         if (!transaction)
           return void response.status(400).json({ errcode: 'M_BAD_JSON', error: 'events must be a list' });
-        const events = transaction.events.flatMap((event) => MatrixEvent.safeParse(event).data ?? []);
+        const events = readable(MatrixEvent, transaction.events);
         await inOrder.run('', () => recipient.receive(request.params.id, events));
         recipient.notice([...transaction.ephemeral, ...transaction['de.sorunome.msc2409.ephemeral']]);
         response.json({});

@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { maybe } from '../../src/adapter/index.js';
 import { isObjectId } from './settings.js';
 
 export const ObjectId = z.string().refine(isObjectId);
 
-/** Much is stored as a client sent it, so one odd field must not cost the whole. */
-const maybe = <T>(schema: z.ZodType<T>) => schema.optional().catch(undefined);
+// Much is stored as a client sent it.
 const text = maybe(z.string());
 const time = maybe(z.iso.datetime().transform(Date.parse));
 const Picture = maybe(z.object({ file_id: z.string() }));

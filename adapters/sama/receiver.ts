@@ -9,6 +9,7 @@ import {
   notice,
   type Placed,
   type PlatformEvent,
+  readable,
   unlessRefused,
 } from '../../src/adapter/index.js';
 import type { Directory } from './directory.js';
@@ -81,7 +82,7 @@ export class Receiver {
   }
 
   private ofDeletion({ cid: channel, from, ids }: z.infer<typeof Deletion>): void {
-    for (const messageId of ids.flatMap((id) => ObjectId.safeParse(id).data ?? [])) {
+    for (const messageId of readable(ObjectId, ids)) {
       this.add(channel, async () => {
         const operator = await this.parts.directory.people.get(from);
         return { type: 'message-deleted', channel, messageId, operator };

@@ -3,13 +3,15 @@ import {
   type Channel,
   ChannelType,
   type List,
+  maybe,
+  maybeText,
   type Params,
   Recent,
   Refused,
   Serial,
+  someOf,
   unlessRefused,
 } from '../../src/adapter/index.js';
-import { maybe, maybeText, someOf } from '../../src/adapter/slack/index.js';
 import { nextOf, Paged, type SlackApi } from './api.js';
 import { hasCode } from './failures.js';
 import type { Login } from './login.js';

@@ -5,11 +5,12 @@ import {
   downloadOf,
   failureOfStatus,
   httpRequest,
+  maybe,
+  maybeText,
   OutcomeUnknown,
   Refused,
   UploadsAhead,
 } from '../../src/adapter/index.js';
-import { maybe, maybeText } from '../../src/adapter/slack/index.js';
 import type { SlackApi } from './api.js';
 import { Ts } from './ids.js';
 import { SlackFile } from './inbound.js';

@@ -1,5 +1,4 @@
-import { Refused } from '../../src/adapter/index.js';
-import { someOf } from '../../src/adapter/slack/index.js';
+import { Refused, someOf } from '../../src/adapter/index.js';
 import { Paged, type SlackApi } from './api.js';
 import { oldestFirst, requireTs } from './ids.js';
 import { isTombstone, isWritten, SlackMessage } from './inbound.js';

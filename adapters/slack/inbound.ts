@@ -1,5 +1,15 @@
 import { z } from 'zod';
-import { authorElement, type Content, element, fileElement, isBlank, type User } from '../../src/adapter/index.js';
+import {
+  authorElement,
+  type Content,
+  element,
+  fileElement,
+  isBlank,
+  maybe,
+  maybeText,
+  someOf,
+  type User,
+} from '../../src/adapter/index.js';
 import {
   Blocks,
   blocksContent,
@@ -8,9 +18,6 @@ import {
   type FileAddress,
   fromMrkdwn,
   linkNode,
-  maybe,
-  maybeText,
-  someOf,
 } from '../../src/adapter/slack/index.js';
 import { Ts } from './ids.js';
 

@@ -5,10 +5,11 @@ import {
   type People,
   pageOf,
   Refused,
+  someOf,
   type User,
   unlessRefused,
 } from '../../src/adapter/index.js';
-import { nameOfEmoji, someOf, toEmoji } from '../../src/adapter/slack/index.js';
+import { nameOfEmoji, toEmoji } from '../../src/adapter/slack/index.js';
 import type { SlackApi } from './api.js';
 import { requireTs } from './ids.js';
 import { SlackMessage } from './inbound.js';

@@ -1,7 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { CatchUp, type Context, Inbox, type People, type PlatformEvent } from '../../src/adapter/index.js';
-import { maybe, maybeText, toEmoji } from '../../src/adapter/slack/index.js';
+import {
+  CatchUp,
+  type Context,
+  Inbox,
+  maybe,
+  maybeText,
+  type People,
+  type PlatformEvent,
+} from '../../src/adapter/index.js';
+import { toEmoji } from '../../src/adapter/slack/index.js';
 import type { SlackGaps } from './chronicle.js';
 import { Ts, timeOf } from './ids.js';
 import { isTombstone, isWritten, rootOf, SlackMessage } from './inbound.js';

@@ -4,13 +4,14 @@ import {
   type GuildMember,
   type GuildRole,
   type List,
+  maybeText,
   type Params,
   People,
   Refused,
   Serial,
+  someOf,
   type User,
 } from '../../src/adapter/index.js';
-import { maybeText, someOf } from '../../src/adapter/slack/index.js';
 import { nextOf, Paged, type SlackApi } from './api.js';
 import { SlackBot, SlackUser, toBot, toUser } from './inbound.js';
 import type { Login } from './login.js';

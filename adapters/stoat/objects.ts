@@ -1,11 +1,12 @@
 import { z } from 'zod';
+import { DateText, readable } from '../../src/adapter/index.js';
 import { StoatId } from './ids.js';
 
 // Stoat's objects, as far as Roomspan reads them.
 
 const text = z.string().nullish();
 const amount = z.number().nullish();
-const time = z.string().transform(Date.parse).pipe(z.number()).nullish().catch(undefined);
+const time = DateText.nullish().catch(undefined);
 
 export const StoatFile = z.object({
   _id: z.string(),
@@ -91,7 +92,7 @@ export const listOf = <T>(entry: z.ZodType<T>) =>
   z
     .array(z.unknown())
     .nullish()
-    .transform((entries) => (entries ?? []).flatMap((unread) => entry.safeParse(unread).data ?? []));
+    .transform((entries) => readable(entry, entries ?? []));
 
 const Allowance = z
   .object({

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Id } from '../../src/adapter/index.js';
+import { Id, maybe } from '../../src/adapter/index.js';
 
 // What the Bot API reports, as far as Roomspan reads it.
 
@@ -8,8 +8,6 @@ export const TelegramId = Id.pipe(z.string().regex(/^-?\d{1,19}$/));
 const text = z.string().optional();
 const amount = z.number().optional();
 const flag = z.boolean().optional();
-/** A detail that cannot be read does not cost the message. */
-const detail = <T>(schema: z.ZodType<T>) => schema.optional().catch(undefined);
 
 export const TelegramUser = z.object({
   id: TelegramId,
@@ -25,8 +23,8 @@ export const Chat = TelegramUser.extend({ type: z.string(), title: text, is_foru
 export type Chat = z.infer<typeof Chat>;
 
 export const FullChat = Chat.extend({
-  photo: detail(z.object({ small_file_id: z.string(), small_file_unique_id: z.string() })),
-  permissions: detail(z.record(z.string(), z.boolean())),
+  photo: maybe(z.object({ small_file_id: z.string(), small_file_unique_id: z.string() })),
+  permissions: maybe(z.record(z.string(), z.boolean())),
 });
 
 export const Member = z.object({ status: z.string(), user: TelegramUser, is_member: flag });
@@ -59,7 +57,7 @@ const Entity = z.object({
   date_time_format: text,
 });
 export type Entity = z.infer<typeof Entity>;
-const Entities = detail(z.array(detail(Entity)).transform((all) => all.flatMap((entity) => entity ?? [])));
+const Entities = maybe(z.array(maybe(Entity)).transform((all) => all.flatMap((entity) => entity ?? [])));
 
 const Origin = z.object({
   sender_user: TelegramUser.optional(),
@@ -83,7 +81,7 @@ const Inner = z.object({
   message_thread_id: TelegramId.optional(),
   is_topic_message: flag,
   media_group_id: text,
-  forward_origin: detail(Origin),
+  forward_origin: maybe(Origin),
   is_automatic_forward: flag,
   text,
   entities: Entities,
@@ -91,40 +89,40 @@ const Inner = z.object({
   caption_entities: Entities,
   rich_message: z.unknown().optional(),
   has_media_spoiler: flag,
-  photo: detail(z.array(Picture)),
-  animation: detail(File),
-  video: detail(File),
-  video_note: detail(File),
-  audio: detail(File),
-  voice: detail(File),
-  document: detail(File),
-  sticker: detail(File.extend({ emoji: text, is_animated: flag, is_video: flag, thumbnail: detail(Picture) })),
-  poll: detail(z.object({ question: z.string(), options: z.array(z.object({ text: z.string() })) })),
-  checklist: detail(
+  photo: maybe(z.array(Picture)),
+  animation: maybe(File),
+  video: maybe(File),
+  video_note: maybe(File),
+  audio: maybe(File),
+  voice: maybe(File),
+  document: maybe(File),
+  sticker: maybe(File.extend({ emoji: text, is_animated: flag, is_video: flag, thumbnail: maybe(Picture) })),
+  poll: maybe(z.object({ question: z.string(), options: z.array(z.object({ text: z.string() })) })),
+  checklist: maybe(
     z.object({ title: z.string(), tasks: z.array(z.object({ text: z.string(), completion_date: amount })) }),
   ),
-  location: detail(z.object({ latitude: z.number(), longitude: z.number() })),
-  venue: detail(z.object({ title: z.string(), address: z.string() })),
-  contact: detail(z.object({ first_name: z.string(), last_name: text, phone_number: z.string() })),
-  dice: detail(z.object({ emoji: z.string(), value: z.number() })),
+  location: maybe(z.object({ latitude: z.number(), longitude: z.number() })),
+  venue: maybe(z.object({ title: z.string(), address: z.string() })),
+  contact: maybe(z.object({ first_name: z.string(), last_name: text, phone_number: z.string() })),
+  dice: maybe(z.object({ emoji: z.string(), value: z.number() })),
   story: z.unknown().optional(),
   game: z.unknown().optional(),
   invoice: z.unknown().optional(),
   giveaway: z.unknown().optional(),
   paid_media: z.unknown().optional(),
-  forum_topic_created: detail(Topic),
+  forum_topic_created: maybe(Topic),
 });
 export type InnerMessage = z.infer<typeof Inner>;
 
 export const Message = Inner.extend({
-  reply_to_message: detail(Inner),
-  external_reply: detail(z.object({ origin: Origin })),
-  quote: detail(z.object({ text: z.string(), entities: Entities, is_manual: flag })),
-  pinned_message: detail(z.object({ message_id: TelegramId })),
-  new_chat_members: detail(z.array(TelegramUser)),
-  left_chat_member: detail(TelegramUser),
+  reply_to_message: maybe(Inner),
+  external_reply: maybe(z.object({ origin: Origin })),
+  quote: maybe(z.object({ text: z.string(), entities: Entities, is_manual: flag })),
+  pinned_message: maybe(z.object({ message_id: TelegramId })),
+  new_chat_members: maybe(z.array(TelegramUser)),
+  left_chat_member: maybe(TelegramUser),
   new_chat_title: text,
-  forum_topic_edited: detail(Topic),
+  forum_topic_edited: maybe(Topic),
   migrate_to_chat_id: TelegramId.optional(),
   migrate_from_chat_id: TelegramId.optional(),
 });

@@ -142,6 +142,7 @@ export { sendRightMutes } from './send-right.js';
 export { Serial } from './serial.js';
 export { CLOCK_MARGIN_MS, emojiSegment, messagesNear, requireVisible } from './servers.js';
 export { chosenByKeys, section, setting, shorthand } from './settings.js';
+export { DateText, maybe, maybeText, readable, someOf } from './shapes.js';
 export { tellSkipped } from './skipped.js';
 export { asSocketAddress, Socket, warnOfFrame } from './socket.js';
 export { suggest } from './suggest.js';

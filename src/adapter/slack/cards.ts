@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { fromMarkdown } from '../../markup/markdown-in.js';
 import { type Content, element } from '../../protocol/elements.js';
 import { embedContent, fileElement } from '../content.js';
-import { maybe, maybeText, someOf } from './lenient.js';
+import { maybe, maybeText, someOf } from '../shapes.js';
 import { fromMrkdwn, linkNode, unescaped } from './mrkdwn.js';
 import { fromRichText } from './rich-text.js';
 
