@@ -149,4 +149,7 @@ export { suggest } from './suggest.js';
 export { REACTIONS_KEPT_MS, Tallies, type Tally } from './tallies.js';
 export { TypingEnds } from './typing-ends.js';
 export { UploadsAhead } from './uploads-ahead.js';
-export { attributeOf, conditionOf, isOwnPresence, type Stanza, splitJid, Xmpp, xmlSafe, xmppAddress } from './xmpp.js';
+export { conditionOf } from './xmpp/failures.js';
+export { Xmpp } from './xmpp/session.js';
+export { attributeOf, isOwnPresence, type Stanza, splitJid, xmlSafe } from './xmpp/stanzas.js';
+export { xmppAddress } from './xmpp/transport.js';

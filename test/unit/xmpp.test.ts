@@ -2,7 +2,7 @@ import { xml } from '@xmpp/client';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { OutcomeUnknown, Refused, Unavailable } from '../../src/adapter/failures.js';
-import { type Stanza, splitJid, Xmpp, xmlSafe, xmppAddress } from '../../src/adapter/xmpp.js';
+import { type Stanza, splitJid, Xmpp, xmlSafe, xmppAddress } from '../../src/adapter/index.js';
 import { errorFor, serveXmpp } from '../stand-ins/xmpp-stream.js';
 import { eventually, serve } from '../support/basics.js';
 
