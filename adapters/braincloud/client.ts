@@ -16,13 +16,14 @@ import {
   type User,
   type Voice,
 } from '../../src/adapter/index.js';
+import { serverDialect, userDialect } from './dialects.js';
 import { Directory } from './directory.js';
 import { ChatMessage, MessageRef, toEvent, toTreeMessage } from './inbound.js';
 import { Logins } from './logins.js';
 import { Messages, placeOf } from './messages.js';
 import { type Frame, openRtt, register } from './rtt.js';
 import { Sender } from './sender.js';
-import { Session, serverDialect, userDialect } from './session.js';
+import { Session } from './session.js';
 import { type Settings, serverUserId } from './settings.js';
 
 const NEEDS_USER = /^(user\.get|channel\.list|guild\.list|guild\.member\..*)$/;

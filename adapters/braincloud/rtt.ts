@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { type Context, Id, parseJson, Socket, Unavailable, warnOfFrame } from '../../src/adapter/index.js';
+import type { Profile } from './dialects.js';
 import { PEER } from './reasons.js';
-import type { Profile, Session } from './session.js';
+import type { Session } from './session.js';
 import type { Settings } from './settings.js';
 
 const Registration = z.object({

@@ -1,10 +1,12 @@
 import { type Chronicle, type Past, Recent, type User, unlessRefused } from '../../src/adapter/index.js';
+import { DiscordRefusal } from './failures.js';
 import { idAt, readPage } from './history.js';
-import { DiscordMember, DiscordMessage, isDiscordId, isWritten, toTreeMessage } from './inbound.js';
+import { toTreeMessage } from './inbound.js';
 import type { Marks } from './marks.js';
+import { DiscordMember, DiscordMessage, isDiscordId, isWritten } from './objects.js';
 import type { Places } from './places.js';
 import { isForum, isOpenThread, toEmoji } from './resources.js';
-import { DiscordRefusal, type DiscordRest, route } from './rest.js';
+import { type DiscordRest, route } from './rest.js';
 import { messageRoute } from './sender.js';
 
 const UNKNOWN_MESSAGE = 10008;

@@ -11,7 +11,8 @@ import {
   Unavailable,
 } from '../../src/adapter/index.js';
 import type { NamedChannel } from './channel-names.js';
-import { BAD_TOKEN, restOptions, toFailure } from './rest.js';
+import { BAD_TOKEN, toFailure } from './failures.js';
+import { restOptions } from './rest.js';
 import type { Settings } from './settings.js';
 
 const Dispatch = z.object({ t: z.string(), d: z.unknown() });

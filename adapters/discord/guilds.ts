@@ -11,7 +11,8 @@ import {
   shorten,
   type User,
 } from '../../src/adapter/index.js';
-import { type Directory, DiscordUser, toUser } from './inbound.js';
+import { type Directory, toUser } from './inbound.js';
+import { DiscordUser } from './objects.js';
 import { DiscordGuild, DiscordRole, FullMember, toFullMember, toGuild } from './resources.js';
 import { afterToken, type DiscordRest, route } from './rest.js';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { PAGE_SIZE } from '../../src/adapter/index.js';
-import { DiscordId, DiscordMessage, isWritten } from './inbound.js';
+import { DiscordId, DiscordMessage, isWritten } from './objects.js';
 import { afterToken, type DiscordRest } from './rest.js';
 
 const DISCORD_EPOCH_MS = 1_420_070_400_000;

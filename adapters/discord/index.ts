@@ -1,7 +1,7 @@
 import { defineAdapter, FORMATS, listMessages } from '../../src/adapter/index.js';
 import { isChannelName } from './channel-names.js';
 import { GUIDES } from './guide.js';
-import { isDiscordId } from './inbound.js';
+import { isDiscordId } from './objects.js';
 import { toDiscordText } from './outbound.js';
 import { botIdIn, Settings } from './settings.js';
 

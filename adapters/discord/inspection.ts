@@ -10,7 +10,7 @@ import {
 } from '../../src/adapter/index.js';
 import { channelNamed, isChannelName, type NamedChannel } from './channel-names.js';
 import { NO_CONTENT } from './gateway.js';
-import { DiscordId } from './inbound.js';
+import { DiscordId } from './objects.js';
 import { CONTENT_INTENT, inviteLink, MEMBERS_INTENT, PERMISSIONS, permissionsIn, VIEW_CHANNEL } from './permissions.js';
 import { DiscordChannel, isForum, isThread } from './resources.js';
 import { DiscordRest, route } from './rest.js';

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { type Notice, notice, shorten } from '../../src/adapter/index.js';
-import { DiscordId, DiscordUser, toUser } from './inbound.js';
+import { toUser } from './inbound.js';
 import { nativeNotice } from './notices.js';
+import { DiscordId, DiscordUser } from './objects.js';
 import type { Places } from './places.js';
 import { FullMember, toFullMember } from './resources.js';
 import { type DiscordRest, route } from './rest.js';

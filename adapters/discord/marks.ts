@@ -9,7 +9,8 @@ import {
   type User,
 } from '../../src/adapter/index.js';
 import { pageQuery } from './guilds.js';
-import { DiscordMessage, DiscordUser, isDiscordId, toUser } from './inbound.js';
+import { toUser } from './inbound.js';
+import { DiscordMessage, DiscordUser, isDiscordId } from './objects.js';
 import { type DiscordRest, route } from './rest.js';
 import { messageRoute } from './sender.js';
 

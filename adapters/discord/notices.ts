@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { emojiChanges, type Notice, notice } from '../../src/adapter/index.js';
-import { DiscordId } from './inbound.js';
+import { DiscordId } from './objects.js';
 import type { Places } from './places.js';
 import {
   DiscordChannel,

@@ -11,7 +11,7 @@ import {
   toMarkdown,
   writeTimeToken,
 } from '../../src/adapter/index.js';
-import { isDiscordId } from './inbound.js';
+import { isDiscordId } from './objects.js';
 
 const LONGEST_NAME = 80;
 const MOST_PINGS = 100;

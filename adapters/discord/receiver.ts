@@ -11,9 +11,10 @@ import {
   type User,
 } from '../../src/adapter/index.js';
 import { NO_CONTENT } from './gateway.js';
-import { DiscordId, DiscordMessage, isEmptied, isWritten, toTreeMessage, toUser } from './inbound.js';
+import { toTreeMessage, toUser } from './inbound.js';
 import { acknowledge, Interaction, toInteractionEvent } from './interactions.js';
 import { Notices, nativeNotice } from './notices.js';
+import { DiscordId, DiscordMessage, isEmptied, isWritten } from './objects.js';
 import type { Places } from './places.js';
 import { DiscordChannel, DiscordEmoji, FullMember, toEmoji, toFullMember } from './resources.js';
 import type { DiscordRest } from './rest.js';

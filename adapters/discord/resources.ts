@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type Channel, ChannelType, type Emoji, type Guild, type GuildMember } from '../../src/adapter/index.js';
-import { type Directory, DiscordId, DiscordMember, DiscordUser, maybeText, toMember, toUser } from './inbound.js';
+import { type Directory, toMember, toUser } from './inbound.js';
+import { DiscordId, DiscordMember, DiscordUser, maybeText } from './objects.js';
 
 /** Discord's number for each of Satori's types. */
 export const DISCORD_TYPES = {

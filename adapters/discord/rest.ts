@@ -2,10 +2,8 @@ import type { Readable } from 'node:stream';
 import {
   DefaultUserAgent,
   DiscordAPIError,
-  HTTPError,
   type InternalRequest,
   makeURLSearchParams,
-  RateLimitError,
   REST,
   RESTEvents,
   type RESTOptions,
@@ -16,22 +14,16 @@ import {
   type Attachment,
   Buckets,
   badPageToken,
-  failureOfNetwork,
-  failureOfStatus,
   type HttpResponse,
   httpRequest,
   multipart,
   type NativeRequest,
-  PlatformFailure,
-  RateLimited,
   Refused,
   readAnswer,
   readJson,
-  retryAfterMs,
-  Unavailable,
 } from '../../src/adapter/index.js';
-import { cureFor } from './cures.js';
-import { isDiscordId } from './inbound.js';
+import { BAD_TOKEN, failureOfUpload, toFailure, withCure } from './failures.js';
+import { isDiscordId } from './objects.js';
 import type { Settings } from './settings.js';
 
 const METHODS = {
@@ -41,32 +33,6 @@ const METHODS = {
   PATCH: RequestMethod.Patch,
   DELETE: RequestMethod.Delete,
 };
-const SHORTEST_WAIT_MS = 100;
-/** Unknown webhook, and invalid webhook token. */
-const WEBHOOK_GONE = new Set<string | number>([10015, 50027]);
-
-const Fault = z
-  .object({ code: z.number(), message: z.string(), errors: z.unknown(), retry_after: z.number(), global: z.boolean() })
-  .partial();
-
-export const BAD_TOKEN =
-  'Discord rejects the bot token; reset it in the developer portal under Bot, and update the config';
-
-export class WebhookGone extends Unavailable {
-  constructor() {
-    super("the channel's webhook has been deleted");
-  }
-}
-
-export class DiscordRefusal extends Refused {
-  constructor(
-    refusal: Refused,
-    readonly code: number | string | undefined,
-    readonly concernsName: boolean,
-  ) {
-    super(refusal.reason, refusal.message);
-  }
-}
 
 /** A path with ids in it. Anything else is stopped here, since it could name another route. */
 export function route(literals: TemplateStringsArray, ...ids: string[]): `/${string}` {
@@ -83,33 +49,6 @@ export function afterToken(next: string | undefined): string | undefined {
 /** By default the library repeats a failed POST three times, and sits out rate limits in a queue of its own. */
 export function restOptions({ api_url, cdn_url }: Settings): Partial<RESTOptions> {
   return { api: api_url, cdn: cdn_url, mediaProxy: cdn_url, retries: 0, rejectOnRateLimit: () => true };
-}
-
-function failureOfAnswer(status: number, code: number | string | undefined, message: string, concernsName: boolean) {
-  // Without a code it is the proxy in front of Discord that answered, and the message is not at fault.
-  if (code === undefined && status !== 413) return new Unavailable(`Discord answered ${status}`);
-  if (code !== undefined && WEBHOOK_GONE.has(code)) return new WebhookGone();
-  const failure = failureOfStatus(status, `Discord answered ${status}: ${message.replaceAll('\n', '; ')} (${code})`);
-  return failure instanceof Refused ? new DiscordRefusal(failure, code, concernsName) : failure;
-}
-
-/** The library's errors hold the address, and with it a webhook's token. Only status and text are taken over. */
-export function toFailure(error: unknown): PlatformFailure {
-  if (error instanceof PlatformFailure) return error;
-  if (error instanceof RateLimitError) {
-    const waitMs = Math.max(SHORTEST_WAIT_MS, error.retryAfter || error.timeToReset);
-    return new RateLimited(waitMs, error.global ? 'account' : 'room');
-  }
-  if (error instanceof HTTPError) return failureOfStatus(error.status, `Discord answered ${error.status}`);
-  if (!(error instanceof DiscordAPIError)) return failureOfNetwork('Discord', error);
-  return failureOfAnswer(error.status, error.code, error.message, /^username\b/m.test(error.message));
-}
-
-function withCure(failure: PlatformFailure, request: string, hasFiles: boolean): PlatformFailure {
-  if (!(failure instanceof DiscordRefusal)) return failure;
-  const cure = cureFor(failure.code, request, hasFiles);
-  if (cure) failure.message += `; ${cure}`;
-  return failure;
 }
 
 export class DiscordRest {
@@ -165,22 +104,10 @@ export class DiscordRest {
     const named = Object.fromEntries(files.map((file, index) => [`files[${index}]`, file]));
     const form = multipart({ payload_json: JSON.stringify(body), ...named });
     const response = await this.native({ ...form, method: 'POST', path: `${fullRoute.slice(1)}?${query}` }, auth);
-    const { status } = response;
     this.learnLimit(fullRoute, response.header);
     const answer = await readJson('Discord', response);
-    if (status < 300) return answer;
-    const fault = Fault.catch({}).parse(answer);
-    if (status === 429) {
-      const waitMs = fault.retry_after === undefined ? (retryAfterMs(response) ?? 1000) : fault.retry_after * 1000;
-      throw new RateLimited(Math.max(SHORTEST_WAIT_MS, waitMs), fault.global ? 'account' : 'room');
-    }
-    if (status >= 500) throw failureOfStatus(status, `Discord answered ${status}`);
-    throw failureOfAnswer(
-      status,
-      fault.code,
-      fault.message ?? '',
-      JSON.stringify(fault.errors ?? {}).startsWith('{"username"'),
-    );
+    if (response.status < 300) return answer;
+    throw failureOfUpload(response, answer);
   }
 
   /** A call whose answer says nothing beyond its status. */

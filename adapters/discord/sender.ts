@@ -13,11 +13,12 @@ import {
   Unavailable,
   type Voice,
 } from '../../src/adapter/index.js';
-import { DiscordId, DiscordMessage } from './inbound.js';
+import { DiscordRefusal, WebhookGone } from './failures.js';
+import { DiscordId, DiscordMessage } from './objects.js';
 import { toMessageBody, toWebhookName } from './outbound.js';
 import type { Places } from './places.js';
 import { isForum } from './resources.js';
-import { DiscordRefusal, type DiscordRest, route, WebhookGone } from './rest.js';
+import { type DiscordRest, route } from './rest.js';
 import type { Identity, Webhooks } from './webhooks.js';
 
 const BOT: Voice = { id: 'bot', showsAuthor: false, replies: true };

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { type Context, isRefusal, Recent, type User } from '../../src/adapter/index.js';
-import { DiscordId } from './inbound.js';
+import { DiscordId } from './objects.js';
 import type { DiscordRest } from './rest.js';
 
 const Webhook = z.object({ id: DiscordId, token: z.string().regex(/^[\w.-]+$/) });

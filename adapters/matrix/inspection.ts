@@ -11,7 +11,8 @@ import {
 } from '../../src/adapter/index.js';
 import { looseText } from './content.js';
 import { SPACE } from './directory.js';
-import { Homeserver, path, TokenRejected } from './homeserver.js';
+import { Homeserver, path } from './homeserver.js';
+import { TokenRejected } from './requests.js';
 import { roomInspector } from './room-inspection.js';
 import { ping, requireOwnToken, whyUnreachable } from './service-link.js';
 import { isService, type Settings } from './settings.js';

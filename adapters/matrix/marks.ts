@@ -12,9 +12,10 @@ import {
   type User,
   unlessRefused,
 } from '../../src/adapter/index.js';
-import { type Homeserver, MatrixRefusal, path } from './homeserver.js';
+import { type Homeserver, path } from './homeserver.js';
 import { annotationOf, MatrixEvent } from './inbound.js';
 import type { Members } from './members.js';
+import { MatrixRefusal } from './requests.js';
 
 export const PINNED = 'm.room.pinned_events';
 const Relations = z.object({ chunk: z.array(MatrixEvent), next_batch: z.string().optional() });

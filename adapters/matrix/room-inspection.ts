@@ -9,8 +9,9 @@ import {
   withCure,
 } from '../../src/adapter/index.js';
 import { looseText } from './content.js';
-import { type Homeserver, MatrixRefusal, path } from './homeserver.js';
+import { type Homeserver, path } from './homeserver.js';
 import { Levels, levelToWrite } from './power.js';
+import { MatrixRefusal } from './requests.js';
 import { roomNamed } from './standing.js';
 
 const ENCRYPTED = finding.failed(

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { type Context, isRefusal, Refused, sha256 } from '../../src/adapter/index.js';
-import { type Homeserver, path, TokenRejected } from './homeserver.js';
+import { type Homeserver, path } from './homeserver.js';
 import type { Link } from './link.js';
+import { TokenRejected } from './requests.js';
 import { botId, type UserSettings } from './settings.js';
 import type { Sync } from './sync.js';
 
