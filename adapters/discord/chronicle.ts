@@ -4,6 +4,7 @@ import { idAt, readPage } from './history.js';
 import { toTreeMessage } from './inbound.js';
 import type { Marks } from './marks.js';
 import { DiscordMember, DiscordMessage, isDiscordId, isWritten } from './objects.js';
+import type { Own } from './own.js';
 import type { Places } from './places.js';
 import { isForum, isOpenThread, toEmoji } from './resources.js';
 import { type DiscordRest, route } from './rest.js';
@@ -11,11 +12,6 @@ import { messageRoute } from './sender.js';
 
 const UNKNOWN_MESSAGE = 10008;
 const KEEP_MEMBER_MS = 60_000;
-
-interface Own {
-  user(): User;
-  wrote(message: DiscordMessage): Promise<boolean>;
-}
 
 /** Discord's history, for catching up. */
 export class DiscordChronicle implements Chronicle {

@@ -1,25 +1,16 @@
 import { z } from 'zod';
 import {
   type Author,
-  asCopy,
-  CLOCK_MARGIN_MS,
   type Client,
   type Context,
   type Draft,
-  fingerprint,
   type HttpResponse,
-  type List,
-  messagesNear,
   type NativeRequest,
-  type PageSource,
-  type Params,
   type Place,
   type Posted,
   requireVisible,
-  type TreeMessage,
   Unavailable,
   type User,
-  unlessRefused,
   type Voice,
 } from '../../src/adapter/index.js';
 import { channelNamed, isChannelName } from './channel-names.js';
@@ -27,17 +18,16 @@ import { Channels } from './channels.js';
 import { DiscordChronicle } from './chronicle.js';
 import { Gateway } from './gateway.js';
 import { Guilds } from './guilds.js';
-import { idAt, readHistory, readPage } from './history.js';
-import { toTreeMessage, toUser } from './inbound.js';
+import { toUser } from './inbound.js';
 import { Marks } from './marks.js';
-import { DiscordId, DiscordMessage, DiscordUser, isWritten } from './objects.js';
-import { toDiscordText } from './outbound.js';
+import { Messages } from './messages.js';
+import { DiscordId, type DiscordMessage, DiscordUser } from './objects.js';
 import { MEMBERS_INTENT } from './permissions.js';
 import { Places } from './places.js';
 import { Receiver } from './receiver.js';
-import { isForum, isOpenThread } from './resources.js';
+import { isOpenThread } from './resources.js';
 import { DiscordRest } from './rest.js';
-import { messageRoute, Sender } from './sender.js';
+import { Sender } from './sender.js';
 import type { Settings } from './settings.js';
 import { type Identity, Webhooks } from './webhooks.js';
 
@@ -50,11 +40,11 @@ export class DiscordClient implements Client {
   readonly channels: Channels;
   readonly guilds: Guilds;
   readonly marks: Marks;
+  readonly messages: Messages;
   private readonly rest: DiscordRest;
   private readonly webhooks: Webhooks;
   private readonly places: Places;
   private readonly receiver: Receiver;
-  private readonly chronicle: DiscordChronicle;
   private gateway: Gateway | undefined;
   private opened: Promise<void> | undefined;
   private login: Identity | undefined;
@@ -77,8 +67,9 @@ export class DiscordClient implements Client {
       wrote: (message: DiscordMessage) => this.isOwn(message),
       pinned: (messageId: string, isPinned: boolean) => this.marks.pinEchoes.covers(messageId, isPinned),
     };
-    this.chronicle = new DiscordChronicle(this.rest, this.places, this.marks, own);
-    this.receiver = new Receiver(context, this.rest, this.places, own, this.chronicle);
+    const chronicle = new DiscordChronicle(this.rest, this.places, this.marks, own);
+    this.messages = new Messages(this.rest, this.places, this.marks, chronicle, own);
+    this.receiver = new Receiver(context, this.rest, this.places, own, chronicle);
     context.onUnbridged((channel) => this.followed.delete(channel));
   }
 
@@ -150,54 +141,8 @@ export class DiscordClient implements Client {
     return guild && `https://discord.com/channels/${guild}/${channel}/${messageId}`;
   }
 
-  /** Webhooks have no nonce, and the bot's is remembered for a few minutes only. */
-  async findPosted({ channel, content }: Draft, since: number): Promise<Posted[]> {
-    const inForum = isForum(this.places.known(channel)?.type);
-    const from = idAt(since - CLOCK_MARGIN_MS);
-    const sought = fingerprint(toDiscordText(content));
-    const found = new Map<string, Posted>();
-    const consider = async (message: DiscordMessage | undefined) => {
-      if (!message || !isWritten(message) || fingerprint(message.content) !== sought) return;
-      const { id, timestamp: createdAt } = message;
-      if (await this.isOwn(message)) found.set(id, { id, createdAt, channel: inForum ? id : undefined });
-    };
-    const pageAfter = (id: string) => readPage(this.rest, channel, 'after', id);
-    if (inForum) for (const message of await this.postsIn(channel, from)) await consider(message);
-    else for await (const { message } of messagesNear(since, this.chronicle, pageAfter)) await consider(message);
-    // A bot that may not read history is shown none.
-    for (const echo of [...this.receiver.echoes.values()]) {
-      if (echo.channel_id === channel && this.chronicle.isLater(echo.id, from)) await consider(echo);
-    }
-    return [...found.values()];
-  }
-
-  history(channel: string): PageSource<TreeMessage> {
-    const present = (message: DiscordMessage) => this.present(message);
-    return {
-      get: async (id) => present(await this.rest.call('GET', messageRoute(channel, id), DiscordMessage)),
-      read: async (direction, anchor, count) =>
-        Promise.all((await readHistory(this.rest, channel, direction, anchor, count)).map(present)),
-    };
-  }
-
-  async pinned(params: Params<'pin.list'>): Promise<List<TreeMessage>> {
-    const { data, next } = await this.marks.pins(params);
-    return { data: await Promise.all(data.map((message) => this.present(message))), next };
-  }
-
-  /** The first messages of a forum's threads that were opened from an id on. */
-  private async postsIn(forum: string, from: string): Promise<DiscordMessage[]> {
-    const found: DiscordMessage[] = [];
-    for (const id of this.gateway?.threadsIn(forum).filter((thread) => BigInt(thread) >= BigInt(from)) ?? []) {
-      const message = await unlessRefused(this.rest.call('GET', messageRoute(id, id), DiscordMessage));
-      if (message) found.push(message);
-    }
-    return found;
-  }
-
-  private async present(message: DiscordMessage): Promise<TreeMessage> {
-    const tree = toTreeMessage(message, this.places);
-    return message.webhook_id && (await this.isOwn(message)) ? asCopy(tree, this.self.user) : tree;
+  findPosted(draft: Draft, since: number): Promise<Posted[]> {
+    return this.messages.find(draft, since, this.receiver.echoes);
   }
 
   private get self(): Identity {

@@ -44,8 +44,8 @@ export const discord = defineAdapter({
     'message.create': (client, draft) => client.sender.post(draft),
     'message.update': (client, draft) => client.sender.edit(draft),
     'message.delete': (client, removal) => client.sender.remove(removal),
-    'message.get': (client, { channel_id, message_id }) => client.history(channel_id).get(message_id),
-    'message.list': (client, params) => listMessages(params, client.history(params.channel_id)),
+    'message.get': (client, { channel_id, message_id }) => client.messages.history(channel_id).get(message_id),
+    'message.list': (client, params) => listMessages(params, client.messages.history(params.channel_id)),
     'channel.get': (client, { channel_id }) => client.channels.get(channel_id),
     'channel.list': (client, { guild_id }) => client.channels.list(guild_id),
     'channel.create': (client, params) => client.channels.create(params),
@@ -75,6 +75,6 @@ export const discord = defineAdapter({
     'typing.create': (client, { channel_id }) => client.marks.showTyping(channel_id),
     'pin.create': (client, params) => client.marks.pin(params, true),
     'pin.delete': (client, params) => client.marks.pin(params, false),
-    'pin.list': (client, params) => client.pinned(params),
+    'pin.list': (client, params) => client.messages.pinned(params),
   },
 });

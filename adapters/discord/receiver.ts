@@ -8,13 +8,13 @@ import {
   messageOf,
   type PlatformEvent,
   Recent,
-  type User,
 } from '../../src/adapter/index.js';
 import { NO_CONTENT } from './gateway.js';
 import { toTreeMessage, toUser } from './inbound.js';
 import { acknowledge, Interaction, toInteractionEvent } from './interactions.js';
 import { Notices, nativeNotice } from './notices.js';
 import { DiscordId, DiscordMessage, isEmptied, isWritten } from './objects.js';
+import type { Own } from './own.js';
 import type { Places } from './places.js';
 import { DiscordChannel, DiscordEmoji, FullMember, toEmoji, toFullMember } from './resources.js';
 import type { DiscordRest } from './rest.js';
@@ -28,12 +28,6 @@ const Typing = InChannel.extend(byMember);
 
 type Where = z.infer<typeof InChannel>;
 type Convert = () => Promise<PlatformEvent | undefined>;
-
-interface Own {
-  user(): User;
-  pinned(messageId: string, isPinned: boolean): boolean;
-  wrote(message: DiscordMessage): Promise<boolean>;
-}
 
 /** Passes the gateway's events to the core, without the echoes of what Roomspan did. */
 export class Receiver {

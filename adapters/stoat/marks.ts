@@ -42,6 +42,7 @@ export class Marks {
   async reactors({ channel_id, message_id, emoji_id, next }: Params<'reaction.list'>): Promise<List<User>> {
     const { reactions } = await this.messages.fetch(channel_id, message_id);
     const ids = Object.entries(reactions ?? {}).flatMap(([emoji, users]) =>
+      // Stoat takes an emoji with or without its variation selector.
       bareEmoji(emoji) === bareEmoji(emoji_id) ? users : [],
     );
     return pageOf(

@@ -20,6 +20,7 @@ export class Marks {
   /** A second reaction would replace the bot's first, which still stands for someone. */
   async react({ channel_id, message_id, emoji_id }: Params<'reaction.create'>): Promise<void> {
     const { key, held } = await this.heldOn(channel_id, message_id);
+    // Telegram's emoji have no variation selectors.
     const emoji = bareEmoji(emoji_id);
     if (held !== undefined && held !== emoji) throw new Refused('bad_request', 'a bot has one reaction on a message');
     await this.setReaction(channel_id, message_id, [emoji]);

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { isIP, Socket as TcpSocket } from 'node:net';
 import { StringDecoder } from 'node:string_decoder';
 import { type ConnectionOptions, connect as connectTls } from 'node:tls';
-import type { Client, xml } from '@xmpp/client';
+import type { Client } from '@xmpp/client';
 import { Unavailable } from '../failures.js';
 import { setting } from '../settings.js';
 import { webSocketLink } from './websocket-link.js';
