@@ -49,7 +49,6 @@ export class DiscordClient implements Client {
   private opened: Promise<void> | undefined;
   private login: Identity | undefined;
   private seesMembers = false;
-  private followed = new Set<string>();
 
   constructor(
     private readonly settings: Settings,
@@ -70,7 +69,6 @@ export class DiscordClient implements Client {
     const chronicle = new DiscordChronicle(this.rest, this.places, this.marks, own);
     this.messages = new Messages(this.rest, this.places, this.marks, chronicle, own);
     this.receiver = new Receiver(context, this.rest, this.places, own, chronicle);
-    context.onUnbridged((channel) => this.followed.delete(channel));
   }
 
   async connect(ended: AbortSignal): Promise<User> {
@@ -127,9 +125,7 @@ export class DiscordClient implements Client {
   async join(channel: string): Promise<void> {
     if (!this.gateway?.channel(channel))
       await requireVisible(this.rest.call('GET', `/channels/${channel}`, z.unknown()));
-    if (this.followed.has(channel)) return;
-    await this.receiver.catchUp.follow(channel);
-    this.followed.add(channel);
+    await this.receiver.catchUp.followIfNew(channel);
   }
 
   voice(channel: string, author: Author | undefined, earlier?: string): Promise<Voice> {
@@ -159,8 +155,8 @@ export class DiscordClient implements Client {
   private dispatched(type: string, data: unknown): void {
     if (type === 'READY') {
       // Also after a session that could not be resumed. Which channels are threads is known once the guilds have come.
-      this.followed = new Set(this.context.bridged().filter((name) => !isChannelName(name)));
-      this.receiver.catchUp.followAll(this.opened, [...this.followed]);
+      const ids = this.context.bridged().filter((name) => !isChannelName(name));
+      this.receiver.catchUp.followAll(this.opened, ids);
       const ready = Ready.safeParse(data).data;
       const user = ready && toUser(ready.user, this.settings.cdn_url);
       if (user) this.login = { user, applicationId: ready?.application?.id };

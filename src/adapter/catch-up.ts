@@ -26,6 +26,8 @@ export class CatchUp<Cursor, Mark> {
   /** The rooms whose gap has not been read in this session. */
   private behind = new Set<string>();
   private followed = new Set<string>();
+  /** The rooms for which `follow` has been called in this session, and has not failed. */
+  private begun = new Set<string>();
   private readonly polled = new Set<string>();
   private readonly troubles = new Map<string, string>();
   private session = new AbortController();
@@ -39,6 +41,7 @@ export class CatchUp<Cursor, Mark> {
     context.onUnbridged((channel) => {
       this.behind.delete(channel);
       this.followed.delete(channel);
+      this.begun.delete(channel);
     });
   }
 
@@ -48,6 +51,7 @@ export class CatchUp<Cursor, Mark> {
     this.session = new AbortController();
     this.behind = new Set(this.context.bridged());
     this.followed = new Set();
+    this.begun = new Set();
     this.polled.clear();
     this.cursors.loaded().catch(() => {});
     if (this.context.catchUpLimit === 0) this.cursors.clear();
@@ -58,7 +62,7 @@ export class CatchUp<Cursor, Mark> {
    * is written from now on will cross, so `join` can wait for it.
    */
   follow(channel: string, listening: Promise<unknown> = Promise.resolve()): Promise<void> {
-    const { context, cursors, gaps, behind, followed } = this;
+    const { context, cursors, gaps, behind, followed, begun } = this;
     const { signal } = this.session;
     if (!context.isBridged(channel)) return listening.then(() => {});
     const start = async () => {
@@ -70,6 +74,8 @@ export class CatchUp<Cursor, Mark> {
     };
     const hasGap = start();
     behind.add(channel);
+    begun.add(channel);
+    hasGap.catch(() => begun.delete(channel));
     void this.inbox.add(channel, async () => {
       const reads = await hasGap.catch(() => undefined);
       if (reads === undefined || (reads && !(await this.readGap(channel, signal)))) return undefined;
@@ -80,9 +86,9 @@ export class CatchUp<Cursor, Mark> {
     return hasGap.then(() => {});
   }
 
-  /** For a `join` after `followAll`, which leaves out a room that is bridged later. */
+  /** For a `join` after `followAll`, which leaves out a room that is bridged later, and tries each only once. */
   async followIfNew(channel: string): Promise<void> {
-    if (!this.behind.has(channel) && !this.followed.has(channel)) await this.follow(channel);
+    if (!this.begun.has(channel)) await this.follow(channel);
   }
 
   /** Begins a session in which all rooms' events arrive from `listening` on. */
