@@ -6,7 +6,14 @@ const shared = {
 };
 
 /** Quick tests that run again on PostgreSQL, through a node that has none of the accounts. */
-const ALSO_ON_POSTGRES = ['test/{unit,api,relay,cases,contract,federation}/*.test.ts'];
+const ALSO_ON_POSTGRES = [
+  'test/unit/{store,backlog}.test.ts',
+  'test/api/{events,files,internal,requests,tokens,waiting,webhooks}.test.ts',
+  'test/relay/{outbox,routing}.test.ts',
+  'test/cases/{changes,media}.test.ts',
+  'test/contract/{local,matrix,webhook}.test.ts',
+  'test/federation/relays.test.ts',
+];
 
 export default defineConfig({
   test: {

@@ -76,7 +76,7 @@ export class Cache {
     const { id, fetchedAt = 0 } = cached;
     const isStale = fetchedAt < freshSince;
     try {
-      if (isStale) return await this.add(url, maxBytes);
+      if (isStale) return await this.add(url, maxBytes, id);
     } catch (error) {
       if (isRefusal(error, 'too_large')) throw error;
     }
@@ -84,15 +84,17 @@ export class Cache {
     return cached;
   }
 
-  private async add(url: string, maxBytes: number): Promise<StoredFile> {
+  private async add(url: string, maxBytes: number, stale?: bigint): Promise<StoredFile> {
     const { contentType: type, name, size = 0, stream } = await this.fetch(url);
     const timer = setTimeout(() => stream.destroy(), LONGEST_FETCH_MS);
     this.streams.add(stream);
     try {
       if (this.isClosed) throw new Unavailable('Roomspan is stopping');
       if (size > maxBytes) throw new TooLarge(size);
-      const file = await writeFile(this.store, { type, name, bytes: capped(stream, maxBytes) });
-      await this.store.write(({ files }) => files.finishCached(file.id, this.keyOf(url), Date.now()));
+      const written = await writeFile(this.store, { type, name, bytes: capped(stream, maxBytes) });
+      const file = await this.store.write(({ files }) =>
+        files.finishCached(written, this.keyOf(url), Date.now(), stale),
+      );
       while (await this.store.write(({ files }) => files.shrinkCache(this.settings.cache_size)));
       return file;
     } catch (error) {

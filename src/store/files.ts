@@ -55,11 +55,17 @@ export class Files {
     await this.sql.run('UPDATE files SET held_at = ? WHERE key = ? AND held_at IS NOT NULL', Date.now(), key);
   }
 
-  /** Replaces an earlier copy. */
-  async finishCached(id: bigint, key: string, now: number): Promise<void> {
-    await this.forget(key);
+  /** Replaces the `stale` copy. One that another node has added meanwhile may be in use, so that one stays and is given. */
+  async finishCached(file: StoredFile, key: string, now: number, stale?: bigint): Promise<StoredFile> {
+    const earlier = await this.find(key);
+    if (earlier && earlier.id !== stale) {
+      await this.remove(file.id);
+      return earlier;
+    }
+    if (earlier) await this.remove(earlier.id);
     const statement = 'UPDATE files SET key = ?, expires_at = NULL, fetched_at = ?, used_at = ? WHERE id = ?';
-    await this.sql.run(statement, key, now, now, id);
+    await this.sql.run(statement, key, now, now, file.id);
+    return file;
   }
 
   async touch(id: bigint, usedAt: number, fetchedAt: number): Promise<void> {

@@ -5,6 +5,7 @@ import { Sqlite } from '../../src/store/driver.js';
 import { startDiscord } from '../stand-ins/discord/index.js';
 import { download, sourceIn } from '../support/api.js';
 import { PIXEL, serve } from '../support/basics.js';
+import { isOnPostgres } from '../support/database.js';
 import { bridgeDiscord } from '../support/discord.js';
 import { localAccount, startRelay } from '../support/relay.js';
 
@@ -104,7 +105,7 @@ test('a data: address of many megabytes is stored, and other rooms get the file'
   expect(await statusOf(`"data:image/png;base64,${'A'.repeat(1_000_001)}"`)).toBe(413);
 });
 
-test('an upload expires unless a message holds it', async () => {
+test.skipIf(isOnPostgres())('an upload expires unless a message holds it', async () => {
   const { url, web, stop, start: startAgain, databaseFile } = await start();
   const [used, unused] = [await web.upload(PIXEL), await web.upload(Buffer.from('other'))];
   expect(await web.upload(PIXEL)).toBe(used);

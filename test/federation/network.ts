@@ -49,10 +49,9 @@ export async function silence(sites: Site[]): Promise<void> {
     site.query(`SELECT max(sn) AS sn FROM events WHERE account LIKE '${accounts}'`)[0].sn;
   const isCaughtUp = (site: Site) =>
     site
-      .query(
-        "SELECT value ->> '$.value.endpoint' AS url, value ->> '$.value.sn' AS sn FROM state WHERE key LIKE '%:cursor'",
-      )
-      .every(({ url, sn }) =>
+      .query("SELECT value FROM state WHERE key LIKE '%:cursor'")
+      .map(({ value }) => JSON.parse(value).value)
+      .every(({ endpoint: url, sn }) =>
         sites.every((peer) => peer.url !== url || sn >= Math.max(newest(peer, 'web%'), newest(peer, 'discord'))),
       );
   let before = '';

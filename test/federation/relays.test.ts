@@ -7,6 +7,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { CHANNEL, DISCORD, startDiscord } from '../stand-ins/discord/index.js';
 import { download, sourceIn } from '../support/api.js';
 import { PIXEL } from '../support/basics.js';
+import { isOnPostgres } from '../support/database.js';
 import { listen } from '../support/events.js';
 import { localAccount, type Setup, satoriAccount, startRelay } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
@@ -236,20 +237,23 @@ test('a send whose outcome is unknown is not repeated, and its message can still
   expect([lost, near.deadLetters()]).toEqual([[], []]);
 });
 
-test('a relay that has seen no event yet still resumes, and reads a replaced database from its start', async () => {
-  const {
-    views: [near, far],
-    silent,
-  } = await startNetwork([[1], []]);
-  await near.stop();
-  await far.guest.say('while away');
-  await near.start();
-  await near.find('while away');
-  await Promise.all([near.stop(), far.stop()]);
-  rmSync(dirname(far.databaseFile), { recursive: true });
-  await far.start();
-  await far.guest.say('a new life');
-  await near.start();
-  await silent();
-  expect(await near.api.texts('lobby')).toEqual(['while away', 'a new life']);
-});
+test.skipIf(isOnPostgres())(
+  'a relay that has seen no event yet still resumes, and reads a replaced database from its start',
+  async () => {
+    const {
+      views: [near, far],
+      silent,
+    } = await startNetwork([[1], []]);
+    await near.stop();
+    await far.guest.say('while away');
+    await near.start();
+    await near.find('while away');
+    await Promise.all([near.stop(), far.stop()]);
+    rmSync(dirname(far.databaseFile), { recursive: true });
+    await far.start();
+    await far.guest.say('a new life');
+    await near.start();
+    await silent();
+    expect(await near.api.texts('lobby')).toEqual(['while away', 'a new life']);
+  },
+);

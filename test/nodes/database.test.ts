@@ -93,6 +93,26 @@ test('a commit whose answer is lost is said to be in doubt, and the store goes o
   expect(await store.write((transaction) => addEvent(transaction, 'next'))).toBe(2);
 });
 
+test('a node that hears of its commit only after its session has ended is not confirmed until it has a new one', async () => {
+  const database = newPostgresDatabase();
+  const wire = await wireTo(database);
+  const [late, other] = [await open(wire.url), await open(database)];
+  let sessions = 0;
+  await late.onRevised(({ roster }) => roster.enter('late', String(++sessions)));
+  const written = late.write(async (transaction) => {
+    transaction.tell({ of: 'events' });
+    wire.cutWithin = (chunk) => (chunk.includes('"events"') ? chunk.length : undefined);
+  });
+  await eventually(async () => (await other.read.roster.living()).length === 0);
+  // The last chunk says that the session has ended.
+  for (const pass of wire.withheld.slice(0, -1)) pass();
+  await written;
+  const confirmed = late.sharing?.confirm().then(() => sessions);
+  await other.check();
+  wire.mend();
+  expect(await confirmed).toBe(2);
+});
+
 test('a session that falls silent in the middle of a statement loses the write lock', async () => {
   const database = newPostgresDatabase();
   const wire = await wireTo(database);

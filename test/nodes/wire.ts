@@ -12,6 +12,8 @@ export async function wireTo(database: string) {
     isCut: false,
     /** Gives how many bytes of a chunk reach the database before the wire is cut. */
     cutWithin: (_chunk: Buffer): number | undefined => undefined,
+    /** Each passes on a chunk that the database has sent while the wire was cut. */
+    withheld: [] as (() => void)[],
     /** Breaks the connections that were open while it was cut. */
     mend() {
       wire.isCut = false;
@@ -27,7 +29,7 @@ export async function wireTo(database: string) {
       wire.isCut = length !== undefined;
       far.write(chunk.subarray(0, length));
     });
-    far.on('data', (chunk) => wire.isCut || near.write(chunk));
+    far.on('data', (chunk) => (wire.isCut ? wire.withheld.push(() => near.write(chunk)) : near.write(chunk)));
     for (const [one, other] of [
       [near, far],
       [far, near],

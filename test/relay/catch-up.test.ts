@@ -239,7 +239,7 @@ test("a crash loop stays below a day's logins, and the first restarts do not wai
 
 test('the count of logins outlasts a restart', async () => {
   const { relay } = await bridgeDiscord();
-  const due = () => relay.query("SELECT value ->> 'value' AS due FROM state WHERE key LIKE '%:logins-due'")[0].due;
+  const due = () => JSON.parse(relay.query("SELECT value FROM state WHERE key LIKE '%:logins-due'")[0].value).value;
   const before = due();
   await relay.restart();
   expect(due() - before).toBe(144_000);

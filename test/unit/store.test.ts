@@ -81,6 +81,19 @@ test('an idempotency key is kept for a day after its outcome, and for as long as
   expect(await keptAfter(25)).toEqual([0, 1]);
 });
 
+test('of two copies that were fetched at once the first stays, and a stale one is replaced', async () => {
+  const { store } = await open();
+  const cache = (id: bigint, stale?: bigint) =>
+    store.write(async ({ files }) => {
+      const file = { id, type: 'text/plain', name: undefined, size: 1, fetchedAt: undefined };
+      await files.addChunk(file, 0, Buffer.from(`${id}`), 0);
+      return (await files.finishCached(file, 'key', 1, stale)).id;
+    });
+  const stored = async () => (await Promise.all([1n, 2n, 3n].map((id) => store.read.files.chunk(id, 0)))).join('');
+  expect([await cache(1n), await cache(2n), await stored()]).toEqual([1n, 1n, '1']);
+  expect([await cache(3n, 1n), await stored()]).toEqual([3n, '3']);
+});
+
 test('a file that is in use, newer, foreign or no database is refused by name', async () => {
   const { store, path } = await open(join(scratchFolder(), 'test.db'));
   if (process.platform !== 'win32') expect(statSync(path).mode & 0o777).toBe(0o600);
