@@ -1,0 +1,23 @@
+// What a process uses, read from outside it. Needs Linux.
+import { readFileSync, writeFileSync } from 'node:fs';
+
+const MS_PER_TICK = 10;
+
+export function usageOf(pid: number) {
+  const read = (file: string) => readFileSync(`/proc/${pid}/${file}`, 'utf8');
+  const megabytes = (key: string) => (Number(new RegExp(`${key}:\\s*(\\d+)`).exec(read('status'))?.[1]) * 1024) / 1e6;
+  return {
+    /** Of all its threads, in the kernel too. */
+    cpuMs() {
+      const [user, system] = read('stat').split(') ')[1].split(' ').slice(11);
+      return (Number(user) + Number(system)) * MS_PER_TICK;
+    },
+    residentMb: () => megabytes('VmRSS'),
+    /** The kernel keeps the peak, so no moment is missed. */
+    async peakMbDuring(work: () => Promise<unknown>) {
+      writeFileSync(`/proc/${pid}/clear_refs`, '5');
+      await work();
+      return megabytes('VmHWM');
+    },
+  };
+}
