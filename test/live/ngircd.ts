@@ -39,6 +39,7 @@ MotdPhrase = Hello
 ${password ? `Password = ${password}` : ''}
 [Limits]
 MaxConnectionsIP = 0
+MaxJoins = 0
 MaxNickLength = 30
 ${penalizes ? '' : 'MaxPenaltyTime = 0'}
 [Options]

@@ -40,7 +40,7 @@ function homeserverConfig(folder: string, port: number) {
 }
 
 /** A real Synapse on loopback, with the registration file that the built command writes. */
-export async function startSynapse() {
+export async function startSynapse(settings: object = {}) {
   const python = installPython(`synapse-${VERSION}`, [`matrix-synapse==${VERSION}`]);
   const folder = mkdtempSync(join(tmpdir(), 'roomspan-synapse-'));
   const [port, relayPort] = [await freePort(), await freePort()];
@@ -48,7 +48,7 @@ export async function startSynapse() {
   const matrix = matrixAccount(url);
   writeFileSync(join(folder, 'roomspan.yaml'), stringify({ server: { port: relayPort }, accounts: { matrix } }));
   execFileSync(process.execPath, [resolve('dist/src/cli/main.js'), 'registration', 'matrix'], { cwd: folder });
-  writeFileSync(join(folder, 'homeserver.yaml'), stringify(homeserverConfig(folder, port)));
+  writeFileSync(join(folder, 'homeserver.yaml'), stringify({ ...homeserverConfig(folder, port), ...settings }));
 
   const command = ['-m', 'synapse.app.homeserver', '--config-path', 'homeserver.yaml'];
   execFileSync(python, [...command, '--generate-keys'], { cwd: folder });
