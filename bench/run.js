@@ -1,14 +1,19 @@
 // `npm run bench`. Each row is a vitest file, so that it can start the servers of the live tests.
+import { accessSync, constants, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { startVitest } from 'vitest/node';
-import { ROWS } from './report/goals.js';
+import { GOALS, ROWS } from './report/goals.js';
+import { publish } from './report/publish.js';
 import { tableOf } from './report/table.js';
 
+/** It is no part of the table, and runs only when it is named. */
+const BACKLOG = 'backlog';
+
 function rowsIn(list) {
-  const unknown = list.split(',').find((row) => !ROWS.includes(row));
-  if (unknown !== undefined) throw new InvalidArgumentError(`The rows are ${ROWS.join(', ')}.`);
-  return list.split(',');
+  const [known, rows] = [[...ROWS, BACKLOG], list.split(',')];
+  if (!rows.every((row) => known.includes(row))) throw new InvalidArgumentError(`The rows are ${known.join(', ')}.`);
+  return rows;
 }
 
 function count(text) {
@@ -16,17 +21,42 @@ function count(text) {
   return Number(text);
 }
 
-const options = new Command('npm run bench --')
+/** npm runs scripts in the project's folder, wherever it was called. */
+const absolute = (path) => resolve(process.env.INIT_CWD ?? '', path);
+
+function program(path) {
+  try {
+    accessSync(absolute(path), constants.X_OK);
+    if (statSync(absolute(path)).isFile()) return absolute(path);
+  } catch {}
+  throw new InvalidArgumentError('No program is there.');
+}
+
+const command = new Command('npm run bench --')
   .option('--only <rows>', 'the rows to run, separated by commas', rowsIn, ROWS)
+  .option('--skip <rows>', 'the rows to leave out', rowsIn, [])
   .option('--rounds <n>', 'each figure is the median of so many rounds', count, 5)
-  .option('--profile <folder>', 'keep a CPU profile of each Roomspan process there', (path) => resolve(path))
-  .parse()
-  .opts();
+  .option('--soak <minutes>', 'the length of the soak', count, 30)
+  .option('--matterbridge <path>', "matterbridge's binary", program)
+  .option('--profile <folder>', 'keep a CPU profile of each Roomspan process there', absolute)
+  .option('--write', 'put the figures in docs/performance.md and its chart; those of other rows stay');
+const options = command.parse().opts();
+const rows = options.only.filter((row) => !options.skip.includes(row));
+if (process.platform !== 'linux') command.error('The benchmark reads /proc, so it needs Linux.');
+if (rows.length === 0) command.error('No row is left to run.');
+if (options.write && options.profile) command.error('Profiling slows Roomspan, so --write does not go with --profile.');
+const lacksPeer =
+  !options.matterbridge &&
+  Object.values(GOALS).some(({ row, baseline }) => rows.includes(row) && baseline === 'matterbridge');
+const say = (text) => process.stdout.write(`${text}\n`);
+const NO_PEER = 'There is no matterbridge to compare with, so Roomspan runs alone; name one with --matterbridge.';
+if (lacksPeer) say(NO_PEER);
 
 const vitest = await startVitest('test', [], {
   config: false,
   watch: false,
-  include: options.only.map((row) => `bench/rows/${row}.ts`),
+  include: rows.map((row) => `bench/rows/${row}.ts`),
+  globalSetup: ['bench/support/global-setup.ts'],
   provide: { options },
   fileParallelism: false,
   disableConsoleIntercept: true,
@@ -34,6 +64,10 @@ const vitest = await startVitest('test', [], {
   hookTimeout: 60_000,
   reporters: [['default', { summary: false }]],
 });
-const tests = vitest.state.getTestModules().flatMap((module) => [...module.children.allTests('passed')]);
-const figures = Object.assign({}, ...tests.map((test) => test.meta().figures));
-process.stdout.write(`${tableOf(figures)}\n`);
+const passed = vitest.state.getTestModules().flatMap((module) => [...module.children.allTests('passed')]);
+const figures = Object.assign({}, ...passed.map((test) => test.meta().figures));
+if (Object.keys(figures).length > 0) {
+  say(tableOf(figures));
+  if (lacksPeer) say(NO_PEER);
+  if (options.write) say(`Wrote ${publish(figures, options).join(', ')}`);
+}

@@ -3,13 +3,13 @@ import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Sqlite } from '../dist/src/store/driver.js';
+import { upTo } from './support/sql.js';
 
 const built = (path) => import(new URL(`../dist/src/store/${path}`, import.meta.url));
 const [{ MIGRATIONS }, { Store }] = [await built('migrations.js'), await built('store.js')];
 const [MESSAGES, DELIVERIES, ROOMS] = [1_000_000, 100_000, 500];
 const folder = mkdtempSync(join(tmpdir(), 'roomspan-upgrade-'));
 const file = join(folder, 'roomspan.db');
-const upTo = (count) => `WITH RECURSIVE ns (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM ns WHERE n < ${count})`;
 new Sqlite(file)
   .exec(`
     PRAGMA application_id = 1382904688; PRAGMA user_version = 4; ${MIGRATIONS.slice(0, 4)

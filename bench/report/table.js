@@ -3,30 +3,41 @@ import { GOALS } from './goals.js';
 /** Three digits that count. */
 export const rounded = (value) => value.toLocaleString('en', { maximumSignificantDigits: 3 });
 
-export const withUnit = (value, unit) => `${rounded(value)}${/^[/×]/.test(unit) ? '' : ' '}${unit}`;
+const withUnit = (value, unit) => `${rounded(value)}${/^[a-zµ]/i.test(unit) ? ' ' : ''}${unit}`;
 
-/** What the table and the chart say of one goal. */
-export function judge(goal, { own, base }) {
-  const unit = goal.sign ?? goal.unit;
-  const aim = `${goal.words} ${goal.sign ? '' : '+'}${withUnit(goal.bound, unit)}`;
-  if (base === undefined) return { aim, result: 'no baseline' };
-  const result = goal.compare(own, base);
-  return { aim, result: `${goal.sign || result < 0 ? '' : '+'}${withUnit(result, unit)}`, isMet: goal.holds(result) };
-}
-
-export function tableOf(figures) {
-  const lines = Object.entries(GOALS).flatMap(([id, goal]) => {
+/** The figures in the goals' order, with what the table and the chart say of each. */
+export function judge(figures) {
+  return Object.entries(GOALS).flatMap(([id, goal]) => {
     if (!figures[id]) return [];
     const { own, base } = figures[id];
-    const { aim, result, isMet } = judge(goal, figures[id]);
-    const baseline = `${goal.baseline}: ${base === undefined ? 'not run' : withUnit(base, goal.unit)}`;
-    return [
-      [goal.work, withUnit(own, goal.unit), baseline, result, aim, { true: 'yes', false: '**no**' }[isMet] ?? ''],
-    ];
+    const comparison = (value) =>
+      goal.isRatio ? `${rounded(value)}×` : `${value < 0 ? '' : '+'}${withUnit(value, goal.unit)}`;
+    const result = base === undefined ? undefined : goal.compare(own, base);
+    return {
+      ...figures[id],
+      goal,
+      isMet: result === undefined ? undefined : goal.holds(result),
+      texts: {
+        own: withUnit(own, goal.unit),
+        base: base === undefined ? 'not run' : withUnit(base, goal.unit),
+        result: result === undefined ? '' : comparison(result),
+        aim: `${goal.words} ${comparison(goal.bound)}`,
+      },
+    };
   });
-  const head = ['Work', 'Roomspan', 'Baseline', 'Result', 'Goal', 'Met'];
+}
+
+export function markdownTable(head, lines) {
   const widths = head.map((_, column) => Math.max(...[head, ...lines].map((cells) => cells[column].length)));
   return [head, widths.map((width) => '-'.repeat(width)), ...lines]
     .map((cells) => `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`)
     .join('\n');
+}
+
+export function tableOf(figures) {
+  const lines = judge(figures).map(({ goal, texts, isMet }) => {
+    const verdict = isMet === undefined ? '' : isMet ? 'yes' : '**no**';
+    return [goal.work, texts.own, `${goal.baseline}: ${texts.base}`, texts.result, texts.aim, verdict];
+  });
+  return markdownTable(['Work', 'Roomspan', 'Baseline', 'Result', 'Goal', 'Met'], lines);
 }

@@ -1,11 +1,13 @@
 // Bridges of two local rooms, and the load on them.
 import { expect } from 'vitest';
 import { CONNECTIONS, flood, requestFor } from './http.js';
-import { range } from './rounds.js';
+import { interleave, range } from './rounds.js';
 import type { Roomspan, Server } from './servers.js';
 
 export const LOGIN = { 'satori-platform': 'local', 'satori-user-id': 'web' };
 export const TEXT = 'The quick brown fox jumps over the lazy dog, and then does it again.';
+
+const [WARM_UP_MS, ROUND_MS] = [3000, 2500];
 
 /** Each joins `from-N` and `to-N`. */
 export function localBridges(count: number) {
@@ -31,7 +33,7 @@ export async function call({ port }: Server, method: string, params: object | Fo
 const copiesIn = ({ ask }: Roomspan) => ask("SELECT count(*) FROM history WHERE channel LIKE 'to-%'");
 
 /** Posts over all bridges for a while. Roomspan's time runs until its backlog is empty, and every copy must be there. */
-export async function postFor(ms: number, server: Server | Roomspan, bridges: number) {
+async function postFor(ms: number, server: Server | Roomspan, bridges: number) {
   const relay = 'drained' in server ? server : undefined;
   const requests = range(bridges).map((n) =>
     requestFor('message.create', LOGIN, { channel_id: `from-${n}`, content: TEXT }),
@@ -49,4 +51,10 @@ export async function postFor(ms: number, server: Server | Roomspan, bridges: nu
   };
   if (relay) expect(copiesIn(relay) - copies, 'copies').toBe(posted);
   return readings;
+}
+
+/** Gives each side's rate, and its processor time for a message. */
+export async function comparePosting(title: string, sides: (Server & { bridges: number })[]) {
+  for (const side of sides) await postFor(WARM_UP_MS, side, side.bridges);
+  return interleave(title, sides, (side) => postFor(ROUND_MS, side, side.bridges));
 }

@@ -33,12 +33,12 @@ type Readings = Record<string, number>;
 export async function interleave<Side extends { name: string }>(
   title: string,
   sides: Side[],
-  measure: (side: Side) => Promise<Readings>,
+  measure: (side: Side, round: number) => Promise<Readings>,
 ): Promise<Readings[]> {
   const taken = new Map(sides.map((side) => [side, [] as Readings[]]));
   for (const round of range(options.rounds)) {
     for (const side of round % 2 ? sides.toReversed() : sides) {
-      const readings = await measure(side);
+      const readings = await measure(side, round);
       taken.get(side)?.push(readings);
       const shown = Object.entries(readings).map(([key, value]) => `${key} ${rounded(value)}`);
       note(`${title}, round ${round + 1}, ${side.name}: ${shown.join(', ')}`);
