@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import framework, { type Message } from 'irc-framework';
 import {
   failureOfNetwork,
@@ -53,6 +54,8 @@ export class Connection {
         listener.unreadable(`${singleLine(command)}: ${messageOf(error)}`);
       }
     });
+    // Otherwise the PING after a line waits until the server acknowledges that line, which it puts off for 40 ms.
+    this.client.on('raw socket connected', (socket: Socket) => socket.setNoDelay());
     this.client.on('socket close', (error: unknown) => {
       const cause = `${PEER} closed the connection${this.farewell ? `: ${this.farewell}` : ''}`;
       this.end(error && !this.farewell ? failureOfNetwork(PEER, error) : new Unavailable(cause));
