@@ -1,5 +1,6 @@
+import { createRequire } from 'node:module';
 import type { Readable } from 'node:stream';
-import { Agent, type Dispatcher, request } from 'undici';
+import type { Dispatcher } from 'undici';
 import type { z } from 'zod';
 import type { Download } from './contract.js';
 import { failureOfNetwork, OutcomeUnknown, Refused } from './failures.js';
@@ -27,14 +28,21 @@ export const LARGEST_FILE = 100 * 1024 * 1024;
 
 const TIMEOUT_MS = 15_000;
 const LARGEST_ANSWER = 32 * 1024 * 1024;
-const shared = new Agent();
+let shared: Dispatcher | undefined;
+
+const require = createRequire(import.meta.url);
+
+/** It takes 10 MB, and a relay of local and IRC rooms never needs it. Unlike an import, a load that fails is tried again. */
+export const undici = (): typeof import('undici') => require('undici');
 
 /** One request: no retry and no redirect. The caller must read or discard the stream. */
-export async function httpRequest({ peer, url, dispatcher = shared, ...options }: HttpRequest): Promise<HttpResponse> {
+export async function httpRequest({ peer, url, dispatcher, ...options }: HttpRequest): Promise<HttpResponse> {
+  const { Agent, request } = undici();
+  shared ??= new Agent();
   try {
     const { statusCode, headers, body } = await request(url, {
       ...options,
-      dispatcher,
+      dispatcher: dispatcher ?? shared,
       headersTimeout: TIMEOUT_MS,
       bodyTimeout: TIMEOUT_MS,
     });

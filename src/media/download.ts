@@ -1,7 +1,7 @@
-import { Agent } from 'undici';
+import type { Agent } from 'undici';
 import type { Download } from '../adapter/contract.js';
 import { failureOfStatus, Refused } from '../adapter/failures.js';
-import { downloadOf, httpRequest } from '../adapter/http.js';
+import { downloadOf, httpRequest, undici } from '../adapter/http.js';
 import { messageOf } from '../protocol/errors.js';
 import { type AllowList, isPublicAddress, literalIn, NOT_PUBLIC } from './addresses.js';
 
@@ -16,14 +16,13 @@ function checkedUrl(address: string, base?: URL): URL {
 
 /** Fetches addresses that came from users. Every hop must be public or allowed. */
 export class Downloader {
-  private readonly guarded: Agent;
+  private guarded: Agent | undefined;
 
-  constructor(private readonly allowed: AllowList) {
-    this.guarded = new Agent({ connect: { lookup: allowed.lookup } });
-  }
+  constructor(private readonly allowed: AllowList) {}
 
   async download(address: string): Promise<Download> {
     let url = checkedUrl(address);
+    this.guarded ??= new (undici().Agent)({ connect: { lookup: this.allowed.lookup } });
     for (let hop = 0; hop <= MOST_REDIRECTS; hop++) {
       const isAllowed = this.allowed.names(url);
       // An address written as numbers is never looked up.
