@@ -8,6 +8,7 @@ import { warningsOf } from './check.js';
 import { DEFAULT_CONFIG, packageFile, version } from './files.js';
 import { createLog } from './log.js';
 import { ConfigFollower } from './reloading.js';
+import { shrinkHeapSoon } from './start-heap.js';
 
 /** Longer than any call to a platform may take. What is cut off is settled at the next start. */
 const LONGEST_STOP_MS = 45_000;
@@ -79,6 +80,7 @@ export async function start({ config: file }: { config?: string }): Promise<void
     for (const warning of warningsOf(next)) log.warn(warning);
   });
   console.log(greeting(config, app.url, isDemo));
+  shrinkHeapSoon();
 
   const cause = await Promise.race([signalled, hungUp]);
   follower?.stop();
