@@ -1,9 +1,9 @@
-import { createRequire } from 'node:module';
 import type { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
 import type { z } from 'zod';
 import type { Download } from './contract.js';
 import { failureOfNetwork, OutcomeUnknown, Refused } from './failures.js';
+import { undici } from './on-demand.js';
 
 export interface HttpRequest {
   /** Names the server in errors, which never show the address. */
@@ -29,11 +29,6 @@ export const LARGEST_FILE = 100 * 1024 * 1024;
 const TIMEOUT_MS = 15_000;
 const LARGEST_ANSWER = 32 * 1024 * 1024;
 let shared: Dispatcher | undefined;
-
-const require = createRequire(import.meta.url);
-
-/** It takes 10 MB, and a relay of local and IRC rooms never needs it. Unlike an import, a load that fails is tried again. */
-export const undici = (): typeof import('undici') => require('undici');
 
 /** One request: no retry and no redirect. The caller must read or discard the stream. */
 export async function httpRequest({ peer, url, dispatcher, ...options }: HttpRequest): Promise<HttpResponse> {

@@ -1,7 +1,8 @@
-import { type RawData, WebSocket } from 'ws';
+import type { RawData, WebSocket } from 'ws';
 import { singleLine } from '../markup/text.js';
 import type { Logger } from './contract.js';
 import { failureOfNetwork, Unavailable } from './failures.js';
+import { ws } from './on-demand.js';
 
 const MOST_UNANSWERED = 3;
 const HANDSHAKE_MS = 15_000;
@@ -60,7 +61,7 @@ export class Socket {
   constructor(private readonly options: Options) {
     const { peer, url, headers, protocols, greeting, pingEveryMs = PING_EVERY_MS, hints } = options;
     const tls = options.takesAnyCertificate && { rejectUnauthorized: false };
-    this.socket = new WebSocket(url, protocols, { headers, handshakeTimeout: HANDSHAKE_MS, ...tls })
+    this.socket = new (ws().WebSocket)(url, protocols, { headers, handshakeTimeout: HANDSHAKE_MS, ...tls })
       .on('open', () => {
         if (greeting) this.send(greeting);
         this.pingEvery(pingEveryMs);
@@ -86,7 +87,7 @@ export class Socket {
 
   /** False if it is not open, and nothing has been sent. */
   send(frame: Outgoing): boolean {
-    if (this.socket.readyState !== WebSocket.OPEN) return false;
+    if (this.socket.readyState !== this.socket.OPEN) return false;
     this.socket.send(typeof frame === 'string' || frame instanceof Uint8Array ? frame : JSON.stringify(frame));
     return true;
   }
@@ -116,7 +117,7 @@ export class Socket {
     const isSilent = !this.socket.isPaused && ++this.unanswered > MOST_UNANSWERED;
     if (isSilent) this.end(new Unavailable(`${peer} has stopped answering`));
     if (ping) this.send(typeof ping === 'function' ? ping() : ping);
-    if ((!ping || isPingUnanswered) && this.socket.readyState === WebSocket.OPEN) this.socket.ping();
+    if ((!ping || isPingUnanswered) && this.socket.readyState === this.socket.OPEN) this.socket.ping();
   }
 
   private async receive(frame: Buffer): Promise<void> {

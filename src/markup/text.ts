@@ -1,7 +1,9 @@
-const graphemes = new Intl.Segmenter(undefined, { granularity: 'grapheme' });
+/** Made at its first use, since that loads Unicode's tables. */
+let graphemes: Intl.Segmenter | undefined;
 
 /** The last place at or before `index` that is between characters as a reader sees them. */
 export function characterBoundary(text: string, index: number): number {
+  graphemes ??= new Intl.Segmenter(undefined, { granularity: 'grapheme' });
   return graphemes.segment(text).containing(index)?.index ?? text.length;
 }
 

@@ -1,7 +1,8 @@
 import type { Agent } from 'undici';
 import type { Download } from '../adapter/contract.js';
 import { failureOfStatus, Refused } from '../adapter/failures.js';
-import { downloadOf, httpRequest, undici } from '../adapter/http.js';
+import { downloadOf, httpRequest } from '../adapter/http.js';
+import { undici } from '../adapter/on-demand.js';
 import { messageOf } from '../protocol/errors.js';
 import { type AllowList, isPublicAddress, literalIn, NOT_PUBLIC } from './addresses.js';
 

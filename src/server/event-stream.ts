@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { type WebSocket, WebSocketServer } from 'ws';
+import type { WebSocket, WebSocketServer } from 'ws';
 import { pause } from '../adapter/backoff.js';
+import { ws } from '../adapter/on-demand.js';
 import { ApiError } from '../protocol/errors.js';
 import { CloseCode } from '../protocol/signals.js';
 import { offerUpgrade, onOwnServer, refuseUpgrade } from './account-routes.js';
@@ -17,7 +18,9 @@ const CLOSING_MS = 500;
 
 /** The WebSocket at `/v1/events`. */
 export class EventStream {
-  private readonly server = new WebSocketServer({ noServer: true, maxPayload: LARGEST_FRAME });
+  /** Made for the first client. */
+  private server: WebSocketServer | undefined;
+  private isClosed = false;
   private readonly subscribers = new WeakMap<WebSocket, Subscriber>();
 
   constructor(
@@ -37,6 +40,8 @@ export class EventStream {
         throw new ApiError('not_found', 'the event stream is at /v1/events');
       }
       access.admitStranger(request);
+      if (this.isClosed) throw new ApiError('unavailable', 'Roomspan is stopping');
+      this.server ??= new (ws().WebSocketServer)({ noServer: true, maxPayload: LARGEST_FRAME });
       if (this.server.clients.size >= MOST_CLIENTS)
         throw new ApiError('rate_limited', `more than ${MOST_CLIENTS} connections`);
       this.server.handleUpgrade(request, socket, head, (client) =>
@@ -49,10 +54,12 @@ export class EventStream {
 
   /** Holds every client to the settings as they are now. */
   review(): void {
-    for (const client of this.server.clients) this.subscribers.get(client)?.review();
+    for (const client of this.server?.clients ?? []) this.subscribers.get(client)?.review();
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
+    if (!this.server) return;
     const allGone = new AbortController();
     this.server.close(() => allGone.abort());
     for (const client of this.server.clients) client.close(CloseCode.stopping, 'Roomspan is stopping');

@@ -1,8 +1,8 @@
 import type { Readable } from 'node:stream';
-import { Busboy } from '@fastify/busboy';
 import type { Request } from 'express';
 import { PlatformFailure } from '../adapter/failures.js';
 import { LARGEST_FILE } from '../adapter/http.js';
+import { busboy } from '../adapter/on-demand.js';
 import type { Upload } from '../media/chunks.js';
 import { ApiError, messageOf } from '../protocol/errors.js';
 import { withinSize } from './bodies.js';
@@ -12,6 +12,7 @@ const MOST_PARTS = 100;
 const LARGEST_FORM = LARGEST_FILE + 1024 * 1024;
 
 function openForm(request: Request) {
+  const { Busboy } = busboy();
   const type = request.get('content-type') ?? '';
   try {
     if (!/^multipart\/form-data/i.test(type)) throw new Error('another type');
