@@ -3,7 +3,6 @@
 export { itemOf, markerOf } from '../markup/blocks.js';
 export { bareEmoji, isUnicodeEmoji, portableEmoji } from '../markup/emoji.js';
 export { authorElement, openEnvelope, sealEnvelope } from '../markup/envelope.js';
-export { fromHtml, type TagReader } from '../markup/html-in.js';
 export { type HtmlDialect, toHtml } from '../markup/html-out.js';
 export { isAtom, isMassPing, labelOf } from '../markup/labels.js';
 export { FORMATS, replaceText } from '../markup/lower.js';
