@@ -4,6 +4,7 @@ import { Refused } from '../adapter/failures.js';
 import { shorten, singleLine } from '../markup/text.js';
 import type { StoredFile } from '../store/files.js';
 import type { Store } from '../store/store.js';
+import { noteSpent } from './spent-bytes.js';
 
 const CHUNK_BYTES = 1024 * 1024;
 const LONGEST_NAME = 255;
@@ -15,18 +16,21 @@ export interface Upload {
   bytes: AsyncIterable<Buffer> | Iterable<Buffer>;
 }
 
-/** Gives at least one chunk, even of an empty file. */
+/** Gives at least one chunk, even of an empty file. All share one buffer, so each holds only until the next is asked for. */
 async function* inChunks(bytes: Upload['bytes']): AsyncGenerator<Buffer> {
-  let [pieces, size]: [Buffer[], number] = [[], 0];
+  const chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+  let size = 0;
   for await (const piece of bytes) {
-    pieces.push(piece);
-    size += piece.length;
-    if (size <= CHUNK_BYTES) continue;
-    let rest = Buffer.concat(pieces);
-    for (; rest.length > CHUNK_BYTES; rest = rest.subarray(CHUNK_BYTES)) yield rest.subarray(0, CHUNK_BYTES);
-    [pieces, size] = [[rest], rest.length];
+    for (let taken = 0; taken < piece.length; ) {
+      if (size === CHUNK_BYTES) {
+        yield chunk;
+        size = 0;
+      }
+      const copied = piece.copy(chunk, size, taken);
+      [size, taken] = [size + copied, taken + copied];
+    }
   }
-  yield Buffer.concat(pieces);
+  yield chunk.subarray(0, size);
 }
 
 /** Stores a file a chunk at a time. It has no key yet, and expires unless it is given one. */
@@ -41,6 +45,7 @@ export async function writeFile(store: Store, upload: Upload, onChunk?: (chunk: 
       onChunk?.(chunk);
       file.size += chunk.length;
       await store.write(({ files }) => files.addChunk(file, position++, chunk, expiresAt));
+      noteSpent(chunk.length);
     }
   } catch (error) {
     // If this fails too, the fragment expires.
@@ -57,6 +62,7 @@ export function readFile(store: Store, { id, type, name, size }: StoredFile): Do
       if (!chunk) throw new Refused('not_found', 'the file has expired');
       left -= chunk.length;
       yield chunk;
+      noteSpent(chunk.length);
     }
   }
   return { contentType: type, name, size, stream: Readable.from(chunks(), { objectMode: false }) };
