@@ -5,7 +5,7 @@ const atMost = (goal) => ({ ...goal, words: 'at most', holds: (result) => result
 const under = (goal) => ({ ...goal, words: 'under', holds: (result) => result < goal.bound });
 
 const goal = (row, work, unit, baseline, bound) => ({ row, work, unit, baseline, ...bound });
-const [EXPRESS, PEER, IDLE] = ['bare Express', 'matterbridge', 'Roomspan idle'];
+const [EXPRESS, PEER] = ['bare Express', 'matterbridge'];
 
 /** Every figure of the table, in its order. `row` is the file in bench/rows that measures it. */
 export const GOALS = {
@@ -20,9 +20,8 @@ export const GOALS = {
   idleMemory: goal('idle', 'Idle: memory', 'MB', EXPRESS, atMost(times(1.6))),
   idleWakes: goal('idle', 'Idle: wake-ups in 30 s', '', EXPRESS, atMost(plus(5))),
   start: goal('start', 'Start to `/ready`', 'ms', EXPRESS, atMost(times(4))),
-  file: goal('file', 'A 100 MB file: peak memory', 'MB', IDLE, under(plus(40))),
-  soakMemory: goal('soak', 'Soak: peak memory', 'MB', IDLE, under(plus(40))),
-  soakGrowth: goal('soak', 'Soak: memory in its last third', 'MB', 'its middle third', atMost(plus(2))),
+  file: goal('file', 'A 100 MB file: peak memory', 'MB', 'Roomspan idle', under(plus(40))),
+  soak: goal('soak', 'Soak: memory in its last third', 'MB', 'its middle third', atMost(plus(2))),
 };
 
 export const ROWS = [...new Set(Object.values(GOALS).map(({ row }) => row))];

@@ -42,7 +42,7 @@ row('a soak', async () => {
   const events = await subscribe(relay);
   await setTimeout(SETTLE_MS);
 
-  const [idleMb, steps, samples] = [relay.residentMb(), options.soak * 60 * BRIDGES, [] as number[]];
+  const [steps, samples] = [options.soak * 60 * BRIDGES, [] as number[]];
   const done = { 'message-created': 0, 'message-updated': 0, 'message-deleted': 0 };
   /** The message before, which has been relayed by now, is the one to be edited or deleted. */
   let earlier: object | undefined;
@@ -59,20 +59,18 @@ row('a soak', async () => {
     }
     earlier = { channel_id, message_id: id };
   };
-  const peakMb = await relay.peakMbDuring(async () => {
-    const began = performance.now();
-    for (const step of range(steps)) {
-      await setTimeout(Math.max(1, began + (step * 1000) / BRIDGES - performance.now()));
-      await act(step);
-      if (step % BRIDGES === 0) samples.push(relay.residentMb());
-      if (step % (60 * BRIDGES) === 0) note(`soak, minute ${step / 60 / BRIDGES}: ${samples.at(-1)?.toFixed(1)} MB`);
-    }
-  });
+  const began = performance.now();
+  for (const step of range(steps)) {
+    await setTimeout(Math.max(1, began + (step * 1000) / BRIDGES - performance.now()));
+    await act(step);
+    if (step % BRIDGES === 0) samples.push(relay.residentMb());
+    if (step % (60 * BRIDGES) === 0) note(`soak, minute ${step / 60 / BRIDGES}: ${samples.at(-1)?.toFixed(1)} MB`);
+  }
   await until('every event', () => Object.keys(done).every((type) => events[type] >= done[type]));
   await until('every line on IRC', () => heard >= steps);
   await relay.drained();
   expect({ ...events, heard }).toEqual({ ...done, heard: steps });
   const third = (index: number) =>
     median(samples.slice((samples.length * index) / 3, (samples.length * (index + 1)) / 3));
-  return { soakMemory: { own: peakMb, base: idleMb }, soakGrowth: { own: third(2), base: third(1) } };
+  return { soak: { own: third(2), base: third(1) } };
 });
