@@ -7,11 +7,11 @@ import { GOALS, ROWS } from './report/goals.js';
 import { publish } from './report/publish.js';
 import { tableOf } from './report/table.js';
 
-/** It is no part of the table, and runs only when it is named. */
-const BACKLOG = 'backlog';
+/** They are no part of the table, and run only when they are named. */
+const FURTHER_ROWS = ['backlog', 'nodes'];
 
 function rowsIn(list) {
-  const [known, rows] = [[...ROWS, BACKLOG], list.split(',')];
+  const [known, rows] = [[...ROWS, ...FURTHER_ROWS], list.split(',')];
   if (!rows.every((row) => known.includes(row))) throw new InvalidArgumentError(`The rows are ${known.join(', ')}.`);
   return rows;
 }

@@ -57,6 +57,7 @@ export async function startExpress(answer = '[]') {
 
 interface Config {
   server?: { port: number };
+  storage?: { url: string };
   accounts: Record<string, object>;
   bridges?: object;
 }

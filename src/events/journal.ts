@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Account } from '../accounts/account.js';
 import type { Accounts } from '../accounts/accounts.js';
 import type { LoginChange } from '../accounts/login-changes.js';
@@ -23,6 +24,14 @@ interface OtherNodes {
   audienceChanged(): void;
   /** Brings the logins of their accounts up to date. */
   readLogins(): Promise<void>;
+}
+
+const OfLogin = z.looseObject({ login: z.looseObject({}) });
+
+/** Nodes that have seen different reloads number the logins differently, and a client goes by its own node's READY. */
+function renumbered(body: string, sn: number): string {
+  const event = OfLogin.parse(JSON.parse(body));
+  return JSON.stringify({ ...event, login: { ...event.login, sn } });
 }
 
 /** The stored event stream. An event is written in the transaction that does what it tells of. */
@@ -121,7 +130,8 @@ export class Journal {
     const { sn, adapter, platform, user } = known ?? {};
     // `id`, `platform` and `self_id` serve older clients, and satori-python finds its account by `adapter` too.
     const login = !event.isLogin && { platform, self_id: user?.id, login: { sn, adapter, platform, user } };
-    return `${JSON.stringify({ sn: event.sn, id: event.sn, ...login }).slice(0, -1)},${event.body.slice(1)}`;
+    const body = event.isLogin && known ? renumbered(event.body, known.sn) : event.body;
+    return `${JSON.stringify({ sn: event.sn, id: event.sn, ...login }).slice(0, -1)},${body.slice(1)}`;
   }
 
   private publishLogins(changes: LoginChange[]): Promise<void> {

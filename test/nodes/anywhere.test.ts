@@ -43,6 +43,16 @@ test('a client that resumes on another node gets every event once, while both no
   expect(seen).toEqual(Array.from({ length: 80 }, (_, n) => first + n + 1));
 });
 
+test("a login's events carry the number that the client's own node has for it", async () => {
+  const database = newPostgresDatabase();
+  const owner = await startNode(database, { accounts: webs });
+  const front = await startNode(database, { accounts: { far: webs.far, web: webs.web } });
+  const stream = await listen(front.url);
+  await owner.stop();
+  const { login } = await stream.next('login-updated', ({ login }) => login.user.id === 'web');
+  expect([login.status, login.sn]).toEqual([0, 2]);
+});
+
 test('each node serves every page, with its live feed, and every file', async () => {
   const nodes = await apart({ accounts: webs, bridges });
   const bytes = randomBytes(3_000_000);

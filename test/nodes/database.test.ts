@@ -99,6 +99,7 @@ test('a node that hears of its commit only after its session has ended is not co
   const [late, other] = [await open(wire.url), await open(database)];
   let sessions = 0;
   await late.onRevised(({ roster }) => roster.enter('late', String(++sessions)));
+  const before = sessions;
   const written = late.write(async (transaction) => {
     transaction.tell({ of: 'events' });
     wire.cutWithin = (chunk) => (chunk.includes('"events"') ? chunk.length : undefined);
@@ -110,7 +111,7 @@ test('a node that hears of its commit only after its session has ended is not co
   const confirmed = late.sharing?.confirm().then(() => sessions);
   await other.check();
   wire.mend();
-  expect(await confirmed).toBe(2);
+  expect(await confirmed).toBe(before + 1);
 });
 
 test('a session that falls silent in the middle of a statement loses the write lock', async () => {

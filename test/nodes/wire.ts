@@ -11,7 +11,7 @@ export async function wireTo(database: string) {
     /** While it is set, nothing passes, and nobody is told. */
     isCut: false,
     /** Gives how many bytes of a chunk reach the database before the wire is cut. */
-    cutWithin: (_chunk: Buffer): number | undefined => undefined,
+    cutWithin: (_chunk: Buffer, _connection: Socket): number | undefined => undefined,
     /** Each passes on a chunk that the database has sent while the wire was cut. */
     withheld: [] as (() => void)[],
     /** Breaks the connections that were open while it was cut. */
@@ -25,7 +25,7 @@ export async function wireTo(database: string) {
     const far = connect({ host, port, noDelay: true });
     near.on('data', (chunk) => {
       if (wire.isCut) return;
-      const length = wire.cutWithin(chunk);
+      const length = wire.cutWithin(chunk, near);
       wire.isCut = length !== undefined;
       far.write(chunk.subarray(0, length));
     });
