@@ -33,16 +33,17 @@ function makeFolder(folder: string): void {
   }
 }
 
-function migrate(database: Database): void {
+function migrate(database: Database, keepsFormat: boolean): void {
   const version = Number(database.pragma('user_version', { simple: true }));
   const isOurs = Number(database.pragma('application_id', { simple: true })) === APPLICATION_ID;
   if (!isOurs && database.prepare('SELECT 1 FROM sqlite_schema').get()) {
     throw new Error('it belongs to another program');
   }
   requireReadable(version);
-  database.pragma('journal_mode = WAL');
+  if (!keepsFormat) database.pragma('journal_mode = WAL');
   database.pragma('synchronous = FULL');
   database.pragma('secure_delete = ON');
+  if (keepsFormat) database.exec('BEGIN IMMEDIATE');
   for (const [index, { shared, sqlite = '' }] of MIGRATIONS.entries()) {
     if (index < version) continue;
     database.transaction(() => {
@@ -53,8 +54,11 @@ function migrate(database: Database): void {
   }
 }
 
-/** Opens the database at the current version, and keeps a second Roomspan from working the same lanes. */
-export function openSqliteFile(path: string): { database: Database; close(): void } {
+/**
+ * Opens the database at the current version, and keeps a second Roomspan from working the same lanes. With
+ * `keepsFormat`, the migrations are in a transaction that closing undoes.
+ */
+export function openSqliteFile(path: string, { keepsFormat = false } = {}): { database: Database; close(): void } {
   const opened: Database[] = [];
   const open = (file: string, timeout: number) => {
     const database = new Sqlite(file, { timeout });
@@ -72,7 +76,7 @@ export function openSqliteFile(path: string): { database: Database; close(): voi
     // It holds messages and webhook tokens, so only its owner may read it.
     closeSync(openSync(path, 'a', 0o600));
     const database = open(path, 1000).defaultSafeIntegers();
-    migrate(database);
+    migrate(database, keepsFormat);
     // SQLite would wait for a lock with the whole process standing still.
     database.pragma('busy_timeout = 0');
     return { database, close };

@@ -26,21 +26,28 @@ const translated = (statements: string) =>
     .replace(/\bBLOB\b/g, 'BYTEA')
     .replace(/\bTEXT\b/g, 'TEXT COLLATE "C"');
 
-/** Brings the tables to the current format, inside the caller's transaction. Nodes that start together take turns. */
-export async function migrate(connection: Connection): Promise<void> {
-  const { sql } = connection;
-  await sql.run(MIGRATION_LOCK);
+/** 0 if the database is empty. Throws if Roomspan cannot use it. */
+export async function formatOf(connection: Connection): Promise<number> {
   const { version, encoding, isOurs, isUsed } = Server.parse((await connection.query(LOOK)).rows[0]);
   if (version < OLDEST_VERSION)
     throw new Error(`it is PostgreSQL ${version}, and Roomspan needs ${OLDEST_VERSION} or later`);
   if (encoding !== 'UTF8') throw new Error(`its encoding is ${encoding}; create it with ENCODING 'UTF8'`);
   if (isUsed && !isOurs)
     throw new Error("it holds another program's tables; give Roomspan a database or a schema of its own");
-  if (!isOurs)
-    await connection.script('CREATE TABLE roomspan (format BIGINT NOT NULL); INSERT INTO roomspan VALUES (0)');
+  if (!isOurs) return 0;
   const { format } = Format.parse((await connection.query('SELECT format FROM roomspan')).rows[0]);
   requireReadable(format);
+  return format;
+}
+
+/** Brings the tables to the current format, inside the caller's transaction. Nodes that start together take turns. */
+export async function migrate(connection: Connection): Promise<void> {
+  const { sql } = connection;
+  await sql.run(MIGRATION_LOCK);
+  const format = await formatOf(connection);
   if (format === MIGRATIONS.length) return;
+  if (format === 0)
+    await connection.script('CREATE TABLE roomspan (format BIGINT NOT NULL); INSERT INTO roomspan VALUES (0)');
   await sql.run(WRITE_LOCK);
   for (const { shared, postgres = '' } of MIGRATIONS.slice(format))
     await connection.script(translated(shared) + postgres);
