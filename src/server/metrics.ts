@@ -72,6 +72,9 @@ export function metricsOf(status: Status, totals: Map<string, Totals>): Registry
     gauge('roomspan_dead_letters', 'Refused deliveries that are kept.', (one) => one.dead_letters),
     metric('counter', 'roomspan_delivery_attempts_total', 'Attempts at a delivery, by how they ended.', attempts),
     metric('histogram', DELAY, 'From storing a delivery until the platform had all of it.', delays),
+    ...(status.nodes
+      ? [metric('gauge', 'roomspan_nodes', 'Nodes that run on the database.', [{ value: status.nodes.length }])]
+      : []),
     metric('gauge', 'process_start_time_seconds', 'When the process started.', [
       { value: performance.timeOrigin / 1000 },
     ]),
