@@ -50,7 +50,11 @@ function prepare(statement: string): { name: string; text: string } {
   return found;
 }
 
-export const causeOf = (error: unknown) => explain(error, CAUSES) || (codeOf(error) ?? 'unknown error');
+export function causeOf(error: unknown): string {
+  const cause = explain(error, CAUSES) || (codeOf(error) ?? 'unknown error');
+  // The library gives this no code.
+  return /client password must be a/.test(cause) ? 'it needs a password, in the address or in PGPASSWORD' : cause;
+}
 
 function failureOf(error: unknown): Error {
   // An id or a key of some kilobytes does not fit into an index, now or later.
