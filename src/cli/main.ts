@@ -67,7 +67,7 @@ program
   .command('status')
   .description('ask the running relay how it is; exit 0 if all is well, 2 if not, 1 if it cannot be asked')
   .option(...configOption)
-  .option('--json', 'print every account, bridge and room')
+  .option('--json', 'print every node, account, bridge and room')
   .action(async (options: object) => (await import('./status.js')).showStatus(options));
 
 program
@@ -98,11 +98,18 @@ program
 
 program
   .command('backup')
-  .description('copy the database, also while the relay runs')
+  .description('copy the SQLite database, also while the relay runs')
   .argument('<file>', 'where to write the copy')
   .option(...configOption)
   .option('--force', 'replace the file if it exists')
   .action(async (file: string, options: object) => (await import('./backup.js')).backup(file, options));
+
+program
+  .command('migrate')
+  .description("move the config's SQLite database into an empty PostgreSQL database; stop the relay first")
+  .requiredOption('--to <address>', 'postgres://user@host/database; the password can be in it, or in PGPASSWORD')
+  .option(...configOption)
+  .action(async (options: { to: string }) => (await import('./migrate.js')).migrate(options));
 
 const deadLetters = program.command('dead-letters').description('list, retry or drop what a platform has refused');
 

@@ -1,8 +1,6 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync, readFileSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
-import { Sqlite } from '../../src/store/driver.js';
+import { moveToPostgres } from '../../src/store/move/index.js';
 import { bytesAt } from '../contract/sides.js';
 import { CHANNEL, DISCORD, GUILD, PERSON, startDiscord, user } from '../stand-ins/discord/index.js';
 import { APPLICATION } from '../stand-ins/discord/world.js';
@@ -11,18 +9,18 @@ import { download } from '../support/api.js';
 import { PIXEL, serve } from '../support/basics.js';
 import { startProcess } from '../support/command.js';
 import { monitor } from '../support/console.js';
+import { isOnPostgres } from '../support/database.js';
 import { discordSetup } from '../support/discord.js';
 import { listen } from '../support/events.js';
 import { install, type Setup } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
+import { frozen, KEEP_ALL, writeSqlite } from './frozen.js';
 
-const frozen = (format: number) => readFileSync(new URL(`${format}.sql`, import.meta.url), 'utf8');
-
+/** Where the tests run on PostgreSQL, the file is moved there first. */
 async function startWith(sql: string, setup: Setup) {
-  const storage = { keep_messages: 'forever', keep_files: 'forever', keep_dead_letters: 'forever', ...setup.storage };
-  const site = await install({ ...setup, storage });
-  mkdirSync(dirname(site.databaseFile));
-  new Sqlite(site.databaseFile).exec(sql).close();
+  const site = await install({ ...setup, storage: { ...KEEP_ALL, ...setup.storage } });
+  writeSqlite(site.databaseFile, sql);
+  if (isOnPostgres()) await moveToPostgres(site.databaseFile, site.database, () => {});
   await startProcess(site);
   await site.drained();
   return site;
