@@ -6,7 +6,7 @@ const shared = {
 };
 
 /** Quick tests that run again on PostgreSQL, through a node that has none of the accounts. */
-const ALSO_ON_POSTGRES = ['test/{unit,api,relay,cases,contract,federation}/*.test.ts'];
+const ALSO_ON_POSTGRES = ['test/{unit,api,relay,cases,contract,federation,formats}/*.test.ts'];
 
 export default defineConfig({
   test: {
