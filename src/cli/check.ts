@@ -2,18 +2,20 @@ import { type AccountConfig, preferred } from '../config/accounts.js';
 import { onlyWayOf } from '../config/bridges.js';
 import { type Config, loadConfig } from '../config/load.js';
 import { roomName } from '../protocol/ids.js';
+import { isPostgres } from '../store/postgres/address.js';
 import { DEFAULT_CONFIG } from './files.js';
 
 export const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** What is valid, but probably not what was meant. */
-export function warningsOf({ server, accounts, bridges }: Config): string[] {
+export function warningsOf({ server, database, accounts, bridges }: Config): string[] {
   const warnings = accounts.flatMap(({ name, configured }) =>
     (configured.warnings?.(server) ?? []).map((warning) => `accounts.${name}: ${warning}`),
   );
   if (server.publicUrl && server.tokens.length === 0) {
     warnings.push('server.public_url is set without server.token, so requests through a proxy are refused');
   }
+  if (server.nodeUrl && !isPostgres(database)) warnings.push('server.node_url has no effect on SQLite');
   const loginOf = ({ name, platform, configured }: AccountConfig) => `${platform} ${configured.selfId?.(name) ?? name}`;
   for (const account of accounts) {
     const sharing = accounts.filter((other) => loginOf(other) === loginOf(account));

@@ -4,12 +4,15 @@ import type { AccountConfig } from '../config/accounts.js';
 import { type Config, localAddress } from '../config/load.js';
 import { codeOf, messageOf } from '../protocol/errors.js';
 import { LoginStatus } from '../protocol/resources.js';
+import { isPostgres, shownAddress } from '../store/postgres/address.js';
+import { counted } from './check.js';
 import { asFailure, hasFailed, inspectAccount, inspectRoom } from './inspect.js';
-import { healthAt, OutOfReach, RunningAccount } from './running.js';
+import { RunningAccount } from './running.js';
+import { healthAt, OutOfReach, runsHere, surveyNodes } from './whereabouts.js';
 
 const ONCE_RUNNING = 'start Roomspan, and run doctor again';
 
-/** `subject` is `server`, `config`, an account's name or `account/channel`. */
+/** `subject` is `server`, `storage`, `config`, an account's name or `account/channel`. */
 export type Entry = Finding & { subject: string };
 
 export const about = (subject: string, findings: Finding[]): Entry[] =>
@@ -51,17 +54,38 @@ async function checkPublicUrl(publicUrl: string, local: string, isRunning: boole
     : finding.ok('public_url leads to Roomspan, seen from this machine');
 }
 
-export async function checkServer({ server }: Config, isRunning: boolean): Promise<Entry[]> {
-  if (server.port === 0) return about('server', [finding.unchecked('whether Roomspan is running: server.port is 0')]);
-  const local = localAddress(server);
-  const fault = isRunning && (await whyUnhealthy(local));
-  const state = isRunning
-    ? finding.ok(`Roomspan is running at ${local}`)
-    : finding.warning(`Roomspan is not running at ${local}; run "roomspan start"`);
-  return about('server', [
-    fault ? finding.failed(`${local} is taken (${fault}); see Roomspan's log, or change server.port`) : state,
-    ...(server.publicUrl ? [await checkPublicUrl(server.publicUrl, local, isRunning)] : []),
-  ]);
+async function checkPostgres(address: string): Promise<{ findings: Finding[]; nodes: string[] }> {
+  try {
+    const { format, nodes } = await surveyNodes(address);
+    const running =
+      nodes.length === 0 ? 'has no running node' : `has ${counted(nodes.length, 'node')}: ${nodes.join(', ')}`;
+    const state = format === 0 ? 'is empty; the first start makes its tables' : running;
+    return { findings: [finding.ok(`${shownAddress(address)} can be reached, and ${state}`)], nodes };
+  } catch (error) {
+    return { findings: asFailure(error), nodes: [] };
+  }
+}
+
+async function checkPort(local: string, isHere: boolean, hasNodes: boolean): Promise<Finding> {
+  if (!isHere && hasNodes) return finding.ok(`Roomspan is running on other nodes, and not at ${local}`);
+  if (!isHere) return finding.warning(`Roomspan is not running at ${local}; run "roomspan start"`);
+  const fault = await whyUnhealthy(local);
+  return fault
+    ? finding.failed(`${local} is taken (${fault}); see Roomspan's log, or change server.port`)
+    : finding.ok(`Roomspan is running at ${local}`);
+}
+
+export async function checkServer({ server, database }: Config): Promise<Entry[]> {
+  const { findings = [], nodes = [] } = isPostgres(database) ? await checkPostgres(database) : {};
+  const storage = about('storage', findings);
+  if (server.port === 0)
+    return [...storage, ...about('server', [finding.unchecked('whether Roomspan is running: server.port is 0')])];
+  const [local, isHere, hasNodes] = [localAddress(server), await runsHere(server), nodes.length > 0];
+  const own = [
+    await checkPort(local, isHere, hasNodes),
+    ...(server.publicUrl ? [await checkPublicUrl(server.publicUrl, local, isHere || hasNodes)] : []),
+  ];
+  return [...storage, ...about('server', own)];
 }
 
 /** What the running relay's API tells of any account. */

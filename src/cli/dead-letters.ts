@@ -5,10 +5,13 @@ import { shorten, singleLine } from '../markup/text.js';
 import { Counted, type DeadLetter, type DeadLetterChoice, DeadLetterPage } from '../protocol/dead-letters.js';
 import { ApiError, SetupError } from '../protocol/errors.js';
 import { DeadLetters } from '../relay/dead-letters.js';
+import { MIGRATIONS } from '../store/migrations.js';
+import { isPostgres, shownAddress } from '../store/postgres/address.js';
 import { DatabaseInUse } from '../store/sqlite-file.js';
 import { Store } from '../store/store.js';
 import { DEFAULT_CONFIG } from './files.js';
 import { RelayApi } from './relay-api.js';
+import { relayAddress, surveyNodes } from './whereabouts.js';
 
 interface Options {
   config?: string;
@@ -18,11 +21,12 @@ interface Options {
 
 type Desk = Pick<DeadLetters, 'list' | 'retry' | 'drop'>;
 
-/** A running relay has to wake its lanes, so it is asked to do the work itself. */
-function throughApi({ server }: Config): Desk {
+/** A relay that runs on SQLite has to wake its lanes, so it is asked to do the work itself. */
+async function throughApi(config: Config): Promise<Desk> {
+  const { server } = config;
   const token = server.tokens.find(({ readOnly, accounts }) => !readOnly && !accounts)?.token;
   if (!token && server.tokens.length > 0) throw new SetupError('this needs a token in the config that is not limited');
-  const api = new RelayApi(server, token);
+  const api = new RelayApi(await relayAddress(config), token);
   return {
     list: (_scope, next) => api.call('dead_letter.list', { next }, DeadLetterPage),
     retry: async (_scope, choice) => (await api.call('dead_letter.retry', choice, Counted)).count,
@@ -30,15 +34,27 @@ function throughApi({ server }: Config): Desk {
   };
 }
 
+/** Opening would make the tables, or migrate them under the nodes of an older version. */
+async function requireDatabase(location: string): Promise<void> {
+  if (!isPostgres(location)) {
+    if (existsSync(location)) return;
+    throw new SetupError(`there is no database at ${location} yet`);
+  }
+  const [{ format }, name] = [await surveyNodes(location), shownAddress(location)];
+  if (format === 0) throw new SetupError(`${name} is empty: Roomspan has not run on it yet`);
+  if (format < MIGRATIONS.length)
+    throw new SetupError(`${name} has an older format; use the version that its nodes run, or start this one first`);
+}
+
 async function atDesk<T>({ config: file = DEFAULT_CONFIG }: Options, work: (desk: Desk) => Promise<T>): Promise<T> {
   const config = await loadConfig(file);
-  if (!existsSync(config.database)) throw new SetupError(`there is no database at ${config.database} yet`);
+  await requireDatabase(config.database);
   const store = await Store.open(config.database).catch((error: unknown) => {
     if (!(error instanceof DatabaseInUse)) throw error;
   });
   try {
     return await work(
-      store ? new DeadLetters(store, ({ tell }, room) => tell({ of: 'work', ...room })) : throughApi(config),
+      store ? new DeadLetters(store, ({ tell }, room) => tell({ of: 'work', ...room })) : await throughApi(config),
     );
   } catch (error) {
     throw error instanceof ApiError ? new SetupError(error.message) : error;

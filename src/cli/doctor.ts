@@ -6,13 +6,13 @@ import { counted, warningsOf } from './check.js';
 import { about, checkAccount, checkServer, type Entry } from './checkup.js';
 import { DEFAULT_CONFIG } from './files.js';
 import { hasFailed } from './inspect.js';
-import { isRunning } from './running.js';
+import { isRunning } from './whereabouts.js';
 
 async function examine(file: string): Promise<Entry[]> {
   const config = await loadConfig(file);
   const runs = await isRunning(config);
   const parts = await Promise.all([
-    checkServer(config, runs),
+    checkServer(config),
     ...config.accounts.map((account) => checkAccount(config, account, runs)),
   ]);
   return [

@@ -1,8 +1,6 @@
 import { request } from 'undici';
 import { z } from 'zod';
 import { failureOfNetwork, OutcomeUnknown } from '../adapter/failures.js';
-import { localAddress } from '../config/load.js';
-import type { ServerConfig } from '../config/server.js';
 import { singleLine } from '../markup/text.js';
 import { messageOf, SetupError } from '../protocol/errors.js';
 
@@ -14,17 +12,11 @@ export class MayHaveActed extends SetupError {}
 
 /** The relay that is running with a config, as the commands call it. */
 export class RelayApi {
-  readonly address: string;
-
   constructor(
-    server: ServerConfig,
+    readonly address: string,
     private readonly token: string | undefined,
     private readonly headers: Record<string, string> = {},
-  ) {
-    if (server.port === 0)
-      throw new SetupError('server.port is 0, so the address of the running Roomspan is not known');
-    this.address = localAddress(server);
-  }
+  ) {}
 
   call<T>(method: string, params: object, answer: z.ZodType<T>): Promise<T> {
     return this.ask(`/v1/${method}`, answer, JSON.stringify(params));

@@ -7,7 +7,8 @@ import { SetupError } from '../protocol/errors.js';
 import { accountNamed } from './accounts.js';
 import { DEFAULT_CONFIG } from './files.js';
 import { inspectAccount } from './inspect.js';
-import { isRunning, RunningAccount } from './running.js';
+import { RunningAccount } from './running.js';
+import { isRunning } from './whereabouts.js';
 
 async function find(config: Config, account: AccountConfig): Promise<{ rooms?: ListedRoom[]; invitation?: string }> {
   if (account.configured.rooms) return { rooms: account.configured.rooms.map((id) => ({ id })) };

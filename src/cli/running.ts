@@ -1,34 +1,13 @@
-import { request } from 'undici';
-import { z } from 'zod';
-import { failureOfNetwork, OutcomeUnknown } from '../adapter/failures.js';
+import type { z } from 'zod';
 import type { ListedRoom } from '../adapter/inspection.js';
 import { type AccountConfig, preferred } from '../config/accounts.js';
-import { type Config, localAddress } from '../config/load.js';
+import type { Config } from '../config/load.js';
 import { covers } from '../config/server.js';
 import { SetupError } from '../protocol/errors.js';
 import { Bridge, Channel, ChannelType, Guild, type Login, listOf } from '../protocol/resources.js';
 import { Meta } from '../protocol/signals.js';
 import { RelayApi } from './relay-api.js';
-
-const Healthy = z.object({ status: z.literal('ok') });
-
-/** The account may work, but the API is no way to it. */
-export class OutOfReach extends SetupError {}
-
-/** Whether a Roomspan answers at a base address. It is shown no token. */
-export async function healthAt(base: string): Promise<{ isHealthy: boolean; status: number }> {
-  const { statusCode, body } = await request(`${base}/health`, { signal: AbortSignal.timeout(10_000) });
-  return { isHealthy: Healthy.safeParse(await body.json().catch(() => {})).success, status: statusCode };
-}
-
-/** Whatever answers at the port counts, since a relay whose store has failed still holds its connections. */
-export async function isRunning({ server }: Pick<Config, 'server'>): Promise<boolean> {
-  if (server.port === 0) return false;
-  return healthAt(localAddress(server)).then(
-    () => true,
-    (error: unknown) => failureOfNetwork('', error) instanceof OutcomeUnknown,
-  );
-}
+import { OutOfReach, relayAddress } from './whereabouts.js';
 
 /** One account of the relay that is running with a config, through its API. */
 export class RunningAccount {
@@ -43,7 +22,7 @@ export class RunningAccount {
     const token = server.tokens.find((entry) => covers(entry, name) && (need === 'read' || !entry.readOnly))?.token;
     if (!token && server.tokens.length > 0)
       throw new OutOfReach(`no token in the config may ${need} through "${name}"`);
-    const relay = new RelayApi(server, token);
+    const relay = new RelayApi(await relayAddress(config), token);
 
     const rooms = (await relay.call('bridge.list', {}, listOf(Bridge))).data.flatMap((bridge) => bridge.rooms);
     const idOf = (other: AccountConfig) =>
@@ -66,7 +45,7 @@ export class RunningAccount {
       throw new SetupError(`the Roomspan at ${relay.address} has no login for "${name}": it ${why}`);
     }
     const named = { 'satori-platform': platform, 'satori-user-id': login.user.id };
-    return new RunningAccount(new RelayApi(server, token, named), login);
+    return new RunningAccount(new RelayApi(relay.address, token, named), login);
   }
 
   call<T>(method: string, params: object, answer: z.ZodType<T>): Promise<T> {

@@ -4,12 +4,14 @@ import { type Queue, roomsIn, Status } from '../protocol/status.js';
 import { counted } from './check.js';
 import { DEFAULT_CONFIG } from './files.js';
 import { RelayApi } from './relay-api.js';
+import { relayAddress } from './whereabouts.js';
 
 const NEEDS_ATTENTION = 2;
 
-function ask({ server }: Config): Promise<Status> {
+async function ask(config: Config): Promise<Status> {
+  const { server } = config;
   const { token } = server.tokens.find(({ accounts }) => !accounts) ?? server.tokens[0] ?? {};
-  return new RelayApi(server, token).ask('/console/api/status', Status);
+  return new RelayApi(await relayAddress(config), token).ask('/console/api/status', Status);
 }
 
 function since(time: number): string {
@@ -36,10 +38,19 @@ function table(heading: string, rows: string[][]): string[] {
 
 /** Every account, but only the rooms of which there is something to say. */
 function describe(status: Status): string {
-  const { ok, version, started_at, accounts, bridges, dead_letters } = status;
+  const { ok, version, started_at, accounts, bridges, dead_letters, nodes } = status;
+  const nodeRows = (nodes ?? []).map((node) => [
+    node.url,
+    node.version,
+    `up ${since(node.started_at)}`,
+    counted(node.accounts.length, 'account'),
+    node.is_answering ? 'gave this answer' : (node.problem ?? ''),
+  ]);
+  const extent = nodes ? `runs on ${counted(nodes.length, 'node')}` : `has run for ${since(started_at)}`;
   const accountRows = accounts.map((account) => {
     const { name, platform, online, problem } = account;
-    return [name, platform, online ? 'online' : 'offline', notesOn(account, problem)];
+    const place = nodes ? [nodes.find((node) => node.accounts.includes(name))?.url ?? 'no node'] : [];
+    return [name, platform, online ? 'online' : 'offline', ...place, notesOn(account, problem)];
   });
   const told = new Set(accounts.map(({ problem }) => problem));
   const roomRows = roomsIn(status).flatMap((room) => {
@@ -47,7 +58,8 @@ function describe(status: Status): string {
     return notes ? [[`${room.account}/${room.channel_id}`, notes]] : [];
   });
   return [
-    singleLine(`Roomspan ${version} has run for ${since(started_at)}, with ${counted(bridges.length, 'bridge')}.`),
+    singleLine(`Roomspan ${version} ${extent}, with ${counted(bridges.length, 'bridge')}.`),
+    ...table('Nodes', nodeRows),
     ...table('Accounts', accountRows),
     ...table('Rooms', roomRows),
     '',

@@ -4,6 +4,7 @@ import { type Bridge, bridgeCard, isTroubled, troubledFirst } from './bridges.js
 import { charts } from './charts.js';
 import { byId, draw, field, html } from './dom.js';
 import { badge, counted, empty, figure } from './format.js';
+import { drawNodes, placeOf } from './nodes.js';
 
 const BRIDGES_AT_ONCE = 24;
 
@@ -12,11 +13,13 @@ let latest: Overview | undefined;
 
 const hasTrouble = ({ rooms }: Bridge) => rooms.some(isTroubled);
 
-function verdict({ ok, accounts, bridges, dead_letters }: Status): string {
+function verdict({ ok, accounts, bridges, dead_letters, nodes = [] }: Status): string {
   if (ok) return 'All is well';
   const offline = accounts.filter(({ online }) => !online).length;
   const stuck = bridges.filter(({ rooms }) => rooms.some(({ problem }) => problem)).length;
+  const odd = nodes.filter(({ problem }) => problem).length;
   const faults = [
+    odd > 0 && `${counted(odd, 'node')} with a problem`,
     offline > 0 && `${counted(offline, 'account')} offline`,
     stuck > 0 && `${counted(stuck, 'bridge')} held up`,
     dead_letters > 0 && counted(dead_letters, 'dead letter'),
@@ -24,12 +27,13 @@ function verdict({ ok, accounts, bridges, dead_letters }: Status): string {
   return faults.filter(Boolean).join(', ') || 'Deliveries outside the bridges are held up';
 }
 
-function accountCard({ name, platform, online, problem, waiting }: Status['accounts'][number]): HTMLElement {
+function accountCard(account: Status['accounts'][number], nodes: Status['nodes']): HTMLElement {
+  const { name, platform, online, problem, waiting } = account;
   const note = waiting > 0 ? `${platform} · ${figure(waiting)} waiting` : platform;
   return html(
     'li',
     { class: 'card account', 'data-key': name },
-    html('div', {}, html('b', {}, name), html('small', {}, note)),
+    html('div', {}, html('b', {}, name), html('small', {}, note), nodes && html('small', {}, placeOf(name, nodes))),
     online ? badge('good', 'online') : badge('bad', 'offline'),
     problem && html('p', { class: 'problem' }, problem),
   );
@@ -58,7 +62,9 @@ export function drawOverview(overview: Overview): void {
   byId('verdict').className = status.ok ? 'good' : 'bad';
   draw(byId('verdict'), verdict(status));
   draw(byId('charts'), ...charts(overview));
-  draw(byId('accounts'), ...troubledFirst(status.accounts, ({ online }) => !online).map(accountCard));
+  drawNodes(overview);
+  const accounts = troubledFirst(status.accounts, ({ online }) => !online);
+  draw(byId('accounts'), ...accounts.map((account) => accountCard(account, status.nodes)));
   drawBridges();
 }
 

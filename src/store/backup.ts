@@ -2,6 +2,7 @@ import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync, statSyn
 import type { Database } from 'better-sqlite3';
 import { explain, SetupError } from '../protocol/errors.js';
 import { Sqlite } from './driver.js';
+import { isPostgres, shownAddress } from './postgres/address.js';
 
 const CAUSES = { ENOENT: 'no such folder', EACCES: 'no permission to write there', SQLITE_FULL: 'the disk is full' };
 
@@ -12,6 +13,11 @@ function isSameFile(a: string, b: string): boolean {
 
 /** Copies one moment of a database that may be in use. The target appears only once it is whole and on disk. */
 export function copyDatabase(source: string, target: string, mayReplace: boolean): void {
+  if (isPostgres(source)) {
+    throw new SetupError(
+      `this command copies SQLite files; for ${shownAddress(source)}, run "pg_dump --format custom --file FILE ADDRESS", also while the nodes run`,
+    );
+  }
   if (!existsSync(source)) throw new SetupError(`there is no database at ${source} yet`);
   if (['', '-wal', '-shm', '.lock'].some((ending) => isSameFile(source + ending, target))) {
     throw new SetupError(`${target} is a file of the database itself`);

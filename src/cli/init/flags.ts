@@ -3,7 +3,7 @@ import type { Finding } from '../../adapter/inspection.js';
 import { singleLine } from '../../markup/text.js';
 import { SetupError } from '../../protocol/errors.js';
 import { BOTH_WAYS, hasFailed, inspectRoom } from '../inspect.js';
-import { isRunning } from '../running.js';
+import { isRunning } from '../whereabouts.js';
 import type { Draft } from './draft.js';
 import type { Plan } from './plan.js';
 

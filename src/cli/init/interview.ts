@@ -5,7 +5,7 @@ import { setting } from '../../adapter/settings.js';
 import { envLine } from '../../config/env-file.js';
 import { localAddress } from '../../config/load.js';
 import { hasFailed } from '../inspect.js';
-import { isRunning } from '../running.js';
+import { isRunning } from '../whereabouts.js';
 import type { Draft } from './draft.js';
 import type { Plan } from './plan.js';
 import { OTHER_PLATFORMS, type Platform } from './platforms.js';
