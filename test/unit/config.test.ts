@@ -168,9 +168,9 @@ test.each([
     '12: accounts.web.visitors: "cafè" is not one of this account\'s rooms; did you mean "café"?',
   ],
   [
-    'accounts:',
-    'storage: { url: "postgres://u:pw@db/x" }\naccounts:',
-    '4: storage.url: this version stores in SQLite only',
+    'port: 5141',
+    'node_url: 10.0.0.5:5140',
+    '2: server.node_url: must be an http:// or https:// address, without a user name or a query',
   ],
 ])('%j written as %j gives file, line and cause', async (right, wrong, message) => {
   expect(await load(CLEAN.replace(right, wrong))).toBe(`c.yaml:${message}`);
@@ -389,6 +389,37 @@ test.each([
   ['storage: { keep_dead_letters: 0d }', 'storage.keep_dead_letters: must be a time such as 24h or 90d, or forever'],
 ])('%s is refused with its cause', async (line, cause) => {
   expect(await load(`${line}\n${CLEAN}`)).toBe(`c.yaml:1: ${cause}`);
+});
+
+test.each([
+  'postgres://db/roomspan',
+  'postgresql://u:hush@db.example.org:5433/roomspan?sslmode=verify-full',
+  'postgres://u:h%2Fu%23s%3Fh%25@[::1]/roomspan',
+  'postgres://u:hu@s:h$@db/roomspan',
+  'postgres:///roomspan?host=/var/run/postgresql',
+])('storage.url can be %s, also from a variable', async (url) => {
+  const file = join(scratchFolder(), 'c.yaml');
+  for (const written of [url, '${URL}']) {
+    writeFileSync(file, `server:\n  node_url: http://10.0.0.5:5140/\nstorage:\n  url: ${written}\n`);
+    expect(await loadConfig(file, { environment: { URL: url } })).toMatchObject({
+      database: url,
+      server: { nodeUrl: 'http://10.0.0.5:5140' },
+    });
+  }
+});
+
+test.each([
+  ['mysql://u:hush@db/x', 'must be "sqlite:" and a path'],
+  ['postgres://u:hush@db', 'must name a database'],
+  ['postgres:///x?password=hush', 'must name a host'],
+  ...['hush/1', '12/hush', 'hush#1', '12#hush', 'hush?1', '12?hush', 'hush%'].map((password) => [
+    `postgres://u:${password}@db/x`,
+    'in the password written as %2F %3F %23 %25',
+  ]),
+])('storage.url %s is refused, and the password is not repeated', async (url, cause) => {
+  const message = await load(`storage:\n  url: ${url}\n${CLEAN}`);
+  expect(message).toMatch(new RegExp(`^c.yaml:2: storage.url: .*${cause}`));
+  expect(message).not.toContain('hush');
 });
 
 test.each(['1,000', '2h', '-1'])('catch_up: %s is refused with its cause', async (value) => {
