@@ -412,10 +412,9 @@ test.each([
   ['mysql://u:hush@db/x', 'must be "sqlite:" and a path'],
   ['postgres://u:hush@db', 'must name a database'],
   ['postgres:///x?password=hush', 'must name a host'],
-  ...['hush/1', '12/hush', 'hush#1', '12#hush', 'hush?1', '12?hush', 'hush%'].map((password) => [
-    `postgres://u:${password}@db/x`,
-    'in the password written as %2F %3F %23 %25',
-  ]),
+  ...['hush/1', '12/hush', 'hush#1', '12#hush', 'hush?1', '12?hush', 'hush%', 'hush%ff', 'hush %2F', 'a@hush/b?c'].map(
+    (password) => [`postgres://u:${password}@db/x`, 'in the password written as %2F %3F %23 %25'],
+  ),
 ])('storage.url %s is refused, and the password is not repeated', async (url, cause) => {
   const message = await load(`storage:\n  url: ${url}\n${CLEAN}`);
   expect(message).toMatch(new RegExp(`^c.yaml:2: storage.url: .*${cause}`));
