@@ -1,5 +1,5 @@
 import type { Page } from 'playwright-core';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { startDiscord } from '../stand-ins/discord/index.js';
 import { TOKEN } from '../support/api.js';
 import { startProcess } from '../support/command.js';
@@ -7,6 +7,7 @@ import { NO_PERMISSION, sending } from '../support/console.js';
 import { discordSetup } from '../support/discord.js';
 import { install, localAccount } from '../support/relay.js';
 import { openPage } from './browser.js';
+import { queryPostgres, startPostgres } from './postgres.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 const tokens = { board: { token: 'reader', read_only: true }, bot: { token: 'limited', accounts: ['web'] } };
@@ -176,5 +177,23 @@ test('of hundreds of bridges those in trouble come first, and the others are fou
   expect([(await shown()).length, await page.locator('details[open]').count()]).toEqual([72, 1]);
   await page.getByLabel('Filter bridges').fill('B399-copy');
   expect(await shown()).toEqual(['b399']);
+  expect(faults).toEqual([]);
+});
+
+test('on PostgreSQL it shows the nodes, and an account follows when its node stops', async () => {
+  const postgres = await startPostgres();
+  onTestFinished(postgres.stop);
+  await queryPostgres(postgres.url, 'CREATE DATABASE nodes');
+  const setup = { accounts: { web: localAccount('lobby') }, storage: { url: new URL('nodes', postgres.url).href } };
+  const [first, second] = [await install(setup), await install(setup)];
+  const owner = await startProcess(first);
+  await startProcess(second);
+  const { page, faults } = await signIn(second.url, TOKEN);
+  const texts = (selector: string) => page.locator(selector).allInnerTexts();
+  await expect.poll(async () => (await texts('.node .badge')).sort()).toEqual(['running', 'this node']);
+  await owner.kill('SIGTERM');
+  const { host } = new URL(second.url);
+  await expect.poll(() => texts('.node b')).toEqual([host]);
+  await expect.poll(() => texts('.account small')).toEqual(['local', `on ${host}`]);
   expect(faults).toEqual([]);
 });
