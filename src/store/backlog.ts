@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { timeOfSnowflake } from '../protocol/ids.js';
 import { column, type Sql } from './database.js';
+import { firstInLane } from './deliveries.js';
 
 const Row = z.object({
   account: z.string(),
@@ -20,8 +21,7 @@ export class Backlog {
     return this.sql.all(
       Row,
       `SELECT account, channel, sum(size * (1 - is_dead)) AS waiting, sum(size * is_dead) AS dead, (
-         SELECT id FROM deliveries WHERE account = backlog.account AND channel = backlog.channel AND dead_at IS NULL
-         ORDER BY id LIMIT 1
+         SELECT id FROM deliveries WHERE ${firstInLane('backlog.account', 'backlog.channel')}
        ) AS "oldestAt" FROM backlog GROUP BY account, channel ORDER BY account, channel`,
     );
   }

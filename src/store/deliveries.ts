@@ -27,6 +27,12 @@ const Lane = z.object({ account: z.string(), channel: z.string() });
 
 type NewDelivery = Pick<Delivery, 'id' | 'account' | 'channel' | 'messageId' | 'task'>;
 
+/** With `channel =`, PostgreSQL walks all deliveries in the order of their ids whenever one lane has most of them. */
+export const firstInLane = (account: string, channel: string) =>
+  `account = ${account} AND channel BETWEEN ${channel} AND ${channel} AND dead_at IS NULL ORDER BY channel, id LIMIT 1`;
+/** With `IS NULL`, PostgreSQL reads the whole index of the lanes if it last saw the table empty. */
+const WAITING_WITH_ID = 'id = ? AND coalesce(dead_at, -1) = -1';
+
 const SET_TRIES = 'started_at = ?, failures = ?, cause = ?';
 const valuesOf = ({ startedAt, failures, cause }: Tries) => [startedAt ?? null, failures, cause ?? null];
 
@@ -45,12 +51,12 @@ export class Deliveries {
   }
 
   async waiting(id: bigint): Promise<Delivery | undefined> {
-    return (await this.sql.all(Row, `${SELECT} WHERE id = ? AND dead_at IS NULL`, id))[0];
+    return (await this.sql.all(Row, `${SELECT} WHERE ${WAITING_WITH_ID}`, id))[0];
   }
 
   async head({ account, channel }: Room): Promise<Delivery | undefined> {
-    const statement = `${SELECT} WHERE account = ? AND channel = ? AND dead_at IS NULL ORDER BY id LIMIT 1`;
-    return (await this.sql.all(Row, statement, account, channel))[0];
+    const statement = `${SELECT} WHERE ${firstInLane('?', '?')}`;
+    return (await this.sql.all(Row, statement, account, channel, channel))[0];
   }
 
   /** Those that wait, and the dead letters. */

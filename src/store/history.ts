@@ -29,9 +29,16 @@ export class StoredHistory implements History {
   }
 
   page(channel: string, direction: 'before' | 'after', anchor: string | undefined, count: number) {
-    const range = direction === 'before' ? 'id < ? ORDER BY id DESC' : 'id > ? ORDER BY id';
     const from = anchor === undefined ? PAST_ALL_IDS : toId(anchor);
-    return this.sql.all(Entry, `${SELECT} AND ${range} LIMIT ?`, this.account, channel, from, count);
+    const [past, back, order] = direction === 'before' ? ['<', '>=', 'DESC'] : ['>', '<=', 'ASC'];
+    if (this.sql.dialect === 'sqlite') {
+      const statement = `${SELECT} AND id ${past} ? ORDER BY id ${order} LIMIT ?`;
+      return this.sql.all(Entry, statement, this.account, channel, from, count);
+    }
+    // With `channel =`, PostgreSQL walks the whole table in the order of its ids whenever one room has most of it.
+    const statement = `SELECT id, data FROM history WHERE account = ? AND data IS NOT NULL AND channel ${back} ?
+      AND (channel, id) ${past} (?, ?) ORDER BY channel ${order}, id ${order} LIMIT ?`;
+    return this.sql.all(Entry, statement, this.account, channel, channel, from, count);
   }
 
   async add(channel: string, key: string, entry: HistoryEntry): Promise<void> {

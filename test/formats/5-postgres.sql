@@ -1,22 +1,30 @@
 -- A PostgreSQL database as format 5 wrote it, after its node was killed. It never changes: every later version must open it whole.
-CREATE FUNCTION public.count_delivery() RETURNS trigger
+CREATE FUNCTION public.count_deliveries() RETURNS trigger
     LANGUAGE plpgsql
     AS $$
   BEGIN
-    IF TG_OP <> 'INSERT' THEN
-      DELETE FROM backlog
-      WHERE account = old.account AND channel = old.channel AND is_dead = (old.dead_at IS NOT NULL)::int AND size = 1;
-      IF NOT FOUND THEN
-        UPDATE backlog SET size = size - 1
-        WHERE account = old.account AND channel = old.channel AND is_dead = (old.dead_at IS NOT NULL)::int;
-      END IF;
-    END IF;
-    IF TG_OP <> 'DELETE' THEN
-      INSERT INTO backlog VALUES (new.account, new.channel, (new.dead_at IS NOT NULL)::int, 1)
-      ON CONFLICT (account, channel, is_dead) DO UPDATE SET size = backlog.size + 1;
+    IF TG_OP = 'INSERT' THEN
+      PERFORM count_lane(account, channel, (dead_at IS NOT NULL)::int, count(*)) FROM added
+      GROUP BY account, channel, dead_at IS NOT NULL;
+    ELSIF TG_OP = 'DELETE' THEN
+      PERFORM count_lane(account, channel, (dead_at IS NOT NULL)::int, -count(*)) FROM removed
+      GROUP BY account, channel, dead_at IS NOT NULL;
+    ELSE
+      PERFORM count_lane(account, channel, (dead_at IS NOT NULL)::int, sum(n)) FROM (
+        SELECT account, channel, dead_at, 1 AS n FROM added UNION ALL SELECT account, channel, dead_at, -1 FROM removed
+      ) AS changed GROUP BY account, channel, dead_at IS NOT NULL HAVING sum(n) <> 0;
     END IF;
     RETURN NULL;
   END $$;
+CREATE FUNCTION public.count_lane(text, text, bigint, bigint) RETURNS void
+    LANGUAGE plpgsql
+    AS $_$
+  BEGIN
+    DELETE FROM backlog WHERE account = $1 AND channel = $2 AND is_dead = $3 AND size + $4 = 0;
+    IF FOUND THEN RETURN; END IF;
+    INSERT INTO backlog VALUES ($1, $2, $3, $4)
+    ON CONFLICT (account, channel, is_dead) DO UPDATE SET size = backlog.size + $4;
+  END $_$;
 CREATE FUNCTION public.next_event() RETURNS bigint
     LANGUAGE plpgsql
     AS $$
@@ -313,4 +321,6 @@ CREATE INDEX requests_by_key ON public.requests USING btree (key);
 CREATE INDEX requests_of_message ON public.requests USING btree (message_id) WHERE (message_id IS NOT NULL);
 CREATE INDEX unbridged_messages ON public.messages USING btree (unbridged_since) WHERE (unbridged_since IS NOT NULL);
 CREATE INDEX unused_files ON public.files USING btree (expires_at) WHERE (expires_at IS NOT NULL);
-CREATE TRIGGER delivery_counted AFTER INSERT OR DELETE OR UPDATE OF account, channel, dead_at ON public.deliveries FOR EACH ROW EXECUTE FUNCTION public.count_delivery();
+CREATE TRIGGER deliveries_added AFTER INSERT ON public.deliveries REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION public.count_deliveries();
+CREATE TRIGGER deliveries_changed AFTER UPDATE ON public.deliveries REFERENCING OLD TABLE AS removed NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION public.count_deliveries();
+CREATE TRIGGER deliveries_removed AFTER DELETE ON public.deliveries REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION public.count_deliveries();

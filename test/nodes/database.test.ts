@@ -127,6 +127,36 @@ test('a session that falls silent in the middle of a statement loses the write l
   expect([await cutOff, bodiesIn(database)]).toEqual(['failed', ['whole']]);
 });
 
+test("a long lane is not read to find another's first delivery, and is counted once when it moves or goes", async () => {
+  const database = newPostgresDatabase();
+  const store = await open(database);
+  await queryPostgres(
+    database,
+    `INSERT INTO deliveries (id, account, channel, task) SELECT n, 'a', 'long', '' FROM generate_series(1, 5000) AS n;
+     INSERT INTO history SELECT n, 'a', 'long', n, '' FROM generate_series(1, 5000) AS n;
+     INSERT INTO deliveries (id, account, channel, task) VALUES (5001, 'a', 'short', '')`,
+  );
+  const look = async ({ deliveries, backlog, history }: Transaction) => {
+    const found = [await deliveries.head({ account: 'a', channel: 'short' }), await deliveries.waiting(5001n)];
+    expect([...found.map((delivery) => delivery?.id), (await backlog.lanes()).length]).toEqual([5001n, 5001n, 2]);
+    expect(await history('a').page('short', 'before', undefined, 10)).toEqual([]);
+    expect(await history('a').page('short', 'after', '0', 10)).toEqual([]);
+  };
+  await queryPostgres(database, 'ANALYZE');
+  // Past five runs PostgreSQL keeps one plan for all values.
+  for (let run = 0; run < 8; run++) await store.write(look);
+  await store.write(({ roomNames }) => roomNames.resolve('a', 'long', 'found', 'long'));
+  await store.write(({ deliveries }) => deliveries.removeLane({ account: 'a', channel: 'found' }));
+  expect(await store.read.backlog.lanes()).toMatchObject([{ channel: 'short', waiting: 1 }]);
+  await store.close();
+  // A session reports its counts as it ends.
+  const counts = `SELECT sum(idx_tup_fetch) AS read, sum(n_tup_del) AS deleted, sum(n_tup_upd) AS updated
+    FROM pg_stat_user_tables WHERE relname IN ('deliveries', 'history', 'backlog')`;
+  await eventually(() => queryDatabase(database, counts)[0].deleted >= 5000);
+  const [{ read, updated }] = queryDatabase(database, counts);
+  expect([read < 20_000, updated < 5010]).toEqual([true, true]);
+});
+
 test('each schema of a database is an installation of its own', async () => {
   const database = newPostgresDatabase();
   await queryPostgres(database, 'CREATE SCHEMA one; CREATE SCHEMA two');

@@ -31,7 +31,7 @@ async function schemaOnceOpened(address: string): Promise<string> {
 
 test('a new database has the schema that format 5 has once it is opened', async () => {
   const schema = await schemaOnceOpened(newPostgresDatabase());
-  expect(schema).toContain('CREATE TRIGGER delivery_counted');
+  expect(schema).toContain('CREATE TRIGGER deliveries_added');
   expect(await schemaOnceOpened(await restored(5))).toBe(schema);
 });
 

@@ -65,7 +65,7 @@ export class Target {
           'schema of its own, with "DROP SCHEMA NAME CASCADE" and "CREATE SCHEMA NAME". Then move again.',
       );
     }
-    // The backlog is copied too. Its trigger would take quadratic time on a long lane within one transaction.
+    // The backlog is copied too, so its triggers would count each delivery twice.
     await this.switchTriggers(tables, 'DISABLE');
     await connection.script('SAVEPOINT empty');
   }

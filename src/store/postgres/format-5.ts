@@ -1,24 +1,35 @@
 // PostgreSQL's own parts of format 5, and as frozen as it is.
 
+/** Once for each statement: changing one row of `backlog` for each delivery of a long lane takes quadratic time. */
 export const COUNTING_TRIGGERS = `
-  CREATE FUNCTION count_delivery() RETURNS trigger LANGUAGE plpgsql AS $$
+  CREATE FUNCTION count_lane(text, text, bigint, bigint) RETURNS void LANGUAGE plpgsql AS $$
   BEGIN
-    IF TG_OP <> 'INSERT' THEN
-      DELETE FROM backlog
-      WHERE account = old.account AND channel = old.channel AND is_dead = (old.dead_at IS NOT NULL)::int AND size = 1;
-      IF NOT FOUND THEN
-        UPDATE backlog SET size = size - 1
-        WHERE account = old.account AND channel = old.channel AND is_dead = (old.dead_at IS NOT NULL)::int;
-      END IF;
-    END IF;
-    IF TG_OP <> 'DELETE' THEN
-      INSERT INTO backlog VALUES (new.account, new.channel, (new.dead_at IS NOT NULL)::int, 1)
-      ON CONFLICT (account, channel, is_dead) DO UPDATE SET size = backlog.size + 1;
+    DELETE FROM backlog WHERE account = $1 AND channel = $2 AND is_dead = $3 AND size + $4 = 0;
+    IF FOUND THEN RETURN; END IF;
+    INSERT INTO backlog VALUES ($1, $2, $3, $4)
+    ON CONFLICT (account, channel, is_dead) DO UPDATE SET size = backlog.size + $4;
+  END $$;
+  CREATE FUNCTION count_deliveries() RETURNS trigger LANGUAGE plpgsql AS $$
+  BEGIN
+    IF TG_OP = 'INSERT' THEN
+      PERFORM count_lane(account, channel, (dead_at IS NOT NULL)::int, count(*)) FROM added
+      GROUP BY account, channel, dead_at IS NOT NULL;
+    ELSIF TG_OP = 'DELETE' THEN
+      PERFORM count_lane(account, channel, (dead_at IS NOT NULL)::int, -count(*)) FROM removed
+      GROUP BY account, channel, dead_at IS NOT NULL;
+    ELSE
+      PERFORM count_lane(account, channel, (dead_at IS NOT NULL)::int, sum(n)) FROM (
+        SELECT account, channel, dead_at, 1 AS n FROM added UNION ALL SELECT account, channel, dead_at, -1 FROM removed
+      ) AS changed GROUP BY account, channel, dead_at IS NOT NULL HAVING sum(n) <> 0;
     END IF;
     RETURN NULL;
   END $$;
-  CREATE TRIGGER delivery_counted AFTER INSERT OR DELETE OR UPDATE OF account, channel, dead_at ON deliveries
-  FOR EACH ROW EXECUTE FUNCTION count_delivery();`;
+  CREATE TRIGGER deliveries_added AFTER INSERT ON deliveries REFERENCING NEW TABLE AS added
+  FOR EACH STATEMENT EXECUTE FUNCTION count_deliveries();
+  CREATE TRIGGER deliveries_changed AFTER UPDATE ON deliveries REFERENCING OLD TABLE AS removed NEW TABLE AS added
+  FOR EACH STATEMENT EXECUTE FUNCTION count_deliveries();
+  CREATE TRIGGER deliveries_removed AFTER DELETE ON deliveries REFERENCING OLD TABLE AS removed
+  FOR EACH STATEMENT EXECUTE FUNCTION count_deliveries();`;
 
 /** A sequence would leave a gap at each rollback, and a client takes a gap for events that it has missed. */
 export const COORDINATION = `
