@@ -4,7 +4,7 @@ import { CONNECTIONS, flood, requestFor } from './http.js';
 import { interleave, range } from './rounds.js';
 import type { Roomspan, Server } from './servers.js';
 
-export const LOGIN = { 'satori-platform': 'local', 'satori-user-id': 'web' };
+const LOGIN = { 'satori-platform': 'local', 'satori-user-id': 'web' };
 export const TEXT = 'The quick brown fox jumps over the lazy dog, and then does it again.';
 
 const [WARM_UP_MS, ROUND_MS] = [3000, 2500];
