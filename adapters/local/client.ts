@@ -7,6 +7,7 @@ import {
   type Content,
   type Context,
   type Draft,
+  type History,
   type Input,
   type List,
   type Place,
@@ -80,17 +81,15 @@ export class LocalClient implements Client {
   }
 
   async post(draft: Draft): Promise<Posted> {
-    const { channel, key, author } = draft;
-    const createdAt = Date.now();
-    const id = await this.context.changeHistory(async (history) => {
-      const earlier = await history.idOf(channel, key);
-      if (earlier) return earlier;
-      const message = { id: this.context.nextId(), user: this.self, content: contentOf(draft), createdAt };
-      await history.add(channel, key, toEntry({ ...message, platform: author?.platform }));
-      return message.id;
-    });
-    this.feed.announce(channel, id);
-    return { id, createdAt };
+    const posted = await this.context.changeHistory((history) => this.add(draft, history));
+    this.feed.announce(draft.channel, posted.id);
+    return posted;
+  }
+
+  async postWithin(draft: Draft, history: History, afterCommit: (action: () => void) => void): Promise<Posted> {
+    const posted = await this.add(draft, history);
+    afterCommit(() => this.feed.announce(draft.channel, posted.id));
+    return posted;
   }
 
   async edit(draft: Input<'message.update'>): Promise<void> {
@@ -106,5 +105,16 @@ export class LocalClient implements Client {
       await history.erase(channel, messageId);
     });
     this.feed.announce(channel, messageId);
+  }
+
+  private async add(draft: Draft, history: History): Promise<Posted> {
+    const { channel, key, author } = draft;
+    const createdAt = Date.now();
+    const earlier = await history.idOf(channel, key);
+    if (earlier) return { id: earlier, createdAt };
+    const id = this.context.nextId();
+    const message = { id, user: this.self, content: contentOf(draft), createdAt, platform: author?.platform };
+    await history.add(channel, key, toEntry(message));
+    return { id, createdAt };
   }
 }

@@ -175,6 +175,8 @@ export interface Client {
   link?(channel: string, messageId: string): string | undefined;
   /** Own messages that may be this draft, oldest first. For platforms on which a repeated `key` can post twice. */
   findPosted?(draft: Draft, since: number): Promise<Posted[]>;
+  /** For rooms in Roomspan's own store: posts in the transaction that records it, so that no send is ever in doubt. */
+  postWithin?(draft: Draft, history: History, afterCommit: (action: () => void) => void): Promise<Posted>;
   /** Serves the path of an address made by `Context.media.internal`. */
   download?(path: string): Promise<Download>;
   /** Mounted at the server's root, outside the API token's protection. */

@@ -16,6 +16,8 @@ export type Headway = { progress: string } | { done: Message[] };
 export interface Step<T> {
   /** One call to the platform. */
   send(): Promise<T>;
+  /** Takes the place of `send` where the destination is the store itself. Nothing is then in doubt. */
+  sendWithin?(transaction: Transaction): Promise<T>;
   /** Looks for the result of an earlier call whose outcome is unknown. Without it, the call is repeated. */
   recover?(since: number): Promise<T | undefined>;
   record(transaction: Transaction, result: T): Promise<Headway>;
@@ -59,7 +61,7 @@ export class Attempt {
   async step<T>(step: Step<T>): Promise<void> {
     await this.bench.pacer.turn(this.delivery.channel);
     if (this.bench.signal.aborted) throw new Interrupted();
-    const flight = this.fly(step);
+    const flight = step.sendWithin ? this.stay(step.sendWithin, step) : this.fly(step);
     this.inFlight = flight.catch(() => {});
     await flight;
   }
@@ -85,6 +87,12 @@ export class Attempt {
     }, tenure);
     this.inDoubtSince = undefined;
     this.madeHeadway = true;
+  }
+
+  private stay<T>(send: (transaction: Transaction) => Promise<T>, step: Step<T>): Promise<void> {
+    this.effort.beginSend();
+    this.hasSent = true;
+    return this.record(async (transaction) => step.record(transaction, await send(transaction)));
   }
 
   private async fly<T>(step: Step<T>): Promise<void> {

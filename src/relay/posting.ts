@@ -20,5 +20,10 @@ export function posting(
     return undefined;
   };
   const recover = async (since: number) => (await find(since)) ?? attempt.wait(LATE_ARRIVAL_MS).then(() => find(since));
-  return { send: () => call('message.create', draft), recover: client.findPosted && recover };
+  const postWithin = client.postWithin?.bind(client);
+  return {
+    send: () => call('message.create', draft),
+    sendWithin: postWithin && (({ history, afterCommit }) => postWithin(draft, history(account.name), afterCommit)),
+    recover: client.findPosted && recover,
+  };
 }
