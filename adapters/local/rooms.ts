@@ -28,7 +28,7 @@ const Stored = z.object({
 export type LocalMessage = TreeMessage & Pick<z.infer<typeof Stored>, 'platform' | 'reactions' | 'isPinned'>;
 
 export function toEntry({ id, content, ...rest }: LocalMessage): HistoryEntry {
-  return { id, data: JSON.stringify({ ...rest, content: serializeContent(content) }) };
+  return { id, data: JSON.stringify({ content: serializeContent(content), ...rest }) };
 }
 
 function fromEntry({ id, data }: HistoryEntry): LocalMessage {

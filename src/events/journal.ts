@@ -70,7 +70,7 @@ export class Journal {
       account: account.name,
       at,
       isLogin: 'login' in body,
-      body: JSON.stringify({ ...body, timestamp: body.timestamp ?? at }),
+      body: JSON.stringify(Object.assign({}, body, { timestamp: body.timestamp ?? at })),
     };
     const sn = await transaction.events.add(event, tags);
     for (const audience of this.audiences) await audience.enlist?.(transaction, account.name, sn);

@@ -35,10 +35,10 @@ export function readBody<T>(schema: z.ZodType<T>, body: unknown): T {
 /** A method's parameters, under any of the names that clients use for them. */
 export function readParams<M extends MethodName>(name: M, body: unknown): Params<M> {
   const given = fieldsOf(body);
-  return validate(METHODS[name].params, {
-    ...given,
+  const renamed = {
     emoji_id: given.emoji_id ?? given.emoji,
     data: given.data ?? given.role,
     duration: given.duration ?? (name === 'channel.mute' ? durationOfSwitch(given) : undefined),
-  });
+  };
+  return validate(METHODS[name].params, Object.assign(given, renamed));
 }

@@ -13,7 +13,7 @@ import type { Tables, Transaction } from '../store/store.js';
 import { withoutGroupPings } from './mentions.js';
 import type { Origins } from './origins.js';
 import type { Scene } from './scene.js';
-import { type Shown, wireMessage } from './wire.js';
+import { type Shown, wireContent } from './wire.js';
 
 /** A longer parent is quoted by its excerpt. */
 const LONGEST_QUOTE = 8000;
@@ -50,13 +50,15 @@ export class Announcer {
     transaction: Transaction,
     scene: Scene,
     type: 'message-created' | 'message-updated',
-    { quote, origin, referrer, ...shown }: Shown & { origin?: Origin; referrer?: unknown },
+    shown: Shown & { origin?: Origin; referrer?: unknown },
   ): Promise<void> {
+    const { quote, origin, referrer } = shown;
     const quoted = quote && (await transaction.parts.find(scene.room, quote.id));
     const body = quote ? [await describedQuote(transaction, scene.room, quote, quoted), ...shown.body] : shown.body;
-    const { channel, guild, member, user, ...message } = wireMessage(scene.place, { ...shown, body });
-    const version = () => origin?.revision ?? sha256(`${shown.updatedAt} ${message.content}`).toString('base64');
-    const key = [type, scene.room.channel, shown.id, type === 'message-created' ? '' : version()];
+    const { id, author, user, member, createdAt: created_at, updatedAt: updated_at } = shown;
+    const message = { id, content: wireContent({ author, body }), created_at, updated_at };
+    const version = () => origin?.revision ?? sha256(`${updated_at} ${message.content}`).toString('base64');
+    const key = [type, scene.room.channel, id, type === 'message-created' ? '' : version()];
     await this.publish(
       transaction,
       scene,
@@ -112,18 +114,17 @@ export class Announcer {
   private publish(
     transaction: Transaction,
     { account, place }: Scene,
-    event: EventBody,
+    { type, member, ...event }: EventBody,
     key?: string | unknown[],
     quotedId?: bigint,
   ) {
     // NoneBot drops its connection on a message without `member`.
-    const body = { ...event, ...place, member: { ...event.member, user: undefined } };
-    const unseen = event._roomspan?.unseen && { type: 'internal', _type: UNSEEN + event.type, _data: {} };
-    return this.journal.publish(
-      transaction,
-      account,
-      { ...body, ...unseen },
-      { key: Array.isArray(key) ? JSON.stringify(key) : key, quotedId },
-    );
+    const shown = member ? { ...member, user: undefined } : {};
+    const unseen = event._roomspan?.unseen && { type: 'internal', _type: UNSEEN + type, _data: {} };
+    const body = { type, ...event, ...place, member: shown, ...unseen };
+    return this.journal.publish(transaction, account, body, {
+      key: Array.isArray(key) ? JSON.stringify(key) : key,
+      quotedId,
+    });
   }
 }

@@ -6,13 +6,13 @@ import { displayName, type User } from '../protocol/resources.js';
 import type { StoredMessage } from '../store/messages.js';
 
 function authorOn(account: Account, speaker: Speaker, identity: string[]): Author {
-  return { ...speaker, key: JSON.stringify([account.name, ...identity]), platform: account.config.platform };
+  return { key: JSON.stringify([account.name, ...identity]), platform: account.config.platform, ...speaker };
 }
 
 export function authorOfUser(account: Account, user: User, persona?: string): Author {
   const speaker = { id: user.id, name: cleanName(displayName(user)) || user.id, avatar: user.avatar };
   const author = authorOn(account, speaker, persona === undefined ? ['user', user.id] : ['user', user.id, persona]);
-  return { ...author, username: user.nick && user.name, isBot: user.is_bot || undefined };
+  return { username: user.nick && user.name, isBot: user.is_bot || undefined, ...author };
 }
 
 /** One of several speakers who share a user, as those of a webhook do. */

@@ -67,11 +67,11 @@ export class Commands {
         const revision = origin?.revision;
         const written = { author: origins.authorOf(speaker, origin), quote };
         await desk.transaction.messages.add({
-          ...desk.room,
           id,
+          ...desk.room,
           source: author ? 'api-author' : 'api',
           ...written,
-          thread: await threadOfNew(this.services, scene, desk.transaction, { ...written, inherits: !located }),
+          thread: await threadOfNew(this.services, scene, desk.transaction, { inherits: !located, ...written }),
           content,
           origin: origin?.id,
           revision,

@@ -26,7 +26,7 @@ export function courier(accounts: Accounts, services: Services): Carrier {
     const isNew = task.action === 'create' && !message?.deleted;
     const scene = message ? await placeIn(lane, message, isNew, store.read) : lane;
     const rules = (message && links.between(hubOf(message), scene.hub)?.target) ?? links.rulesOf(scene.hub);
-    const job = { ...services, ...scene, rules, attempt };
+    const job = { rules, attempt, ...services, ...scene };
     if (task.action === 'delete' && task.platformId) return removeUnmapped(job, task.platformId);
     if (task.action === 'react') return react(job, message, task);
     if (!message) return attempt.record(async () => ({ done: [] }));

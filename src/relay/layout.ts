@@ -79,7 +79,7 @@ export class Layout {
     if (!part) return undefined;
     const replyTo = position === 0 && this.voice.replies ? this.rendition.parent?.id : undefined;
     const buttons = this.buttons && (part.isLast ? this.buttons : []);
-    return { ...part, draft: { ...this.draft(channel, `${position}`, part.content, files), replyTo, buttons } };
+    return { draft: { replyTo, buttons, ...this.draft(channel, `${position}`, part.content, files) }, ...part };
   }
 
   /** A further message for uploads, and the one that goes instead if they are not taken. */

@@ -39,8 +39,8 @@ export class MessageIntake {
       inherits: !account.capabilities.threads,
     });
     const original = {
-      ...room,
       id: store.ids.next(),
+      ...room,
       source: 'platform' as const,
       author,
       thread,
@@ -148,8 +148,13 @@ export class MessageIntake {
   }
 
   private announce({ type, message, referrer }: MessageCreated | MessageUpdated, envelope: Envelope, origin?: Origin) {
+    const { id, user, member, createdAt, updatedAt } = message;
     return this.services.announcer.message(this.transaction, this.scene, type, {
-      ...message,
+      id,
+      user,
+      member,
+      createdAt,
+      updatedAt,
       ...envelope,
       origin,
       referrer,

@@ -61,8 +61,8 @@ export class Rendition {
     return written.flatMap(({ id, end, createdAt, companions = [] }, position) => {
       const shown = { user: account.user, createdAt, author: this.author };
       return [
-        wireMessage(place, { ...shown, id, body: bodyOf(position, end), quote: position === 0 ? quote : undefined }),
-        ...companions.map((companion) => wireMessage(place, { ...shown, id: companion, body: [] })),
+        wireMessage(place, { id, body: bodyOf(position, end), quote: position === 0 ? quote : undefined, ...shown }),
+        ...companions.map((companion) => wireMessage(place, { id: companion, body: [], ...shown })),
       ];
     });
   }
@@ -80,7 +80,7 @@ export class Rendition {
       author: this.author,
       quote: parent?.id ? { ...parent, id: parent.id } : undefined,
       body: [...quoted, ...(label === undefined ? [] : [`[${label}] `]), ...this.whole],
-      origin: { ...this.origin, via: this.task.via },
+      origin: { via: this.task.via, ...this.origin },
     });
   }
 }

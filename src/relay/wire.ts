@@ -11,10 +11,12 @@ export interface Shown extends Envelope {
   updatedAt?: number;
 }
 
+export const wireContent = (envelope: Envelope) => serializeContent(forClients(sealEnvelope(envelope)));
+
 export function wireMessage(place: Place, message: Shown): Message {
   return {
     id: message.id,
-    content: serializeContent(forClients(sealEnvelope(message))),
+    content: wireContent(message),
     ...place,
     member: message.member,
     user: message.user,

@@ -114,26 +114,25 @@ export class Writing {
     const { attempt, hub, routes } = this.job;
     const { message, task } = this.rendition;
     return attempt.step({
-      ...posting(this.job, draft),
       record: async (transaction, posted) => {
         const position = this.written.length;
         // With its first part the message exists: replies to it must find it ahead of them in every lane.
         if (position === 0 && task.lead && task.action === 'create') await routes.spread(transaction, hub, message.id);
         if (!posted) return this.complete(transaction, layout);
-        const { channel, ...result } = posted;
+        const { id, createdAt, companions, channel } = posted;
         if (channel) await this.moveInto(transaction, channel);
         const { room } = this.job;
         const own = { messageId: message.id, voice: draft.voice.id };
         const files = position === 0 ? layout.plan : undefined;
-        await transaction.parts.add(room, { ...own, platformId: posted.id, position, files });
-        for (const platformId of posted.companions ?? [])
-          await transaction.parts.addCompanion(room, { ...own, platformId });
+        await transaction.parts.add(room, { platformId: id, position, files, ...own });
+        for (const platformId of companions ?? []) await transaction.parts.addCompanion(room, { ...own, platformId });
         if (position === 0) {
           await noteAuthor(transaction, message, draft.voice);
           await this.rendition.announce(transaction, this.job, posted);
         }
-        return this.advance(transaction, layout, { ...result, end, batches: 0 }, completes);
+        return this.advance(transaction, layout, { id, createdAt, companions, end, batches: 0 }, completes);
       },
+      ...posting(this.job, draft),
     });
   }
 

@@ -105,7 +105,7 @@ export class Store {
     const result = await this.database.transaction(async (sql, tell) => {
       tenure?.require();
       const state = (namespace: string) => openState({ sql, transaction: (inner) => inner(sql) }, namespace);
-      return work({ ...tablesOver(sql, this.onBacklogChange), afterCommit, scrub, tell, state });
+      return work({ afterCommit, scrub, tell, state, ...tablesOver(sql, this.onBacklogChange) });
     });
     for (const action of actions) action();
     return result;
