@@ -12,8 +12,8 @@ import type { Store, Transaction } from '../store/store.js';
 /** Someone who takes the events of some accounts. */
 export interface Audience {
   hears(account: string): boolean;
-  /** Runs in the transaction that stores the event. */
-  enlist?(transaction: Transaction, account: string, sn: number): Promise<void>;
+  /** Runs in the transaction that stores the event, while that is the newest. */
+  enlist?(transaction: Transaction, account: string): Promise<void>;
   /** Runs once the event is on disk. */
   wake?(): void;
 }
@@ -72,8 +72,8 @@ export class Journal {
       isLogin: 'login' in body,
       body: JSON.stringify(Object.assign({}, body, { timestamp: body.timestamp ?? at })),
     };
-    const sn = await transaction.events.add(event, tags);
-    for (const audience of this.audiences) await audience.enlist?.(transaction, account.name, sn);
+    await transaction.events.add(event, tags);
+    for (const audience of this.audiences) await audience.enlist?.(transaction, account.name);
     transaction.afterCommit(() => this.wakeAudiences());
     transaction.tell({ of: 'events' });
   }

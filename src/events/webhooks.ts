@@ -108,9 +108,11 @@ export class Webhooks implements Audience {
     return [...this.byLane.values()].some((webhook) => covers(webhook, account));
   }
 
-  async enlist(transaction: Transaction, account: string, sn: number): Promise<void> {
+  async enlist(transaction: Transaction, account: string): Promise<void> {
+    let sn: number | undefined;
     for (const [channel, webhook] of this.byLane) {
       if (!covers(webhook, account)) continue;
+      sn ??= await transaction.events.newest();
       const task: z.infer<typeof Task> = { action: 'notify', sn };
       await this.outbox.add(transaction, { account: WEBHOOKS, channel }, undefined, JSON.stringify(task));
     }

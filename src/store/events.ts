@@ -36,22 +36,11 @@ export class Events {
     return found.length > 0;
   }
 
-  async add({ account, at, isLogin, body }: Omit<StoredEvent, 'sn'>, { key, quotedId }: EventTags): Promise<number> {
+  /** Its number is then the `newest`. */
+  async add({ account, at, isLogin, body }: Omit<StoredEvent, 'sn'>, { key, quotedId }: EventTags): Promise<void> {
     const statement =
-      'INSERT INTO events (account, key, at, is_login, size, body, quoted_id) VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING sn';
-    const [added] = await this.sql.all(
-      Numbered,
-      statement,
-      account,
-      key ?? null,
-      at,
-      Number(isLogin),
-      body.length,
-      body,
-      quotedId ?? null,
-    );
-    if (!added) throw new Error('the event got no number');
-    return added.sn;
+      'INSERT INTO events (account, key, at, is_login, size, body, quoted_id) VALUES (?, ?, ?, ?, ?, ?, ?)';
+    await this.sql.run(statement, account, key ?? null, at, Number(isLogin), body.length, body, quotedId ?? null);
   }
 
   async get(sn: number): Promise<StoredEvent | undefined> {
