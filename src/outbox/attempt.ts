@@ -77,7 +77,7 @@ export class Attempt {
     const { tries } = this.effort;
     const { id } = this.delivery;
     await store.write(async (transaction) => {
-      if (!(await transaction.deliveries.waiting(id))) throw new Interrupted();
+      if (!(await transaction.deliveries.isWaiting(id))) throw new Interrupted();
       const headway = await work(transaction);
       if ('progress' in headway) return transaction.deliveries.advance(id, headway.progress, tries);
       const ending = this.hasSent ? 'delivered' : 'skipped';

@@ -23,6 +23,7 @@ const MaybeDead = Row.extend({ deadAt: column.optional(column.number) });
 const Dead = Row.extend({ cause: z.string(), deadAt: column.number });
 export type DeadDelivery = z.infer<typeof Dead>;
 
+const Id = Row.pick({ id: true });
 const Lane = z.object({ account: z.string(), channel: z.string() });
 
 type NewDelivery = Pick<Delivery, 'id' | 'account' | 'channel' | 'messageId' | 'task'>;
@@ -48,6 +49,10 @@ export class Deliveries {
     return (await this.sql.all(Row, `${SELECT} WHERE id = ? AND dead_at IS NULL`, id))[0];
   }
 
+  async isWaiting(id: bigint): Promise<boolean> {
+    return (await this.sql.all(Id, 'SELECT id FROM deliveries WHERE id = ? AND dead_at IS NULL', id)).length > 0;
+  }
+
   async head({ account, channel }: Room): Promise<Delivery | undefined> {
     const statement = `${SELECT} WHERE account = ? AND channel = ? AND dead_at IS NULL ORDER BY id LIMIT 1`;
     return (await this.sql.all(Row, statement, account, channel))[0];
@@ -66,7 +71,7 @@ export class Deliveries {
   async oldestMessage(): Promise<bigint | undefined> {
     const statement =
       'SELECT message_id AS id FROM deliveries WHERE message_id IS NOT NULL ORDER BY message_id LIMIT 1';
-    return (await this.sql.all(Row.pick({ id: true }), statement))[0]?.id;
+    return (await this.sql.all(Id, statement))[0]?.id;
   }
 
   lanes(): Promise<Room[]> {
