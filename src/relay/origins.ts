@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import type { Author } from '../adapter/contract.js';
 import type { Signer } from '../media/signer.js';
 import { parseSnowflake, type Room } from '../protocol/ids.js';
@@ -8,7 +7,13 @@ import type { Tables } from '../store/store.js';
 
 /** Starts the key of an author whom another Roomspan named. No account has this name. */
 const FEDERATED = '/federated';
-const FederatedKey = z.tuple([z.literal(FEDERATED), z.string()]);
+
+function federatedSpeaker(key: string): string | undefined {
+  const identity: unknown = JSON.parse(key);
+  return Array.isArray(identity) && identity[0] === FEDERATED && typeof identity[1] === 'string'
+    ? identity[1]
+    : undefined;
+}
 
 /** Names messages, authors and reactors so that every Roomspan knows them again. Other relays store these names. */
 export class Origins {
@@ -20,7 +25,7 @@ export class Origins {
 
   of(message: Pick<StoredMessage, 'id' | 'origin' | 'revision' | 'author'>): Origin {
     const { key, platform } = message.author;
-    const speaker = FederatedKey.safeParse(JSON.parse(key)).data?.[1] ?? this.signer.sign('speaker', key);
+    const speaker = federatedSpeaker(key) ?? this.signer.sign('speaker', key);
     return { id: this.idOf(message), revision: message.revision, speaker, platform };
   }
 
