@@ -40,7 +40,10 @@ function migrate(database: Database): void {
     throw new Error('it belongs to another program');
   }
   requireReadable(version);
+  // Takes effect in a new file only. With larger pages, what a savepoint must undo spills from memory to a file.
+  database.pragma('page_size = 2048');
   database.pragma('journal_mode = WAL');
+  database.pragma('wal_autocheckpoint = 4000');
   database.pragma('synchronous = FULL');
   database.pragma('secure_delete = ON');
   for (const [index, { shared, sqlite = '' }] of MIGRATIONS.entries()) {
