@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type RequestListener } from 'node:http';
+import { createServer, IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
+import type { Express } from 'express';
 import { within } from '../adapter/backoff.js';
 import type { ServerConfig } from '../config/server.js';
 import { explain, SetupError } from '../protocol/errors.js';
@@ -17,7 +18,7 @@ const causes = (hostKey = 'server.host', portKey = 'server.port') => ({
 });
 
 interface Handlers {
-  request: RequestListener;
+  request: Express;
   upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void;
 }
 
@@ -27,9 +28,23 @@ function withoutUpgrade({ method, url, httpVersion, headers }: IncomingMessage):
   return Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${lines.join('')}\r\n`, 'latin1');
 }
 
+/**
+ * Express swaps the prototype of each request and response, which slows all code that touches them afterwards. Those
+ * of these classes are born with the prototype that an adopted app wants.
+ */
+function classesForExpress() {
+  class Request extends IncomingMessage {}
+  class Response<R extends IncomingMessage> extends ServerResponse<R> {}
+  const adopt = (app: Express) => {
+    app.request = Object.setPrototypeOf(Request.prototype, app.request);
+    app.response = Object.setPrototypeOf(Response.prototype, app.response);
+  };
+  return { adopt, classes: { IncomingMessage: Request, ServerResponse: Response } };
+}
+
 export interface Listener {
   port: number;
-  /** Until this is called, requests wait. */
+  /** Until this is called, requests wait. Each call takes a new app. */
   serve(handlers: Handlers): void;
   refuseNewConnections(): void;
   close(): Promise<void>;
@@ -40,8 +55,9 @@ export async function listen({ host, port }: Pick<ServerConfig, 'host' | 'port'>
   let handlers: Handlers | undefined;
   const early: ((handlers: Handlers) => void)[] = [];
   const handle = (action: (handlers: Handlers) => void) => void (handlers ? action(handlers) : early.push(action));
+  const { adopt, classes } = classesForExpress();
   // Longer than the idle time of common clients and proxies, so that they never reuse a socket as it closes.
-  const server = createServer({ keepAliveTimeout: 75_000 }, (request, response) =>
+  const server = createServer({ keepAliveTimeout: 75_000, ...classes }, (request, response) =>
     handle((routes) => routes.request(request, response)),
   );
   server.on('upgrade', (request, socket, head) => {
@@ -64,6 +80,7 @@ export async function listen({ host, port }: Pick<ServerConfig, 'host' | 'port'>
   return {
     port: typeof address === 'object' && address ? address.port : port,
     serve(routes) {
+      adopt(routes.request);
       handlers = routes;
       for (const action of early.splice(0)) action(routes);
     },
