@@ -24,7 +24,7 @@ function partRun(run: string): string {
 function serializeText(text: string): string {
   const start = text.length - text.trimStart().length;
   const end = Math.max(start, text.trimEnd().length);
-  const edge = (space: string) => breakLines(partRun(space));
+  const edge = (space: string) => space && breakLines(partRun(space));
   return (
     edge(text.slice(0, start)) + escapeText(text.slice(start, end)).replace(LONG_RUN, partRun) + edge(text.slice(end))
   );
