@@ -100,6 +100,10 @@ export class Account {
     return this.status === LoginStatus.online;
   }
 
+  get isInStore(): boolean {
+    return this.opened?.client.postWithin !== undefined;
+  }
+
   get isStopped(): boolean {
     return this.stopping.signal.aborted;
   }
