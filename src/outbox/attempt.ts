@@ -5,6 +5,7 @@ import type { Delivery } from '../store/deliveries.js';
 import type { Tries } from '../store/receipts.js';
 import type { Store, Transaction } from '../store/store.js';
 import type { Tenure } from '../store/tenure.js';
+import type { EarlyMarks } from './early-marks.js';
 import type { Effort } from './effort.js';
 import type { Meter } from './meter.js';
 import type { Outcomes } from './outcomes.js';
@@ -32,6 +33,7 @@ export interface Workbench {
   pacer: Pacer;
   outcomes: Outcomes;
   meter: Meter;
+  marks: EarlyMarks;
   signal: AbortSignal;
 }
 
@@ -73,9 +75,10 @@ export class Attempt {
 
   /** Records headway that took no call to the platform. */
   async record(work: (transaction: Transaction) => Promise<Headway>): Promise<void> {
-    const { store, tenure, outcomes, meter } = this.bench;
+    const { store, tenure, outcomes, meter, marks } = this.bench;
     const { tries } = this.effort;
     const { id } = this.delivery;
+    void marks.lift(id);
     await store.write(async (transaction) => {
       if (!(await transaction.deliveries.isWaiting(id))) throw new Interrupted();
       const headway = await work(transaction);
@@ -103,12 +106,13 @@ export class Attempt {
   }
 
   private async send<T>(step: Step<T>): Promise<T> {
-    const { store, tenure } = this.bench;
+    const { store, tenure, marks } = this.bench;
     const earlier = this.inDoubtSince;
     const setDoubt = (since: number | undefined, tries: Tries) =>
       store.write(({ deliveries }) => deliveries.setDoubt(this.delivery.id, since, tries), tenure);
     // On disk before the call leaves, so that a crash in mid-send is known for what it is.
-    if (!(await setDoubt(Date.now(), this.effort.beginSend()))) throw new Interrupted();
+    const tries = this.effort.beginSend();
+    if (!marks.use(this.delivery.id) && !(await setDoubt(Date.now(), tries))) throw new Interrupted();
     try {
       await tenure.confirm();
       return await step.send();

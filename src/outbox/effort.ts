@@ -1,5 +1,4 @@
 import { messageOf } from '../protocol/errors.js';
-import type { Delivery } from '../store/deliveries.js';
 import type { Tries } from '../store/receipts.js';
 
 const UNANSWERED = 'the outcome of a send was unknown: the connection broke, or Roomspan stopped';
@@ -10,7 +9,7 @@ export class Effort {
   tries: Tries;
   private counted: unknown;
 
-  constructor({ id, startedAt, failures, cause }: Delivery) {
+  constructor({ id, startedAt, failures, cause }: Tries & { id: bigint }) {
     this.deliveryId = id;
     this.tries = { startedAt, failures, cause };
   }

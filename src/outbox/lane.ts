@@ -48,14 +48,14 @@ export class Lane {
   }
 
   private async run(onEnd: () => void): Promise<void> {
-    const { store, signal, isUsable } = this.surroundings;
+    const { store, marks, signal, isUsable } = this.surroundings;
     do {
       this.mayHaveWork = false;
       try {
         const delivery = await store.read.deliveries.head(this.room);
         if (!delivery) continue;
         this.mayHaveWork = true;
-        await this.work(delivery);
+        await this.work(marks.unmarked(delivery));
       } catch (error) {
         this.mayHaveWork = true;
         await this.waitAfter(error);
@@ -75,6 +75,7 @@ export class Lane {
       await within(Number.POSITIVE_INFINITY, this.surroundings.carry(attempt), this.surroundings.signal);
       await attempt.inFlight;
     } catch (error) {
+      await this.surroundings.marks.lift(delivery.id);
       if (error instanceof Interrupted || !this.surroundings.tenure.isHeld) return;
       effort.fail(error);
       this.surroundings.meter.failed(delivery, error);

@@ -10,6 +10,7 @@ import type { Delivery } from '../store/deliveries.js';
 import type { Tries } from '../store/receipts.js';
 import type { Store, Transaction } from '../store/store.js';
 import type { Tenure } from '../store/tenure.js';
+import { EarlyMarks } from './early-marks.js';
 import { type Carrier, Lane } from './lane.js';
 import { Meter } from './meter.js';
 import { Outcomes } from './outcomes.js';
@@ -22,8 +23,13 @@ const DOUBT_POLL_MS = 50;
 interface Destination {
   config: { rate: Capabilities['rate'] };
   tenure: Tenure;
+  /** Whether its messages are posted within the store, and so never in doubt. */
+  isInStore?: boolean;
   obstacleTo(channel: string): string | undefined;
 }
+
+const isUsable = (destination: Destination, { channel }: Room) =>
+  destination.tenure.isHeld && !destination.obstacleTo(channel);
 
 /** What the outbox needs to know of the accounts. */
 export interface Destinations {
@@ -35,6 +41,7 @@ export interface Destinations {
 export class Outbox {
   readonly outcomes = new Outcomes();
   readonly meter: Meter;
+  private readonly marks: EarlyMarks;
   private readonly lanes = new Map<string, Lane>();
   /** By account. Its lanes run until `ending` fires. */
   private readonly shifts = new Map<string, { pacer: Pacer; ending: AbortController }>();
@@ -50,6 +57,7 @@ export class Outbox {
   ) {
     setMaxListeners(0, this.stopping.signal);
     this.meter = new Meter(store, this.stopping.signal);
+    this.marks = new EarlyMarks(store);
     destinations.onUsable((account, channel) => {
       if (channel === undefined) void this.wakeAccount(account);
       else this.wake({ account, channel });
@@ -70,6 +78,7 @@ export class Outbox {
     this.stopping.abort();
     for (const { ending } of this.shifts.values()) ending.abort();
     await Promise.all([...this.lanes.values()].map((lane) => lane.ended));
+    await this.marks.liftAll();
   }
 
   /** Like `stop`, for one account and until `resume`. */
@@ -78,6 +87,7 @@ export class Outbox {
     this.shifts.get(account)?.ending.abort();
     this.shifts.delete(account);
     await Promise.all(this.lanesOf(account).map((lane) => lane.ended));
+    await this.marks.liftAll();
   }
 
   /** Goes on with the account and the rate that the name stands for now. */
@@ -89,6 +99,8 @@ export class Outbox {
   async add(transaction: Transaction, room: Room, messageId: bigint | undefined, task: string): Promise<bigint> {
     const id = this.store.ids.next();
     await transaction.deliveries.add({ id, account: room.account, channel: room.channel, messageId, task });
+    const idle = this.idleDestinationOf(room);
+    if (idle && !idle.isInStore) await this.marks.set(transaction, room, id, idle.tenure);
     this.wakeAfter(transaction, room);
     return id;
   }
@@ -180,13 +192,11 @@ export class Outbox {
   }
 
   wake(room: Room): void {
-    const { store, outcomes, carry, log } = this;
-    const isHalted = this.stopping.signal.aborted || this.suspended.has(room.account);
+    const { store, outcomes, marks, carry, log } = this;
     const name = roomName(room);
-    const destination = this.destinations.get(room.account);
-    const isUsable = () => Boolean(destination?.tenure.isHeld) && !destination?.obstacleTo(room.channel);
     this.lanes.get(name)?.wake();
-    if (this.lanes.has(name) || !destination || !carry || isHalted || !isUsable()) return;
+    const destination = this.idleDestinationOf(room);
+    if (!destination || !carry) return;
     const { pacer, ending } = this.shifts.get(room.account) ?? this.beginShift(room.account, destination.config.rate);
     const { signal } = ending;
     const surroundings = {
@@ -195,12 +205,21 @@ export class Outbox {
       pacer,
       outcomes,
       meter: this.meter,
+      marks,
       signal,
       carry,
-      isUsable,
+      isUsable: () => isUsable(destination, room),
       log,
     };
     this.lanes.set(name, new Lane(room, surroundings, () => this.lanes.delete(name)));
+  }
+
+  /** The room's destination, if its lane is not running and could start now. */
+  private idleDestinationOf(room: Room): Destination | undefined {
+    const isHalted = !this.carry || this.stopping.signal.aborted || this.suspended.has(room.account);
+    if (isHalted || this.lanes.has(roomName(room))) return undefined;
+    const destination = this.destinations.get(room.account);
+    return destination && isUsable(destination, room) ? destination : undefined;
   }
 
   private lanesOf(account: string): Lane[] {
