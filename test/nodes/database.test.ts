@@ -93,6 +93,27 @@ test('a commit whose answer is lost is said to be in doubt, and the store goes o
   expect(await store.write((transaction) => addEvent(transaction, 'next'))).toBe(2);
 });
 
+test('a node that hears of its commit only after its session has ended is not confirmed until it has a new one', async () => {
+  const database = newPostgresDatabase();
+  const wire = await wireTo(database);
+  const [late, other] = [await open(wire.url), await open(database)];
+  let sessions = 0;
+  await late.onRevised(({ roster }) => roster.enter('late', String(++sessions)));
+  const before = sessions;
+  const written = late.write(async (transaction) => {
+    transaction.tell({ of: 'events' });
+    wire.cutWithin = (chunk) => (chunk.includes('"events"') ? chunk.length : undefined);
+  });
+  await eventually(async () => (await other.read.roster.living()).length === 0);
+  // The last chunk says that the session has ended.
+  for (const pass of wire.withheld.slice(0, -1)) pass();
+  await written;
+  const confirmed = late.sharing?.confirm().then(() => sessions);
+  await other.check();
+  wire.mend();
+  expect(await confirmed).toBe(before + 1);
+});
+
 test('a session that falls silent in the middle of a statement loses the write lock', async () => {
   const database = newPostgresDatabase();
   const wire = await wireTo(database);
@@ -104,6 +125,36 @@ test('a session that falls silent in the middle of a statement loses the write l
   await other.write((transaction) => addEvent(transaction, 'whole')).finally(() => clearInterval(looking));
   wire.mend();
   expect([await cutOff, bodiesIn(database)]).toEqual(['failed', ['whole']]);
+});
+
+test("a long lane is not read to find another's first delivery, and is counted once when it moves or goes", async () => {
+  const database = newPostgresDatabase();
+  const store = await open(database);
+  await queryPostgres(
+    database,
+    `INSERT INTO deliveries (id, account, channel, task) SELECT n, 'a', 'long', '' FROM generate_series(1, 5000) AS n;
+     INSERT INTO history SELECT n, 'a', 'long', n, '' FROM generate_series(1, 5000) AS n;
+     INSERT INTO deliveries (id, account, channel, task) VALUES (5001, 'a', 'short', '')`,
+  );
+  const look = async ({ deliveries, backlog, history }: Transaction) => {
+    const found = [await deliveries.head({ account: 'a', channel: 'short' }), await deliveries.waiting(5001n)];
+    expect([...found.map((delivery) => delivery?.id), (await backlog.lanes()).length]).toEqual([5001n, 5001n, 2]);
+    expect(await history('a').page('short', 'before', undefined, 10)).toEqual([]);
+    expect(await history('a').page('short', 'after', '0', 10)).toEqual([]);
+  };
+  await queryPostgres(database, 'ANALYZE');
+  // Past five runs PostgreSQL keeps one plan for all values.
+  for (let run = 0; run < 8; run++) await store.write(look);
+  await store.write(({ roomNames }) => roomNames.resolve('a', 'long', 'found', 'long'));
+  await store.write(({ deliveries }) => deliveries.removeLane({ account: 'a', channel: 'found' }));
+  expect(await store.read.backlog.lanes()).toMatchObject([{ channel: 'short', waiting: 1 }]);
+  await store.close();
+  // A session reports its counts as it ends.
+  const counts = `SELECT sum(idx_tup_fetch) AS read, sum(n_tup_del) AS deleted, sum(n_tup_upd) AS updated
+    FROM pg_stat_user_tables WHERE relname IN ('deliveries', 'history', 'backlog')`;
+  await eventually(() => queryDatabase(database, counts)[0].deleted >= 5000);
+  const [{ read, updated }] = queryDatabase(database, counts);
+  expect([read < 20_000, updated < 5010]).toEqual([true, true]);
 });
 
 test('each schema of a database is an installation of its own', async () => {
