@@ -36,6 +36,8 @@ type NewPart = Pick<Part, 'platformId' | 'messageId' | 'voice'>;
 export const isCompanion = ({ position }: Part) => position !== undefined && position < 0;
 
 const SELECT = 'SELECT *, platform_id AS "platformId", message_id AS "messageId" FROM parts';
+/** With a plain `account = ?`, SQLite prefers the primary key, and reads every part that the room has. */
+const OF_MESSAGE_IN_ROOM = "message_id = ? AND account || '' = ? AND channel = ?";
 const IN_ORDER = 'position IS NULL, position < 0, abs(position)';
 
 /** The id map: every platform message that is, or is a part of, an original or a copy. */
@@ -49,7 +51,7 @@ export class Parts {
 
   /** In order, then companions, then spare ones. */
   of(messageId: bigint, { account, channel }: Room): Promise<Part[]> {
-    const statement = `${SELECT} WHERE message_id = ? AND account = ? AND channel = ? ORDER BY ${IN_ORDER}`;
+    const statement = `${SELECT} WHERE ${OF_MESSAGE_IN_ROOM} ORDER BY ${IN_ORDER}`;
     return this.sql.all(Row, statement, messageId, account, channel);
   }
 
@@ -106,8 +108,7 @@ export class Parts {
 
   /** From position 0 on, the companions that Roomspan posted go too. */
   async markSpareFrom(messageId: bigint, { account, channel }: Room, position: number): Promise<void> {
-    const statement =
-      'UPDATE parts SET position = NULL WHERE message_id = ? AND account = ? AND channel = ? AND voice IS NOT NULL AND (position >= ? OR ? = 0)';
+    const statement = `UPDATE parts SET position = NULL WHERE ${OF_MESSAGE_IN_ROOM} AND voice IS NOT NULL AND (position >= ? OR ? = 0)`;
     await this.sql.run(statement, messageId, account, channel, position, position);
   }
 }

@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
 import { Snowflakes } from '../../src/protocol/ids.js';
 import { Sqlite } from '../../src/store/driver.js';
+import { Parts } from '../../src/store/parts.js';
 import { Store } from '../../src/store/store.js';
 import { sweep } from '../../src/store/sweeper.js';
 import { scratchFolder } from '../support/basics.js';
@@ -53,6 +54,21 @@ test('ids keep every digit, and rise past the stored ones whatever the clock say
   const ids = new Snowflakes(0n, () => times.shift() ?? 0);
   const first = ids.next();
   expect([ids.next(), ids.next()]).toEqual([first + 1n, first + 2n]);
+});
+
+test("SQLite finds a message's parts by the message, and not by reading the whole room", async () => {
+  const { path } = await open(join(scratchFolder(), 'test.db'));
+  const database = new Sqlite(path, { readonly: true });
+  onTestFinished(() => void database.close());
+  const plans: unknown[] = [];
+  const explain = async (statement: string, ...values: unknown[]): Promise<any> => {
+    plans.push(database.prepare(`EXPLAIN QUERY PLAN ${statement}`).get(...values));
+  };
+  const parts = new Parts({ dialect: 'sqlite', run: explain, count: explain, all: (_, ...rest) => explain(...rest) });
+  await parts.of(1n, room);
+  await parts.markSpareFrom(1n, room, 0);
+  const byMessage = { detail: expect.stringContaining('parts_of_message (message_id=?') };
+  expect(plans).toMatchObject([byMessage, byMessage]);
 });
 
 test("state is each account's own, and expires", async () => {
