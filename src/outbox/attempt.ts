@@ -5,6 +5,7 @@ import type { Delivery } from '../store/deliveries.js';
 import type { Tries } from '../store/receipts.js';
 import type { Store, Transaction } from '../store/store.js';
 import type { Tenure } from '../store/tenure.js';
+import type { EarlyMarks } from './early-marks.js';
 import type { Effort } from './effort.js';
 import type { Meter } from './meter.js';
 import type { Outcomes } from './outcomes.js';
@@ -16,6 +17,8 @@ export type Headway = { progress: string } | { done: Message[] };
 export interface Step<T> {
   /** One call to the platform. */
   send(): Promise<T>;
+  /** Takes the place of `send` where the destination is the store itself. Nothing is then in doubt. */
+  sendWithin?(transaction: Transaction): Promise<T>;
   /** Looks for the result of an earlier call whose outcome is unknown. Without it, the call is repeated. */
   recover?(since: number): Promise<T | undefined>;
   record(transaction: Transaction, result: T): Promise<Headway>;
@@ -30,6 +33,7 @@ export interface Workbench {
   pacer: Pacer;
   outcomes: Outcomes;
   meter: Meter;
+  marks: EarlyMarks;
   signal: AbortSignal;
 }
 
@@ -59,7 +63,7 @@ export class Attempt {
   async step<T>(step: Step<T>): Promise<void> {
     await this.bench.pacer.turn(this.delivery.channel);
     if (this.bench.signal.aborted) throw new Interrupted();
-    const flight = this.fly(step);
+    const flight = step.sendWithin ? this.stay(step.sendWithin, step) : this.fly(step);
     this.inFlight = flight.catch(() => {});
     await flight;
   }
@@ -71,11 +75,12 @@ export class Attempt {
 
   /** Records headway that took no call to the platform. */
   async record(work: (transaction: Transaction) => Promise<Headway>): Promise<void> {
-    const { store, tenure, outcomes, meter } = this.bench;
+    const { store, tenure, outcomes, meter, marks } = this.bench;
     const { tries } = this.effort;
     const { id } = this.delivery;
+    void marks.lift(id);
     await store.write(async (transaction) => {
-      if (!(await transaction.deliveries.waiting(id))) throw new Interrupted();
+      if (!(await transaction.deliveries.isWaiting(id))) throw new Interrupted();
       const headway = await work(transaction);
       if ('progress' in headway) return transaction.deliveries.advance(id, headway.progress, tries);
       const ending = this.hasSent ? 'delivered' : 'skipped';
@@ -87,6 +92,12 @@ export class Attempt {
     this.madeHeadway = true;
   }
 
+  private stay<T>(send: (transaction: Transaction) => Promise<T>, step: Step<T>): Promise<void> {
+    this.effort.beginSend();
+    this.hasSent = true;
+    return this.record(async (transaction) => step.record(transaction, await send(transaction)));
+  }
+
   private async fly<T>(step: Step<T>): Promise<void> {
     const recovered = this.inDoubtSince === undefined ? undefined : await step.recover?.(this.inDoubtSince);
     const result = recovered ?? (await this.send(step));
@@ -95,12 +106,13 @@ export class Attempt {
   }
 
   private async send<T>(step: Step<T>): Promise<T> {
-    const { store, tenure } = this.bench;
+    const { store, tenure, marks } = this.bench;
     const earlier = this.inDoubtSince;
     const setDoubt = (since: number | undefined, tries: Tries) =>
       store.write(({ deliveries }) => deliveries.setDoubt(this.delivery.id, since, tries), tenure);
     // On disk before the call leaves, so that a crash in mid-send is known for what it is.
-    if (!(await setDoubt(Date.now(), this.effort.beginSend()))) throw new Interrupted();
+    const tries = this.effort.beginSend();
+    if (!marks.use(this.delivery.id) && !(await setDoubt(Date.now(), tries))) throw new Interrupted();
     try {
       await tenure.confirm();
       return await step.send();

@@ -23,6 +23,7 @@ const MaybeDead = Row.extend({ deadAt: column.optional(column.number) });
 const Dead = Row.extend({ cause: z.string(), deadAt: column.number });
 export type DeadDelivery = z.infer<typeof Dead>;
 
+const Id = Row.pick({ id: true });
 const Lane = z.object({ account: z.string(), channel: z.string() });
 
 type NewDelivery = Pick<Delivery, 'id' | 'account' | 'channel' | 'messageId' | 'task'>;
@@ -54,6 +55,10 @@ export class Deliveries {
     return (await this.sql.all(Row, `${SELECT} WHERE ${WAITING_WITH_ID}`, id))[0];
   }
 
+  async isWaiting(id: bigint): Promise<boolean> {
+    return (await this.sql.all(Id, `SELECT id FROM deliveries WHERE ${WAITING_WITH_ID}`, id)).length > 0;
+  }
+
   async head({ account, channel }: Room): Promise<Delivery | undefined> {
     const statement = `${SELECT} WHERE ${firstInLane('?', '?')}`;
     return (await this.sql.all(Row, statement, account, channel, channel))[0];
@@ -72,7 +77,7 @@ export class Deliveries {
   async oldestMessage(): Promise<bigint | undefined> {
     const statement =
       'SELECT message_id AS id FROM deliveries WHERE message_id IS NOT NULL ORDER BY message_id LIMIT 1';
-    return (await this.sql.all(Row.pick({ id: true }), statement))[0]?.id;
+    return (await this.sql.all(Id, statement))[0]?.id;
   }
 
   lanes(): Promise<Room[]> {
