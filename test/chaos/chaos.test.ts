@@ -1,32 +1,60 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { KINDS } from './outages.js';
 import { runChaos } from './run.js';
 
-const { SEED = '1', ACTIONS, KILLS, WITHOUT, KEEP } = process.env;
+const { SEED = '1', NODES, ACTIONS, KILLS, OUTAGES, WITHOUT, KEEP } = process.env;
 
 function wholeNumber(name: string, text: string): number {
   if (!/^\d+$/.test(text)) throw new Error(`${name} must be a whole number`);
   return Number(text);
 }
 
-test('through faults and kills, nothing is lost, repeated or reordered, and every side ends the same', async () => {
+const isDefault = (NODES ?? ACTIONS ?? KILLS ?? OUTAGES ?? WITHOUT) === undefined;
+const nodes = wholeNumber('NODES', NODES ?? '1');
+if (nodes === 0 || nodes === 2) throw new Error('NODES must be 1, or at least 3');
+if (nodes === 1 ? OUTAGES : KILLS) throw new Error('KILLS is for one node, and OUTAGES for NODES=3');
+
+async function run(size: { nodes: number; actions: number; outages: number }) {
   const without = WITHOUT?.split(',') ?? [];
   expect(['catch-up', 'keys']).toEqual(expect.arrayContaining(without));
-  const { figures, faults, deadLetters } = await runChaos({
-    seed: wholeNumber('SEED', SEED),
-    actions: wholeNumber('ACTIONS', ACTIONS ?? '600'),
-    kills: wholeNumber('KILLS', KILLS ?? '6'),
-    without,
-    keep: KEEP,
-  });
+  const keep = KEEP && isDefault && size.nodes > 1 ? join(KEEP, 'nodes') : KEEP;
+  const { figures, faults, deadLetters } = await runChaos({ ...size, seed: wholeNumber('SEED', SEED), without, keep });
+  return { figures: figures as any, faults: { ...faults, deadLetters } as Record<string, string[]> };
+}
+
+function expectSound({ figures, faults }: Awaited<ReturnType<typeof run>>): void {
   process.stdout.write(`${JSON.stringify(figures, null, 2)}\n`);
   expect(figures.compared.paragraphs).toBeGreaterThan(0);
-  expect(Object.entries({ ...faults, deadLetters }).filter(([, found]) => found.length > 0)).toEqual([]);
+  expect(Object.entries(faults).filter(([, found]) => found.length > 0)).toEqual([]);
+}
+
+test.runIf(nodes === 1)(
+  'through faults and kills, nothing is lost, repeated or reordered, and every side ends the same',
+  async () => {
+    const actions = wholeNumber('ACTIONS', ACTIONS ?? '600');
+    expectSound(await run({ nodes, actions, outages: wholeNumber('KILLS', KILLS ?? '6') }));
+  },
+);
+
+test.runIf(isDefault)('without catch-up and idempotency keys, the checker finds losses and repeats', async () => {
+  const { figures } = await runChaos({ seed: 1, nodes: 1, actions: 400, outages: 2, without: ['catch-up', 'keys'] });
+  expect([figures.faults.lost > 0, figures.faults.repeated > 0]).toEqual([true, true]);
 });
 
-test.skipIf(ACTIONS ?? KILLS ?? WITHOUT)(
-  'without catch-up and idempotency keys, the checker finds losses and repeats',
+test.runIf(isDefault || nodes > 1)(
+  'the same holds for nodes that are killed, frozen and cut off, on a database that restarts',
   async () => {
-    const { faults } = (await runChaos({ seed: 1, actions: 400, kills: 2, without: ['catch-up', 'keys'] })).figures;
-    expect([faults.lost > 0, faults.repeated > 0]).toEqual([true, true]);
+    const outages = wholeNumber('OUTAGES', OUTAGES ?? String(KINDS.length));
+    const actions = wholeNumber('ACTIONS', ACTIONS ?? '800');
+    const { figures, faults } = await run({ nodes: isDefault ? 3 : nodes, actions, outages });
+    // Discord's webhooks take no idempotency key.
+    const repeated = faults.repeated.filter((fault) => !fault.includes(' discord '));
+    figures.repeatedOnDiscord = figures.faults.repeated - repeated.length;
+    figures.faults.repeated = repeated.length;
+    expectSound({ figures, faults: { ...faults, repeated } });
+    expect(figures.irc).toMatchObject({ lost: 0, outOfOrder: 0 });
+    expect(figures.stream.events).toBeGreaterThan(0);
+    expect(Object.entries<any>(figures.moves).filter(([, { accounts }]) => accounts === 0)).toEqual([]);
   },
 );

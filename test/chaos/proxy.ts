@@ -7,7 +7,7 @@ import { setTimeout } from 'node:timers/promises';
 import { request } from 'undici';
 import { onTestFinished } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
-import { randomFor } from './random.js';
+import { type Random, randomFor } from './random.js';
 
 /** Each is the share of requests, frames or chunks that it strikes. "After" means that the platform has acted. */
 const CALL_FAULTS = {
@@ -28,7 +28,8 @@ const CHUNK_FAULTS = { 'reset before': 0.001, 'reset after': 0.001, 'stall befor
 const LONGEST_STALL_MS = 1000;
 const HOP_HEADERS = /^(host|connection|content-length|transfer-encoding|accept-encoding|keep-alive)$/;
 
-const endToEnd = (headers: object) => Object.fromEntries(Object.entries(headers).filter(([n]) => !HOP_HEADERS.test(n)));
+export const endToEnd = (headers: object) =>
+  Object.fromEntries(Object.entries(headers).filter(([n]) => !HOP_HEADERS.test(n)));
 
 /** Servers on loopback that stand between Roomspan and the platforms, and break what passes. */
 export class Proxies {
@@ -104,7 +105,7 @@ export class Proxies {
     return (server.address() as any).port;
   }
 
-  private readonly diceByName = new Map<string, ReturnType<typeof randomFor>>();
+  private readonly diceByName = new Map<string, Random>();
 
   private dice(name: string, weights: Record<string, number>) {
     const random = this.diceByName.get(name) ?? randomFor(this.seed, `proxy ${name}`);

@@ -7,6 +7,11 @@ export function randomFor(seed: number, name: string) {
   return {
     next,
     upTo: (most: number) => next() * most,
+    shuffled: <T>(all: T[]): T[] =>
+      all
+        .map((one) => ({ one, place: next() }))
+        .sort((a, b) => a.place - b.place)
+        .map(({ one }) => one),
     pick: <T>(all: T[]): T | undefined => all[Math.floor(next() * all.length)],
     /** The weights are shares of one. What they leave over gives undefined. */
     weighted<Name extends string>(weights: Record<Name, number>): Name | undefined {
@@ -18,3 +23,5 @@ export function randomFor(seed: number, name: string) {
     },
   };
 }
+
+export type Random = ReturnType<typeof randomFor>;

@@ -1,50 +1,43 @@
 import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { onTestFinished } from 'vitest';
+import { pause } from '../../src/adapter/backoff.js';
 import { isReady } from '../support/api.js';
-import { roomspan, startProcess } from '../support/command.js';
 import { check, MARK } from './checker.js';
+import { oneProcess } from './one-process.js';
 import { Proxies } from './proxy.js';
 import { randomFor } from './random.js';
+import { LONGEST_STANDSTILL_MS, type Rig, until, waiting } from './rig.js';
 import { Script } from './script.js';
+import { severalNodes } from './several-nodes.js';
 import { setStage } from './stage.js';
 
 const BRIDGES = 5;
-const LONGEST_UPTIME_MS = 6000;
-/** The share of kills that wait for nothing, and so also strike while it connects and catches up. */
-const SUDDEN_KILLS = 0.4;
-const LARGEST_BACKLOG = 400;
-const LONGEST_DOWNTIME_MS = 1000;
-/** From one kill to the next, with the start. */
-const CYCLE_MS = 5000;
 /** Longer than Roomspan waits before it looks again for what Synapse has overlooked. */
 const QUIET_MS = 15_000;
-const LONGEST_STANDSTILL_MS = 120_000;
 
 interface Options {
   seed: number;
+  nodes: number;
   actions: number;
-  kills: number;
+  outages: number;
   /** The safeguards to switch off: `catch-up`, `keys`. */
   without: string[];
-  /** Where to leave the log and the database. */
+  /** Where to leave the logs and the database. */
   keep?: string;
 }
-type Stage = Awaited<ReturnType<typeof setStage>>;
 
 const summed = (all: Record<string, number>[]) =>
   Object.fromEntries(all.flatMap(Object.keys).map((key) => [key, all.reduce((sum, one) => sum + (one[key] ?? 0), 0)]));
 
-async function until(isSo: () => boolean): Promise<void> {
-  for (const end = Date.now() + LONGEST_STANDSTILL_MS; !isSo() && Date.now() < end; ) await setTimeout(200);
-}
-
 /** The database only says when to look. A queue that stands still is left for the checker to find. */
-async function quiet({ site }: Stage): Promise<void> {
-  const state = () => JSON.stringify([site.waiting(), site.query('SELECT max(sn) FROM events')]);
+async function quiet(rig: Rig, url: string): Promise<void> {
   for (let [last, since] = ['', 0]; ; await setTimeout(500)) {
-    if (state() !== last) [last, since] = [state(), Date.now()];
-    const isIdle = site.waiting() === 0 && (await isReady(site.url));
+    const backlog = await waiting(rig);
+    const state = JSON.stringify([backlog, await rig.query('SELECT max(sn) FROM events')]);
+    if (state !== last) [last, since] = [state, Date.now()];
+    const isIdle = backlog === 0 && (await isReady(url));
     if (Date.now() - since > (isIdle ? QUIET_MS : LONGEST_STANDSTILL_MS)) return;
   }
 }
@@ -56,80 +49,84 @@ async function vanished({ person, standing }: Script): Promise<string[]> {
   return shown.join() === standing.join() ? [] : [`${person.letter} wrote ${standing}, but its room has ${shown}`];
 }
 
-export async function runChaos({ seed, actions, kills, without, keep }: Options) {
-  const proxies = new Proxies(seed, without.includes('keys'));
-  const stage = await setStage(proxies, BRIDGES, !without.includes('catch-up'));
-  const { site, bridges } = stage;
-  const scripts = bridges.flatMap(({ people }, n) =>
-    people.map((person) => new Script(person, randomFor(seed, `${n} ${person.letter}`))),
-  );
-  // A bridge owes nothing from before it first ran.
-  proxies.isOn = false;
-  let running = await startProcess(site);
-  proxies.isOn = true;
-  const startedAt = Date.now();
-  let [killed, busyKills, log] = [0, 0, ''];
-
-  const killing = async () => {
-    const random = randomFor(seed, 'kills');
-    for (; killed < kills; killed++) {
-      await setTimeout(random.upTo(LONGEST_UPTIME_MS));
-      // Or the queue would outgrow the kills, and be worked off in peace after the last.
-      const backlog = random.next() < SUDDEN_KILLS ? Infinity : random.upTo(LARGEST_BACKLOG);
-      await until(() => site.waiting() <= backlog);
-      if (site.waiting() > 0) busyKills++;
-      const { code, stderr } = await running.kill('SIGKILL');
-      if (code !== null) throw new Error(`Roomspan ended by itself:\n${stderr}`);
-      log += `${stderr}kill -9 at ${new Date().toISOString()}\n`;
-      await setTimeout(random.upTo(LONGEST_DOWNTIME_MS));
-      running = roomspan(['start', '--config', site.file]);
-      await until(() => running.output.stdout !== '');
-      await running.listening();
-    }
+/** Spreads the writers' actions over the outages. */
+async function play(rig: Rig, scripts: Script[], { seed, actions, outages }: Options): Promise<void> {
+  let struck = 0;
+  const rushes = scripts.map(() => new AbortController());
+  const rush = () => {
+    for (const waking of rushes) waking.abort();
+  };
+  const striking = async () => {
+    for (; struck < outages; struck++) await rig.strike(rush);
   };
   const acting = async (script: Script, index: number) => {
     const random = randomFor(seed, `pauses ${index}`);
     const share = Math.ceil((actions - index) / scripts.length);
     for (let done = 0; done < share; done++) {
-      // Nobody runs ahead of the kills, and whoever has fallen behind them hurries.
-      const due = (done / share) * (kills + 1);
-      while (due >= killed + 1) await setTimeout(50);
-      if (due >= killed) await setTimeout(random.upTo((2 * CYCLE_MS * (kills + 1)) / share));
+      // Nobody runs ahead of the outages, and whoever has fallen behind them hurries.
+      const due = (done / share) * (outages + 1);
+      while (due >= struck + 1) await setTimeout(50);
+      rushes[index] = new AbortController();
+      const longestMs = (2 * rig.cycleMs * (outages + 1)) / share;
+      if (due >= struck) await pause(random.upTo(longestMs), rushes[index].signal);
       await script.act();
     }
   };
-  await Promise.all([killing(), ...scripts.map(acting)]);
-  await until(() => site.waiting() === 0);
-  proxies.isOn = false;
-  await quiet(stage);
+  await Promise.all([striking(), ...scripts.map(acting)]);
+}
 
-  const verdicts = [];
+export async function runChaos(options: Options) {
+  const { seed, nodes, without, keep } = options;
+  const proxies = new Proxies(seed, without.includes('keys'));
+  const { site, setup, bridges } = await setStage(proxies, BRIDGES, !without.includes('catch-up'));
+  const scripts = bridges.flatMap(({ people }, n) =>
+    people.map((person) => new Script(person, randomFor(seed, `${n} ${person.letter}`))),
+  );
+  const rig = nodes === 1 ? oneProcess(site, seed) : await severalNodes(site, setup, nodes, seed);
+  // Also when the run breaks off.
+  onTestFinished(() => {
+    if (!keep) return;
+    cpSync(site.folder, keep, { recursive: true });
+    for (const [name, log] of Object.entries(rig.logs())) writeFileSync(join(keep, name), log);
+  });
+  // A bridge owes nothing from before it first ran.
+  proxies.isOn = false;
+  await rig.start();
+  proxies.isOn = true;
+  const startedAt = Date.now();
+  await play(rig, scripts, options);
+  await until(async () => (await waiting(rig)) === 0);
+  proxies.isOn = false;
+  await quiet(rig, site.url);
+
+  const shown = [];
   for (const { rooms } of bridges) {
     const read = Object.entries(rooms).map(async ([side, person]) => [side, await person.read()]);
-    verdicts.push(check(Object.fromEntries(await Promise.all(read))));
+    shown.push(Object.fromEntries(await Promise.all(read)));
   }
-  const faults: Record<string, string[]> = { vanished: (await Promise.all(scripts.map(vanished))).flat() };
+  writeFileSync(join(site.folder, 'rooms.json'), JSON.stringify(shown));
+  const verdicts = shown.map(check);
+  const own = await rig.judge();
+  const faults: Record<string, string[]> = {
+    ...own.faults,
+    vanished: (await Promise.all(scripts.map(vanished))).flat(),
+  };
   for (const [n, verdict] of verdicts.entries()) {
     for (const [kind, found] of Object.entries(verdict.faults)) {
       faults[kind] = [...(faults[kind] ?? []), ...found.map((fault) => `room${n} ${fault}`)];
     }
   }
-  const deadLetters = site.deadLetters();
-  log += (await running.kill('SIGTERM')).stderr;
-  if (keep) {
-    cpSync(site.folder, keep, { recursive: true });
-    writeFileSync(join(keep, 'log'), log);
-  }
+  const buried = await rig.query('SELECT cause FROM deliveries WHERE dead_at IS NOT NULL');
+  await rig.stop();
   const figures = {
     seed,
     seconds: Math.round((Date.now() - startedAt) / 1000),
     actions: summed(scripts.map(({ done }) => done)),
-    kills: killed,
-    killsWithDeliveriesWaiting: busyKills,
+    ...own.figures,
     injected: proxies.struck,
     compared: summed(verdicts.map(({ compared }) => compared)),
     faults: Object.fromEntries(Object.entries(faults).map(([kind, found]) => [kind, found.length])),
     irc: summed(verdicts.map(({ irc }) => irc)),
   };
-  return { figures, faults, deadLetters };
+  return { figures, faults, deadLetters: buried.map(({ cause }) => cause) };
 }

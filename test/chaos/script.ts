@@ -1,6 +1,6 @@
 import { MARK, type Shown } from './checker.js';
 import type { Person } from './people.js';
-import type { randomFor } from './random.js';
+import type { Random } from './random.js';
 
 const CHANGES = { edit: 0.17, remove: 0.08, react: 0.17, unreact: 0.08 };
 const KINDS = { long: 0.04, twin: 0.04 };
@@ -21,7 +21,7 @@ export class Script {
 
   constructor(
     readonly person: Person,
-    private readonly random: ReturnType<typeof randomFor>,
+    private readonly random: Random,
   ) {}
 
   async act(): Promise<void> {

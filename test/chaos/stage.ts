@@ -37,7 +37,7 @@ export async function setStage(proxies: Proxies, bridgeCount: number, catchesUp:
     irc: await proxies.tcp('irc', ngircd.port),
   };
   const shared = { rate_limit: 'off', ...(!catchesUp && { catch_up: 'off' }) };
-  const site = await install({
+  const setup = {
     accounts: {
       discord: { ...discord.account, api_url: `${via.discord}/api`, ...shared },
       stoat: { ...stoat.account, api_url: `${via.stoat}/api`, ...shared },
@@ -57,7 +57,8 @@ export async function setStage(proxies: Proxies, bridgeCount: number, catchesUp:
         ],
       ]),
     ),
-  });
+  };
+  const site = await install(setup);
   await proxies.http('pushes', site.url, { port: synapse.relayPort });
 
   const bridges = places.map((place) => {
@@ -71,5 +72,5 @@ export async function setStage(proxies: Proxies, bridgeCount: number, catchesUp:
     };
     return { rooms, people: [...Object.values(rooms), program] };
   });
-  return { site, bridges };
+  return { site, setup, bridges };
 }
