@@ -1,6 +1,8 @@
 import {
   Answers,
+  asSocketAddress,
   type Context,
+  fitForLog,
   OutcomeUnknown,
   parseJson,
   pause,
@@ -8,8 +10,6 @@ import {
   Refused,
   Serial,
   Socket,
-  shorten,
-  singleLine,
   Unavailable,
   warnOfFrame,
   within,
@@ -50,7 +50,7 @@ export class Session {
   ) {
     this.socket = new Socket({
       peer: PEER,
-      url: `${api_url.replace(/^http/, 'ws')}/ws`,
+      url: `${asSocketAddress(api_url)}/ws`,
       greeting: { action: 'login', username, jwt },
       hints: { refused: 'for /ws; check api_url, and that a proxy passes WebSockets on' },
       receive: (bytes) => this.handle(readFrame(parseJson(String(bytes)))),
@@ -103,7 +103,7 @@ export class Session {
     if (!frame) return;
     if (frame.action === 'me') this.name = frame.username;
     // Those with a channel are its welcome texts.
-    if (frame.action === 'error' && !frame.channel) this.complain(shorten(singleLine(textOf(frame.message)), 300));
+    if (frame.action === 'error' && !frame.channel) this.complain(fitForLog(textOf(frame.message)));
     if (frame.action === 'disconnect') {
       // The socket stays open, but deaf. Coming back at once would undo a kick, or evict the other login in turn.
       const message = `${PEER} has signed this user out: it was kicked or banned, or has logged in elsewhere`;

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import {
   type Attachment,
+  asSocketAddress,
+  fitForLog,
   multipart,
   OutcomeUnknown,
   type PlatformFailure,
@@ -10,8 +12,6 @@ import {
   Rest,
   type RestAnswer,
   Socket,
-  shorten,
-  singleLine,
   Unavailable,
 } from '../../src/adapter/index.js';
 import { type Call, STREAM_PATH } from './calls.js';
@@ -80,7 +80,7 @@ export class Hrpc {
   stream({ event, unreadable, closed }: Listener): Socket {
     const socket: Socket = new Socket({
       peer: PEER,
-      url: this.settings.api_url.replace(/^http/, 'ws') + STREAM_PATH,
+      url: asSocketAddress(this.settings.api_url) + STREAM_PATH,
       protocols: ['hrpc1'],
       headers: this.headers(),
       hints: { refused: 'for its event stream, which Scherzo lets an address open once in 10 s' },
@@ -101,8 +101,8 @@ export class Hrpc {
     return { 'hrpc-version': '1', ...(this.session && { authorization: this.session.token }) };
   }
 
-  private secrets(): string[] {
-    return [this.session?.token, this.settings.password].flatMap((secret) => secret || []);
+  private secrets(): (string | undefined)[] {
+    return [this.session?.token, this.settings.password];
   }
 
   private failureOf({ status, header, bytes }: RestAnswer, detail: string): PlatformFailure | undefined {
@@ -127,9 +127,7 @@ export class Hrpc {
   }
 
   private describe({ identifier, human_message }: z.output<typeof Failure>): string {
-    const told = `${identifier}: ${human_message}`;
-    const hidden = this.secrets().reduce((text, secret) => text.replaceAll(secret, '…'), told);
-    return `Harmony answered ${shorten(singleLine(hidden), 300)}`;
+    return `Harmony answered ${fitForLog(`${identifier}: ${human_message}`, this.secrets())}`;
   }
 
   private endSession(): SessionEnded {
