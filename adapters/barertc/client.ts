@@ -42,7 +42,7 @@ export class BareRtcClient implements Client {
     this.api = new Api(settings);
     this.roster = new Roster(this.api, settings.website_url);
     this.messages = new Messages(settings.username, context, this.api, this.roster);
-    this.sender = new Sender(ask, this.api, this.messages, toggles);
+    this.sender = new Sender(ask, this.api, this.messages, toggles, context);
     this.receiver = new Receiver(context, this.messages, this.roster, toggles);
   }
 

@@ -1,6 +1,7 @@
 import { buffer } from 'node:stream/consumers';
 import {
   type Attachment,
+  type Context,
   type Draft,
   isBlank,
   isUnicodeEmoji,
@@ -33,7 +34,7 @@ const frameAbout = (msgID: string, fields: object) => `{"msgID":${msgID},${JSON.
 
 /** Posts, takes back and reacts. */
 export class Sender {
-  private readonly uploads = new UploadsAhead();
+  private readonly uploads: UploadsAhead;
   /** The pictures of a draft whose text is under way. */
   private readonly pictures = new Recent<string[]>(1000);
 
@@ -42,7 +43,10 @@ export class Sender {
     private readonly api: Api,
     private readonly messages: Messages,
     private readonly toggles: Toggles,
-  ) {}
+    context: Context,
+  ) {
+    this.uploads = new UploadsAhead(context);
+  }
 
   /** Each picture is a message of its own. The text goes last, so that finding it proves the whole draft posted. */
   async post({ channel, content, files, key }: Draft): Promise<Posted> {

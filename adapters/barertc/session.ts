@@ -45,7 +45,7 @@ export class Session {
   constructor(
     { api_url, username }: Settings,
     jwt: string | undefined,
-    context: Context,
+    private readonly context: Context,
     private readonly receive: (frame: Frame, isAnswer: boolean) => void,
   ) {
     this.socket = new Socket({
@@ -75,6 +75,7 @@ export class Session {
   }
 
   private async exchange({ frame, isEcho, cure }: Request): Promise<Frame> {
+    await this.context.confirmTenure();
     const { socket } = this;
     const isOver = new AbortController();
     const complaint: { text?: string } = {};

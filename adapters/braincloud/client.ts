@@ -53,8 +53,8 @@ export class BrainCloudClient implements Client {
   async connect(ended: AbortSignal): Promise<User> {
     const { settings, context, logins } = this;
     const { user, server } = settings;
-    logins.user = user && new Session(settings, userDialect(settings, user), context.lost);
-    logins.server = server && new Session(settings, serverDialect(settings, server), context.lost);
+    logins.user = user && new Session(settings, userDialect(settings, user), context);
+    logins.server = server && new Session(settings, serverDialect(settings, server), context);
     const { reader: session, editor } = logins;
     const profile = await session.open();
     if (editor !== session) await editor.open();

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import {
+  type Context,
   fitForLog,
   isRefusal,
   mayPass,
@@ -35,7 +36,7 @@ export class Session {
   constructor(
     private readonly settings: Settings,
     readonly dialect: Dialect,
-    private readonly lost: (cause: unknown) => void,
+    private readonly context: Pick<Context, 'lost' | 'confirmTenure'>,
   ) {
     this.rest = new Rest({
       peer: PEER,
@@ -95,6 +96,8 @@ export class Session {
   private send<T>(service: string, operation: string, data: object, schema: z.ZodType<T>): Promise<T> {
     const { path, envelope, headers } = this.dialect;
     return this.packets.run('', async () => {
+      // The heartbeat must go on while the database is away.
+      if (service === 'chat') await this.context.confirmTenure();
       this.requireOpen();
       const messages = [{ service, operation, data }];
       const body = JSON.stringify({ ...envelope(this.id), packetId: this.packetId++, messages });
@@ -116,6 +119,6 @@ export class Session {
   private end(cause: unknown): void {
     if (this.isClosed) return;
     this.close();
-    this.lost(cause);
+    this.context.lost(cause);
   }
 }

@@ -50,7 +50,7 @@ export class ConnectyCubeClient implements Client {
       secrets: () => [this.token],
       unauthorized: () => context.lost(new Unavailable(`the ${PEER} session has expired`)),
     });
-    const files = new Files(rest, settings.api_url, context.media);
+    const files = new Files(rest, settings.api_url, context);
     const { locate } = files;
     const dialogs = new Dialogs(rest);
     const members = new Members(rest, dialogs, locate);

@@ -23,17 +23,19 @@ const Created = z.object({ blob: Known.extend({ blob_object_access: z.object({ p
 
 /** Blobs. They lie on another host, which the API names and which never gets the session's token. */
 export class Files {
-  private readonly ahead = new UploadsAhead();
+  private readonly ahead: UploadsAhead;
 
   constructor(
     private readonly rest: Rest,
     private readonly apiUrl: string,
-    private readonly media: Context['media'],
-  ) {}
+    private readonly context: Context,
+  ) {
+    this.ahead = new UploadsAhead(context);
+  }
 
   /** The SDK's link to a blob holds its sender's session token, so it is never passed on. */
   readonly locate: Locator = (reference) => {
-    if (reference && BLOB.test(reference)) return this.media.internal(`blobs/${reference}`);
+    if (reference && BLOB.test(reference)) return this.context.media.internal(`blobs/${reference}`);
     const link = WebAddress.safeParse(reference).data;
     if (!link) return undefined;
     const { origin, pathname, searchParams } = new URL(link);

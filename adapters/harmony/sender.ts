@@ -20,13 +20,15 @@ const MARKER = 'roomspan.key';
 
 /** Posts, edits and deletes. */
 export class Sender {
-  private readonly ahead = new UploadsAhead();
+  private readonly ahead: UploadsAhead;
 
   constructor(
     private readonly hrpc: Hrpc,
     private readonly messages: Messages,
     private readonly context: Context,
-  ) {}
+  ) {
+    this.ahead = new UploadsAhead(context);
+  }
 
   async post(draft: Draft): Promise<Posted> {
     const { channel, author, voice, replyTo } = draft;

@@ -174,7 +174,7 @@ export class IrcClient implements Client {
 
   private async ask(command: string, ...params: string[]): Promise<Line[]> {
     if (!this.connection) throw new Unavailable(`there is no connection to ${PEER}`);
-    return this.connection.ask(command, ...params);
+    return this.connection.askAfter(this.context.confirmTenure, command, ...params);
   }
 
   /** A bot that is kicked as soon as it enters comes back ever more slowly. */

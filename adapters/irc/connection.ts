@@ -92,7 +92,13 @@ export class Connection {
    * order, so a PING goes after it. With one command under way at a time, the server's flood limit is never reached.
    */
   ask(command?: string, ...params: string[]): Promise<Line[]> {
+    return this.askAfter(async () => {}, command, ...params);
+  }
+
+  /** Like `ask`, with a check that runs when the command's turn has come. */
+  askAfter(check: () => Promise<void>, command?: string, ...params: string[]): Promise<Line[]> {
     return this.inTurn.run('', async () => {
+      await check();
       const { signal } = this.ended;
       if (signal.aborted) throw new Unavailable(`the connection to ${PEER} is closed`);
       const replies: Line[] = [];

@@ -21,13 +21,15 @@ const Config = z.object({ 'm.upload.size': z.number().nullish() });
 /** Puts files into the homeserver's media repository. */
 export class Uploads {
   maxBytes: number | undefined;
-  private readonly ahead = new UploadsAhead();
+  private readonly ahead: UploadsAhead;
   private readonly failedAt = new Recent<number>(1000);
 
   constructor(
     private readonly homeserver: Homeserver,
     private readonly context: Context,
-  ) {}
+  ) {
+    this.ahead = new UploadsAhead(context);
+  }
 
   async learnLimit(): Promise<void> {
     const config = await this.homeserver.call('GET', path`/v1/media/config`, Config).catch(() => undefined);

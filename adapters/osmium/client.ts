@@ -47,7 +47,7 @@ export class OsmiumClient implements Client {
     const directory = new Directory(gateway, context);
     const messages = new Messages(gateway, directory, context, () => this.self);
     [this.gateway, this.directory, this.messages] = [gateway, directory, messages];
-    this.files = new Files(gateway);
+    this.files = new Files(gateway, context);
     this.emojis = new Emojis(gateway);
     this.communities = new Communities(gateway, directory);
     this.friends = new Friends(gateway, directory);

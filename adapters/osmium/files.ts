@@ -1,7 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { Readable } from 'node:stream';
 import type { z } from 'zod';
-import { type Attachment, type Download, Refused, Unavailable, UploadsAhead } from '../../src/adapter/index.js';
+import {
+  type Attachment,
+  type Context,
+  type Download,
+  Refused,
+  Unavailable,
+  UploadsAhead,
+} from '../../src/adapter/index.js';
 import type { Uploaded } from './frames.js';
 import type { Gateway } from './gateway.js';
 import type { FileMetadata } from './objects.js';
@@ -43,9 +50,14 @@ async function* partsOf(stream: AsyncIterable<Buffer>): AsyncGenerator<Buffer<Ar
 
 /** Moves files in parts, over the connection that carries everything else. */
 export class Files {
-  private readonly ahead = new UploadsAhead();
+  private readonly ahead: UploadsAhead;
 
-  constructor(private readonly gateway: Gateway) {}
+  constructor(
+    private readonly gateway: Gateway,
+    context: Context,
+  ) {
+    this.ahead = new UploadsAhead(context);
+  }
 
   /** `key` is the same on every attempt. The client chooses the file's id, and the server answers with nothing. */
   async upload(key: string, file: Attachment): Promise<z.input<typeof Uploaded>> {

@@ -87,7 +87,10 @@ export class Link {
 
   /** The failure of a send mostly comes without its id, so only one is under way at a time. */
   post<T>(message: object, schema: z.ZodType<T>): Promise<T> {
-    return this.sends.run('', () => this.ask({ message: { ...message, id: String(++this.calls) } }, SEND, schema));
+    return this.sends.run('', async () => {
+      await this.context.confirmTenure();
+      return this.ask({ message: { ...message, id: String(++this.calls) } }, SEND, schema);
+    });
   }
 
   /** For what gets no answer. */

@@ -30,7 +30,7 @@ const Reactions = z.object({ reactions: z.record(z.string(), z.array(ObjectId)) 
 
 /** Posts, edits, deletes, reacts and types, as the login. */
 export class Sender {
-  private readonly ahead = new UploadsAhead();
+  private readonly ahead: UploadsAhead;
   private readonly typing = new TypingEnds();
 
   constructor(
@@ -38,7 +38,9 @@ export class Sender {
     private readonly files: Files,
     private readonly receiver: Receiver,
     private readonly parts: Parts,
-  ) {}
+  ) {
+    this.ahead = new UploadsAhead(parts.context);
+  }
 
   async post(draft: Draft): Promise<Posted> {
     const { channel: cid, key, replyTo, content, files } = draft;

@@ -39,7 +39,7 @@ export class Sender {
     const { channel, referrer, origin, key } = draft;
     const params = {
       channel_id: channel,
-      content: await toWireContent(draft, this.files),
+      content: await this.contentOf(draft),
       referrer,
       ...this.stamp(origin),
     };
@@ -52,7 +52,7 @@ export class Sender {
 
   async edit(draft: Input<'message.update'>): Promise<unknown> {
     const { channel, messageId, origin, key } = draft;
-    const content = await toWireContent(draft, this.files);
+    const content = await this.contentOf(draft);
     const params = { channel_id: channel, message_id: messageId, content, ...this.stamp(origin) };
     return this.api.call('message.update', params, key).catch((error: unknown) => {
       // There a 404 can also mean that the platform has no edits, and the message must not count as gone.
@@ -63,5 +63,12 @@ export class Sender {
 
   async remove({ channel, messageId, origin }: Removal): Promise<unknown> {
     return this.api.call('message.delete', { channel_id: channel, message_id: messageId, ...this.stamp(origin) });
+  }
+
+  /** Its files are uploaded first, which can take long. */
+  private async contentOf(draft: Draft): Promise<string> {
+    const content = await toWireContent(draft, this.files);
+    await this.context.confirmTenure();
+    return content;
   }
 }

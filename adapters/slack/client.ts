@@ -57,7 +57,7 @@ export class SlackClient implements Client {
     const login = () => this.login;
     this.api = new SlackApi(settings, context);
     this.history = new SlackHistory(this.api);
-    this.files = new Files(this.api, settings);
+    this.files = new Files(this.api, settings, context);
     this.channels = new Channels(this.api, login);
     this.workspace = new Workspace(this.api, login);
     this.marks = new Marks(this.api, login, this.workspace.people);

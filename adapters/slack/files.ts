@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import {
   type Attachment,
+  type Context,
   type Download,
   downloadOf,
   failureOfStatus,
@@ -32,12 +33,15 @@ export function isSlacks(url: URL, apiUrl: string): boolean {
 }
 
 export class Files {
-  private readonly uploads = new UploadsAhead();
+  private readonly uploads: UploadsAhead;
 
   constructor(
     private readonly api: SlackApi,
     private readonly settings: Settings,
-  ) {}
+    context: Context,
+  ) {
+    this.uploads = new UploadsAhead(context);
+  }
 
   /** Gives the file's id. Nobody sees it yet. */
   upload(key: string, { name, size, open }: Attachment): Promise<string> {

@@ -37,7 +37,7 @@ const toPosted = ({ _id: id }: { _id: string }): Posted => ({ id, createdAt: tim
 
 /** Posts, edits and deletes, as the bot or masqueraded. */
 export class Sender {
-  private readonly ahead = new UploadsAhead();
+  private readonly ahead: UploadsAhead;
   private readonly refusedAt = new Recent<number>(10_000);
   /** A nonce is spent even by a request that fails, so a further try gets a new ending. */
   private readonly tries = new Recent<{ ending: string; conflicts: number }>(1000);
@@ -47,7 +47,9 @@ export class Sender {
     private readonly directory: Directory,
     private readonly messages: Messages,
     private readonly context: Context,
-  ) {}
+  ) {
+    this.ahead = new UploadsAhead(context);
+  }
 
   voice(channel: string, author: Author | undefined, earlier?: string): Voice {
     if (earlier) return earlier === BOT.id ? BOT : MASQUERADE;

@@ -63,7 +63,7 @@ export class XmppClient implements Client {
     const [inbox, archive, ledger] = [new Inbox(context), new Archive(xmpp), new Ledger(context.state)];
     const rooms = new Rooms({ context, inbox, login, passwords, xmpp });
     [this.login, this.inbox, this.archive, this.rooms] = [login, inbox, archive, rooms];
-    this.uploads = new Uploads(settings, xmpp);
+    this.uploads = new Uploads(settings, xmpp, context);
     this.members = new Members(rooms, xmpp);
     this.receiver = new Receiver(context, ledger);
     this.sender = new Sender({ login, rooms, archive, ledger, uploads: this.uploads, xmpp });

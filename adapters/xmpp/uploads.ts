@@ -2,6 +2,7 @@ import { Agent } from 'undici';
 import {
   type Attachment,
   attributeOf,
+  type Context,
   conditionOf,
   httpRequest,
   LARGEST_FILE,
@@ -28,13 +29,15 @@ export class Uploads {
   /** 0 if the server takes no files, and undefined until that is known. */
   maxBytes: number | undefined;
   private service: Promise<Service | undefined> = Promise.resolve(undefined);
-  private readonly ahead = new UploadsAhead();
+  private readonly ahead: UploadsAhead;
   private readonly dispatcher: Agent | undefined;
 
   constructor(
     private readonly settings: Settings,
     private readonly xmpp: () => Xmpp,
+    context: Context,
   ) {
+    this.ahead = new UploadsAhead(context);
     this.dispatcher = settings.tls_verify ? undefined : new Agent({ connect: { rejectUnauthorized: false } });
   }
 

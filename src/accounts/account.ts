@@ -35,6 +35,7 @@ type OwnContext =
   | 'platform'
   | 'log'
   | 'stopped'
+  | 'confirmTenure'
   | 'linkChanged'
   | 'lost'
   | 'bridged'
@@ -188,6 +189,7 @@ export class Account {
       platform: this.config.platform,
       log: this.surroundings.log,
       stopped: this.stopped.signal,
+      confirmTenure: () => this.tenure.confirm(),
       linkChanged: (up) => this.linkChanged(up),
       lost: (cause) => this.endSession?.(cause),
       bridged: () => this.rooms.bridged,

@@ -276,6 +276,11 @@ export interface Context {
   mapped(channel: string, around: string): Promise<Mapped[]>;
   /** Resolves once the id map has the message of a send to the room whose outcome is unknown now. */
   sendsSettled(channel: string): Promise<void>;
+  /**
+   * Throws unless this node still has the account. The core asks before each call. An adapter that then waits, for its
+   * turn or for an upload, asks again just before it writes: the node may have been frozen meanwhile.
+   */
+  confirmTenure(): Promise<void>;
   /** Fires when the account has been stopped for good. */
   stopped: AbortSignal;
   isMapped(channel: string, id: string): Promise<boolean>;

@@ -1,3 +1,4 @@
+import type { Context } from './contract.js';
 import { OutcomeUnknown, UploadFailed } from './failures.js';
 import { Recent } from './recent.js';
 
@@ -5,11 +6,14 @@ import { Recent } from './recent.js';
 export class UploadsAhead {
   private readonly ids = new Recent<string>(1000);
 
+  constructor(private readonly context: Context) {}
+
   /** `key` is the same on every attempt. Whatever becomes of the upload, the message is not in doubt. */
   async once(key: string, upload: () => Promise<string>): Promise<string> {
     try {
       const id = this.ids.get(key) ?? (await upload());
       this.ids.set(key, id);
+      await this.context.confirmTenure();
       return id;
     } catch (error) {
       throw error instanceof OutcomeUnknown ? new UploadFailed(error.message) : error;
