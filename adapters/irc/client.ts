@@ -67,8 +67,10 @@ export class IrcClient implements Client {
     this.receiver = new Receiver(context, this.identity, this.channels, (channel) => this.kickedFrom(channel));
   }
 
-  async connect(): Promise<User> {
+  async connect(signal: AbortSignal): Promise<User> {
     const { identity, settings, context } = this;
+    await this.receiver.ownMasks.load();
+    signal.throwIfAborted();
     identity.reset();
     this.channels.clear();
     const connection = await new Promise<Connection>((resolve, reject) => {

@@ -3,10 +3,12 @@ import type { Channels } from './channels.js';
 import type { Line } from './connection.js';
 import type { Identity } from './identity.js';
 import { fromIrcText } from './inbound.js';
+import { OwnMasks } from './own-masks.js';
 import { DIRECT, isChannel } from './settings.js';
 
 /** Passes what happens on the server to the core, and keeps the channels' members current. */
 export class Receiver {
+  readonly ownMasks: OwnMasks;
   private readonly inbox: Inbox;
 
   constructor(
@@ -16,6 +18,7 @@ export class Receiver {
     private readonly onKicked: (channel: string) => void,
   ) {
     this.inbox = new Inbox(context);
+    this.ownMasks = new OwnMasks(context);
   }
 
   drained(): Promise<void> {
@@ -23,17 +26,20 @@ export class Receiver {
   }
 
   receive(line: Line): void {
-    const { identity, channels, context } = this;
+    const { identity, channels, context, ownMasks } = this;
     const { command, nick, params } = line;
     const [first = '', second = ''] = params;
     const channel = identity.fold(first);
     switch (command) {
       case 'PRIVMSG':
       case 'NOTICE':
-        this.ofMessage(line);
+        if (!ownMasks.includeSenderOf(line)) this.ofMessage(line);
         break;
       case 'JOIN':
-        if (identity.isSame(nick, identity.nick)) channels.enter(channel);
+        if (identity.isSame(nick, identity.nick)) {
+          channels.enter(channel);
+          ownMasks.addSenderOf(line);
+        }
         channels.add(channel, nick);
         this.ofMember('guild-member-added', channel, nick);
         break;
@@ -48,9 +54,13 @@ export class Receiver {
         this.ofLeaving(channel, second, line);
         break;
       case 'QUIT':
-        for (const left of identity.isSame(nick, identity.nick) ? [] : channels.with(nick)) this.ofLeaving(left, nick);
+        for (const left of identity.isSame(nick, identity.nick) ? [] : channels.with(nick)) {
+          if (ownMasks.includeSenderOf(line)) channels.remove(left, nick);
+          else this.ofLeaving(left, nick);
+        }
         break;
       case 'NICK':
+        if (identity.isSame(first, identity.nick)) ownMasks.addSenderOf({ ...line, nick: first });
         for (const shared of channels.with(nick)) {
           channels.remove(shared, nick);
           channels.add(shared, first);

@@ -6,7 +6,7 @@ import { ircAccount, ircUser } from '../support/irc.js';
 import { localAccount } from '../support/relay.js';
 import { spawnNode, startNode } from './nodes.js';
 
-test('a frozen node still holds the nick, but says nothing when it wakes', async () => {
+test('a frozen node still holds the nick, but says nothing when it wakes, and its late lines do not cross', async () => {
   const [database, irc] = [newPostgresDatabase(), await startIrc()];
   const ivy = await ircUser(irc.port, 'ivy');
   const rooms = [await ivy.join(), await ivy.join()];
@@ -24,8 +24,12 @@ test('a frozen node still holds the nick, but says nothing when it wakes', async
   irc.isSilent = false;
   const second = await startNode(database, setup);
   await second.drained();
+  const [mask] = ivy.lines.find((line) => line.startsWith(':bot!'))?.split(' ') ?? [];
+  irc.inject('bot_', `${mask} PRIVMSG ${rooms[0].name} :<web> late`);
   irc.inject('bot', 'PONG :roomspan');
   void first.kill('SIGCONT');
   await eventually(() => ivy.lines.some((line) => /^:bot_!\S+ NICK :bot$/.test(line)));
   expect(rooms.map(({ heard }) => heard().length)).toEqual([1, 1]);
+  await rooms[0].say('two');
+  await expect.poll(() => second.web.texts('lobby')).toEqual(['one', 'two']);
 });
