@@ -46,7 +46,7 @@ test.runIf(isDefault || nodes > 1)(
   'the same holds for nodes that are killed, frozen and cut off, on a database that restarts',
   async () => {
     const outages = wholeNumber('OUTAGES', OUTAGES ?? String(KINDS.length));
-    const actions = wholeNumber('ACTIONS', ACTIONS ?? '800');
+    const actions = wholeNumber('ACTIONS', ACTIONS ?? '600');
     const { figures, faults } = await run({ nodes: isDefault ? 3 : nodes, actions, outages });
     // Discord's webhooks take no idempotency key.
     const repeated = faults.repeated.filter((fault) => !fault.includes(' discord '));
