@@ -1,8 +1,9 @@
 import type { Readable } from 'node:stream';
-import { Agent, type Dispatcher, request } from 'undici';
+import type { Dispatcher } from 'undici';
 import type { z } from 'zod';
 import type { Download } from './contract.js';
 import { failureOfNetwork, OutcomeUnknown, Refused } from './failures.js';
+import { undici } from './on-demand.js';
 
 export interface HttpRequest {
   /** Names the server in errors, which never show the address. */
@@ -27,14 +28,16 @@ export const LARGEST_FILE = 100 * 1024 * 1024;
 
 const TIMEOUT_MS = 15_000;
 const LARGEST_ANSWER = 32 * 1024 * 1024;
-const shared = new Agent();
+let shared: Dispatcher | undefined;
 
 /** One request: no retry and no redirect. The caller must read or discard the stream. */
-export async function httpRequest({ peer, url, dispatcher = shared, ...options }: HttpRequest): Promise<HttpResponse> {
+export async function httpRequest({ peer, url, dispatcher, ...options }: HttpRequest): Promise<HttpResponse> {
+  const { Agent, request } = undici();
+  shared ??= new Agent();
   try {
     const { statusCode, headers, body } = await request(url, {
       ...options,
-      dispatcher,
+      dispatcher: dispatcher ?? shared,
       headersTimeout: TIMEOUT_MS,
       bodyTimeout: TIMEOUT_MS,
     });
