@@ -16,6 +16,7 @@ export class Runner {
   }
 
   async start(): Promise<void> {
+    this.collect();
     const running = roomspan(['start', '--config', this.file]);
     [this.running, this.logged] = [running, 0];
     let hasEnded = false;
