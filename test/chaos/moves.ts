@@ -2,7 +2,7 @@ import { WEBHOOKS } from '../../src/events/webhooks.js';
 import { LoginStatus } from '../../src/protocol/resources.js';
 import { type Query, until } from './rig.js';
 
-const LOOK_EVERY_MS = 50;
+const LOOK_EVERY_MS = 100;
 
 interface Holding {
   account: string;
@@ -45,23 +45,20 @@ export class Moves {
       }));
   }
 
-  /** Call it as the outage begins. `owned` resolves once all have another owner, and `online` once they work there. */
+  /** Call it as the outage begins. `owned` resolves once all have another owner, and `online` once they work again. */
   watch(outage: string, held: Holding[]) {
     const since = Date.now();
     this.times[outage] ??= { owned: [], online: [] };
-    const time = async (stage: 'owned' | 'online', left: Holding[]) => {
-      const hasMoved = async () => {
-        const now = (await this.holdings()).filter(({ isOnline }) => isOnline || stage === 'owned');
-        left = left.filter(({ account, node }) => {
-          const isThere = now.some((other) => other.account === account && other.node !== node);
-          if (isThere) this.times[outage][stage].push(Date.now() - since);
-          return !isThere;
-        });
-        return left.length === 0;
+    const all = held.map(({ account, node }) => {
+      const reach = async (stage: 'owned' | 'online', isThere: (now: Holding) => boolean) => {
+        const isSo = async () => (await this.holdings()).some((now) => now.account === account && isThere(now));
+        if (await until(isSo, LOOK_EVERY_MS)) this.times[outage][stage].push(Date.now() - since);
+        else this.faults.push(`after a ${outage}, ${account} was never ${stage} anew`);
       };
-      await until(hasMoved, LOOK_EVERY_MS);
-      this.faults.push(...left.map(({ account }) => `after a ${outage}, ${account} was never ${stage} elsewhere`));
-    };
-    return { owned: time('owned', held), online: time('online', held) };
+      const owned = reach('owned', (now) => now.node !== node);
+      // By then it can have been handed back, to spread the load.
+      return { owned, online: owned.then(() => reach('online', ({ isOnline }) => isOnline)) };
+    });
+    return { owned: Promise.all(all.map(({ owned }) => owned)), online: Promise.all(all.map(({ online }) => online)) };
   }
 }
