@@ -67,8 +67,10 @@ export class IrcClient implements Client {
     this.receiver = new Receiver(context, this.identity, this.channels, (channel) => this.kickedFrom(channel));
   }
 
-  async connect(): Promise<User> {
+  async connect(signal: AbortSignal): Promise<User> {
     const { identity, settings, context } = this;
+    await this.receiver.ownMasks.load();
+    signal.throwIfAborted();
     identity.reset();
     this.channels.clear();
     const connection = await new Promise<Connection>((resolve, reject) => {
@@ -174,7 +176,7 @@ export class IrcClient implements Client {
 
   private async ask(command: string, ...params: string[]): Promise<Line[]> {
     if (!this.connection) throw new Unavailable(`there is no connection to ${PEER}`);
-    return this.connection.ask(command, ...params);
+    return this.connection.askAfter(this.context.confirmTenure, command, ...params);
   }
 
   /** A bot that is kicked as soon as it enters comes back ever more slowly. */
