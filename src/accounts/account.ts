@@ -105,6 +105,12 @@ export class Account {
     return this.opened?.client.postWithin !== undefined;
   }
 
+  /** Whether what is written while it is away never crosses. A platform that calls Roomspan finds any node. */
+  get missesMessages(): boolean {
+    const { history, receives = true } = this.capabilities;
+    return receives && !history && !this.opened?.client.routes;
+  }
+
   get isStopped(): boolean {
     return this.stopping.signal.aborted;
   }

@@ -40,7 +40,7 @@ export class Balancer {
         accounts: (node.id === id ? wanted : node.accounts).filter(isPlanned),
         isSettled: now - node.seenSince > this.settledAfterMs,
       }));
-      return plan(candidates, owners);
+      return plan(candidates, owners, (name) => accounts.get(name)?.missesMessages ?? false);
     };
     // The webhooks must not count as a node's share of the accounts.
     const planned = new Map([...planFor((name) => name !== WEBHOOKS), ...planFor((name) => name === WEBHOOKS)]);

@@ -8,9 +8,14 @@ export interface Candidate {
 
 /**
  * Which node should have each account: as few move as it takes for no node to have two more than another that could
- * take one. Every node works it out for itself, and the store decides between two that disagree.
+ * take one. Every node works it out for itself, and the store decides between two that disagree. Where there is a
+ * choice, an account stays if it `missesMessages` while it reconnects.
  */
-export function plan(nodes: readonly Candidate[], owners: ReadonlyMap<string, string>): Map<string, string> {
+export function plan(
+  nodes: readonly Candidate[],
+  owners: ReadonlyMap<string, string>,
+  missesMessages = (_account: string) => false,
+): Map<string, string> {
   const planned = new Map<string, Candidate>();
   const loads = new Map(nodes.map((node) => [node, 0]));
   const loadOf = (node: Candidate) => loads.get(node) ?? 0;
@@ -43,7 +48,9 @@ export function plan(nodes: readonly Candidate[], owners: ReadonlyMap<string, st
       const to = idlest(account, ({ isSettled }) => isSettled);
       return to && loadOf(from) - loadOf(to) > 1 ? { account, to, gain: loadOf(from) - loadOf(to) } : [];
     });
-    const [best] = moves.sort((a, b) => b.gain - a.gain);
+    const [best] = moves.sort(
+      (a, b) => b.gain - a.gain || Number(missesMessages(a.account)) - Number(missesMessages(b.account)),
+    );
     if (!best) return new Map([...planned].map(([account, { id }]) => [account, id]));
     give(best.account, best.to);
   }

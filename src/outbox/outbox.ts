@@ -58,6 +58,7 @@ export class Outbox {
     setMaxListeners(0, this.stopping.signal);
     this.meter = new Meter(store, this.stopping.signal);
     this.marks = new EarlyMarks(store);
+    store.lanesAtWork = () => this.lanes.size;
     destinations.onUsable((account, channel) => {
       if (channel === undefined) void this.wakeAccount(account);
       else this.wake({ account, channel });

@@ -35,6 +35,8 @@ export interface Sharing {
 
 export interface Database {
   sharing?: Sharing;
+  /** Tells the database how much more work may be about to come. */
+  lanesAtWork?(): number;
   sql: Sql;
   /** Resolves once the commit is on disk. No two run at once, and the work must await nothing but its `Sql`. */
   transaction<T>(work: Work<T>): Promise<T>;

@@ -44,6 +44,8 @@ function migrate(database: Database, keepsFormat: boolean): void {
   database.pragma('page_size = 2048');
   if (!keepsFormat) database.pragma('journal_mode = WAL');
   database.pragma('wal_autocheckpoint = 4000');
+  // In kB, and half the driver's default. The system's own cache holds the rest.
+  database.pragma('cache_size = -8000');
   database.pragma('synchronous = FULL');
   database.pragma('secure_delete = ON');
   if (keepsFormat) database.exec('BEGIN IMMEDIATE');

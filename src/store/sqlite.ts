@@ -7,6 +7,8 @@ import { openSqliteFile } from './sqlite-file.js';
 /** Another program may hold the write lock for a moment. */
 const LOCK_WAIT_MS = 1000;
 const LOCK_RETRY_MS = 20;
+/** While many lanes are at work, a small batch that follows a commit at once waits this long for more to share its sync. */
+const GATHER = { ms: 4, lanes: 16, fullBatch: 16 };
 const SCRUB_AFTER_MS = 2000;
 const PROBE_EVERY_MS = 5000;
 /** More than a message needs. A full disk can still have room for a small write. */
@@ -28,7 +30,9 @@ interface Waiting {
 export class SqliteDatabase implements Database {
   private readonly file: ReturnType<typeof openSqliteFile>;
   private readonly statements = new Map<string, Sqlite.Statement<SqlValue[]>>();
+  lanesAtWork = () => 0;
   private waiting: Waiting[] = [];
+  private committedAt = -Infinity;
   private probedAt = -Infinity;
   private hasFailed = false;
   private scrubbing: NodeJS.Timeout | undefined;
@@ -47,7 +51,7 @@ export class SqliteDatabase implements Database {
 
   transaction<T>(work: Work<T>): Promise<T> {
     return new Promise((resolve, reject) => {
-      if (this.waiting.length === 0) setImmediate(() => void this.commitWaiting());
+      if (this.waiting.length === 0) setImmediate(() => this.commitSoon());
       this.waiting.push({
         since: performance.now(),
         reject,
@@ -98,6 +102,12 @@ export class SqliteDatabase implements Database {
     this.use(statement, (prepared) => prepared.run());
   }
 
+  private commitSoon(): void {
+    const isSmall = this.waiting.length < GATHER.fullBatch && performance.now() - this.committedAt < GATHER.ms;
+    if (isSmall && this.lanesAtWork() >= GATHER.lanes) setTimeout(() => void this.commitWaiting(), GATHER.ms);
+    else void this.commitWaiting();
+  }
+
   private async commitWaiting(): Promise<void> {
     const batch = this.waiting;
     this.waiting = [];
@@ -118,6 +128,7 @@ export class SqliteDatabase implements Database {
         this.execute('RELEASE work');
       }
       this.execute('COMMIT');
+      this.committedAt = performance.now();
     } catch (error) {
       const isLocked = error instanceof StoreError && codeOf(error.cause)?.startsWith('SQLITE_BUSY');
       const patient = isLocked ? batch.filter(({ since }) => performance.now() - since < LOCK_WAIT_MS) : [];

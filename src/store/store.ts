@@ -89,6 +89,10 @@ export class Store {
     return new Store(database, ids);
   }
 
+  set lanesAtWork(count: () => number) {
+    this.database.lanesAtWork = count;
+  }
+
   /** Absent unless several nodes can use the database. */
   get sharing(): Sharing | undefined {
     return this.database.sharing;

@@ -46,6 +46,12 @@ test('a new node gets its share once it has settled, and nothing else moves', ()
   expect([movedTo(false), movedTo(true)]).toEqual([[], ['3', '3', '3']]);
 });
 
+test('an account that would miss messages stays, if another can move', () => {
+  const all = ['1', '2'].map((id) => ({ id, accounts: ['a', 'b'], isSettled: true }));
+  const before = new Map(['a', 'b'].map((account) => [account, '1']));
+  expect(['a', 'b'].map((kept) => plan(all, before, (account) => account === kept).get(kept))).toEqual(['1', '1']);
+});
+
 test("nodes' ids rise and never meet, whatever their clocks say", () => {
   const draws = fc.array(fc.tuple(fc.constantFrom(0, 1, 1023), fc.integer({ min: 0, max: 2 }), fc.boolean()));
   fc.assert(
