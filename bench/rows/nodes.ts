@@ -1,6 +1,7 @@
 // What a message costs on PostgreSQL, with one node and with three. docs/nodes.md works on from these figures.
 import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
+import pg from 'pg';
 import { expect, onTestFinished } from 'vitest';
 import { queryPostgres, startPostgres } from '../../test/live/postgres.js';
 import { wireTo } from '../../test/nodes/wire.js';
@@ -37,6 +38,21 @@ const requests = range(BRIDGES).map((n) =>
 
 const sum = (numbers: number[]) => numbers.reduce((total, number) => total + number, 0);
 
+/** Samples whether any node holds the write lock. Gives a function that ends it, and gives the share of the time. */
+async function watchLock(database: string) {
+  const client = new pg.Client({ connectionString: database, pipeline: true });
+  await client.connect();
+  const held = "SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND classid = 'roomspan'::regclass AND granted";
+  const samples: Promise<number>[] = [];
+  const sampling = setInterval(() => samples.push(client.query(held).then(({ rows }) => Math.min(1, rows.length))), 40);
+  return async () => {
+    clearInterval(sampling);
+    const taken = await Promise.all(samples);
+    await client.end();
+    return sum(taken) / taken.length;
+  };
+}
+
 /** `url` is the nodes' way to the database. */
 async function startNodes(count: number, database: string, url = database) {
   const nodes = await Promise.all(range(count).map(() => startRoomspan({ ...config, storage: { url } })));
@@ -47,16 +63,18 @@ async function startNodes(count: number, database: string, url = database) {
   let turn = 0;
   /** All calls go to one node, which passes on those for the others' accounts. */
   const post = async () => {
-    const [before, began] = [await first(USE), performance.now()];
+    const [before, lockShare, began] = [await first(USE), await watchLock(database), performance.now()];
     const posted = await flood(nodes[0].port, () =>
       performance.now() - began < ROUND_MS ? requests[turn++ % BRIDGES] : undefined,
     );
     const ended = await until('the backlog to empty', async () => !(await first('SELECT 1 FROM backlog')), 50);
-    const after = await first(USE);
+    const [locked, after] = [await lockShare(), await first(USE)];
     expect(after.copies - before.copies, 'copies').toBe(posted);
     return {
       posted,
       perSecond: (posted * 1000) / (ended - began),
+      locked,
+      lockMs: (locked * (ended - began)) / posted,
       logKb: (after.wal - before.wal) / posted / 1000,
       storedKb: (after.size - before.size) / posted / 1000,
     };

@@ -10,7 +10,6 @@ import type { Login } from '../protocol/resources.js';
 import type { Store } from '../store/store.js';
 import { Tenure } from '../store/tenure.js';
 import { Account } from './account.js';
-import type { Elsewhere } from './elsewhere.js';
 import { changesBetween, changesOf, type LoginChange } from './login-changes.js';
 import { latestMapped } from './mapped.js';
 
@@ -182,9 +181,9 @@ export class Accounts {
   }
 
   /** Shows an account that this node does not have as it is on the node that does. */
-  follow(account: Account, elsewhere: Elsewhere | undefined): void {
-    account.follow(elsewhere);
-    if (elsewhere) this.unannounced.delete(account.name);
+  follow(account: Account, ...news: Parameters<Account['follow']>): void {
+    account.follow(...news);
+    if (account.isOnline) this.unannounced.delete(account.name);
   }
 
   /** Of the nodes, only the one that has the account tells of it. */

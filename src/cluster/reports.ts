@@ -1,4 +1,5 @@
 import type { Accounts } from '../accounts/accounts.js';
+import type { Elsewhere } from '../accounts/elsewhere.js';
 import type { Media } from '../media/media.js';
 import type { Outbox } from '../outbox/outbox.js';
 import type { RoomName } from '../store/room-names.js';
@@ -60,17 +61,14 @@ export class Reports {
       const { node, report } = this.view.holdings.get(name) ?? {};
       for (const base of report?.trusted ?? []) media.trust(account, base);
       const owner = node?.id === this.id ? undefined : node;
-      // What its last owner knew outlasts that node.
-      account.user = report?.presence?.user ?? account.user;
-      accounts.follow(
-        account,
-        owner &&
-          report?.presence && {
-            presence: report.presence,
-            download: (path) => this.peers.download(owner, name, path),
-            locate: (channel) => this.peers.locate(owner, name, channel),
-          },
-      );
+      const presence = report?.presence;
+      const elsewhere: Elsewhere | undefined = owner &&
+        presence && {
+          presence,
+          download: (path) => this.peers.download(owner, name, path),
+          locate: (channel) => this.peers.locate(owner, name, channel),
+        };
+      accounts.follow(account, elsewhere, presence?.user);
     }
   }
 
