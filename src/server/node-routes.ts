@@ -26,7 +26,8 @@ function askForBodyWhenRead(request: Request, response: Response): void {
 
 async function sendAsItIs(account: Account, path: string, response: Response): Promise<void> {
   const { contentType, stream, name, size } = await account.download(path);
-  response.setHeader('content-type', contentType);
+  // Some platforms let the uploader write it.
+  response.setHeader('content-type', contentType.replace(/[^ -~]/g, ''));
   if (name !== undefined) response.setHeader(FILE_NAME, Buffer.from(name).toString('base64url'));
   if (size !== undefined) response.setHeader('content-length', size);
   await pipeline(stream, response).catch(() => {});

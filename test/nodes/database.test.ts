@@ -157,6 +157,19 @@ test("a long lane is not read to find another's first delivery, and is counted o
   expect([read < 20_000, updated < 5010]).toEqual([true, true]);
 });
 
+test('a database that has turned read-only fails the check', async () => {
+  const database = newPostgresDatabase();
+  const store = await open(database);
+  await store.check();
+  await store.write(({ roster }) => roster.enter('node', '{}'));
+  await queryPostgres(
+    database,
+    `ALTER DATABASE ${new URL(database).pathname.slice(1)} SET default_transaction_read_only = on`,
+  );
+  await queryPostgres(database, 'SELECT pg_terminate_backend(pid) FROM nodes');
+  await expect.poll(() => store.check().catch((error) => error.message)).toContain('read-only');
+});
+
 test('each schema of a database is an installation of its own', async () => {
   const database = newPostgresDatabase();
   await queryPostgres(database, 'CREATE SCHEMA one; CREATE SCHEMA two');

@@ -92,8 +92,9 @@ export class PostgresDatabase implements Database, Sharing {
     while (!this.session?.isFresh || this.session.revision === undefined) await this.check();
   }
 
+  /** It changes nothing, but a database that has turned read-only refuses it. */
   check(): Promise<void> {
-    return this.transaction(async () => {});
+    return this.transaction((sql) => sql.run('DELETE FROM ledger WHERE false'));
   }
 
   /** Deleted rows leave the files when PostgreSQL vacuums them and uses their space again. */
