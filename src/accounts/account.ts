@@ -16,6 +16,7 @@ import { ChannelType, type Login, LoginStatus, type Place, User } from '../proto
 import type { Store } from '../store/store.js';
 import type { Tenure } from '../store/tenure.js';
 import type { Elsewhere } from './elsewhere.js';
+import { patientReads } from './patient-reads.js';
 import { Rooms } from './rooms.js';
 import { Supervisor } from './supervisor.js';
 
@@ -205,6 +206,7 @@ export class Account {
     await this.rooms.load();
     this.opened = await configured.open({
       ...services,
+      ...patientReads(services, this.stopped.signal),
       account: this.name,
       platform: this.config.platform,
       log: this.surroundings.log,

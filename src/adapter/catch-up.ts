@@ -139,7 +139,7 @@ export class CatchUp<Cursor, Mark> {
     const insist: Insist = (work) => patiently(work, signal, context.log);
     try {
       const cursor = await insist(() => cursors.get(channel));
-      if (cursor !== undefined) cursors.advance(channel, await gaps.read(channel, cursor, insist));
+      if (cursor !== undefined) cursors.advance(channel, await insist(() => gaps.read(channel, cursor, insist)));
       this.troubles.delete(channel);
     } catch (error) {
       if (signal.aborted) return false;

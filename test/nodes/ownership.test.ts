@@ -122,6 +122,31 @@ test('a node that is cut off from the database stops sending, also with a connec
   await expect.poll(discord.copies).toEqual(['one', 'two', 'three', 'four']);
 });
 
+test('a database that fails in the middle of catching up leaves no gap', async () => {
+  const [database, discord] = [newPostgresDatabase(), await bridged()];
+  const first = await startNode(database, discord.setup);
+  await first.ready();
+  discord.say('before');
+  await expect.poll(() => first.web.texts('lobby')).toEqual(['before']);
+  await first.stop();
+  discord.say('missed');
+  const history = new RegExp(`^GET .*/channels/${CHANNEL}/messages\\?`);
+  const [asked, release] = [discord.faults.seen(history).length, discord.faults.hold(history)];
+  const wire = await wireTo(database);
+  const second = await startNode(wire.url, discord.setup);
+  await eventually(() => discord.faults.seen(history).length > asked);
+  let hasFailed = false;
+  wire.cutWithin = (chunk) => {
+    hasFailed = chunk.includes(CHANNEL);
+    return hasFailed ? 0 : undefined;
+  };
+  release();
+  await eventually(() => hasFailed);
+  wire.mend();
+  discord.say('live');
+  await expect.poll(() => second.web.texts('lobby')).toEqual(['before', 'missed', 'live']);
+});
+
 test('while the database is down nothing is acknowledged, and afterwards all goes on over the same connections', async () => {
   const [postgres, discord] = [await startPostgres(), await bridged()];
   onTestFinished(postgres.stop);
