@@ -16,8 +16,11 @@ async function open(database: string) {
   return store;
 }
 
-const addEvent = ({ events }: Transaction, body: string, key?: string) =>
-  events.add({ account: 'a', at: 1, isLogin: false, body }, { key });
+async function addEvent({ events }: Transaction, body: string): Promise<number> {
+  await events.add({ account: 'a', at: 1, isLogin: false, body }, {});
+  return events.newest();
+}
+
 const bodiesIn = (database: string) =>
   queryDatabase(database, 'SELECT body FROM events ORDER BY sn').map(({ body }) => body);
 

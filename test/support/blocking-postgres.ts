@@ -1,23 +1,25 @@
 import { createRequire } from 'node:module';
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
 
-// It keeps its last connection, since tests poll.
+// It keeps its latest connections, since tests poll, some of them several relays in turn.
 const ANSWERING = `
   const { port, signal, driver } = require('node:worker_threads').workerData;
   const { Client } = require(driver);
-  let last;
+  const clients = new Map();
+  function forget(address) {
+    clients.get(address)?.end();
+    clients.delete(address);
+  }
   async function ask({ address, statement }) {
-    if (last?.address !== address) {
-      last?.client.end();
-      const opened = { address, client: new Client(address) };
-      opened.client.on('error', () => (opened.address = undefined));
-      await opened.client.connect();
-      last = opened;
+    if (!clients.has(address)) {
+      if (clients.size >= 6) forget(clients.keys().next().value);
+      clients.set(address, new Client(address).on('error', () => {}));
+      await clients.get(address).connect();
     }
-    return { rows: (await last.client.query(statement)).rows };
+    return { rows: (await clients.get(address).query(statement)).rows };
   }
   port.on('message', async (question) => {
-    port.postMessage(await ask(question).catch(() => ((last = undefined), ask(question))).catch(({ message }) => ({ message })));
+    port.postMessage(await ask(question).catch(() => (forget(question.address), ask(question))).catch(({ message }) => ({ message })));
     Atomics.store(signal, 0, 1);
     Atomics.notify(signal, 0);
   });`;
