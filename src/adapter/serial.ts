@@ -10,6 +10,11 @@ export class Serial {
     return result;
   }
 
+  /** Whether the key has a task that has not ended; without one, whether any has. */
+  isBusy(key?: string): boolean {
+    return key === undefined ? this.tails.size > 0 : this.tails.has(key);
+  }
+
   /** Resolves once the tasks given so far have ended. */
   async drained(): Promise<void> {
     await Promise.all(this.tails.values());

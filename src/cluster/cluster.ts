@@ -108,7 +108,7 @@ export class Cluster {
   /** Gives up each account as soon as its own sends have finished. */
   async leave(): Promise<void> {
     this.handover.isLeaving = true;
-    this.enter().catch(() => {});
+    void this.enter();
     do {
       for (const name of this.parts.accounts.tenures.keys()) this.handover.give(name);
       await this.handover.finished();

@@ -1,5 +1,6 @@
 import type { Accounts } from '../accounts/accounts.js';
 import type { Logger } from '../adapter/contract.js';
+import { Serial } from '../adapter/serial.js';
 import type { Config } from '../config/load.js';
 import type { Outbox } from '../outbox/outbox.js';
 import { messageOf } from '../protocol/errors.js';
@@ -23,7 +24,7 @@ export interface HandoverParts {
 /** Takes accounts and gives them up. Each tenure gets a new `Account`, which starts from what is stored. */
 export class Handover {
   isLeaving = false;
-  private readonly underWay = new Map<string, Promise<void>>();
+  private readonly underWay = new Serial();
 
   constructor(
     private readonly id: string,
@@ -33,11 +34,11 @@ export class Handover {
   ) {}
 
   isBusy(name: string): boolean {
-    return this.underWay.has(name);
+    return this.underWay.isBusy(name);
   }
 
   async finished(): Promise<void> {
-    while (this.underWay.size > 0) await Promise.all(this.underWay.values());
+    while (this.underWay.isBusy()) await this.underWay.drained();
   }
 
   /** Does nothing if another node has been quicker. */
@@ -83,11 +84,8 @@ export class Handover {
   }
 
   private begin(name: string, work: () => Promise<void>): void {
-    const done = (this.underWay.get(name) ?? Promise.resolve())
-      .then(work)
-      .then(this.onChange, (error: unknown) => this.parts.log.warn(`${name}: moving it waits: ${messageOf(error)}`))
-      .finally(() => this.underWay.get(name) === done && this.underWay.delete(name));
-    this.underWay.set(name, done);
+    const report = (error: unknown) => this.parts.log.warn(`${name}: moving it waits: ${messageOf(error)}`);
+    void this.underWay.run(name, () => work().then(this.onChange, report));
   }
 
   private async giveUp(name: string): Promise<void> {
