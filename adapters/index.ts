@@ -1,4 +1,4 @@
-import type { Adapter } from '../src/adapter/index.js';
+import type { Adapter } from '../src/kit/index.js';
 
 /** An adapter is loaded only when it is asked for, and its libraries only when an account is opened. */
 export const ADAPTERS: ReadonlyMap<string, () => Promise<Adapter>> = new Map([

@@ -7,18 +7,18 @@ import { Signer } from './media/signer.js';
 import { type Destinations, Outbox } from './outbox/outbox.js';
 import { roomName } from './protocol/ids.js';
 import { Announcer } from './relay/announcer.js';
-import { Atlas } from './relay/atlas.js';
-import { Calls } from './relay/calls.js';
-import { Commands } from './relay/commands.js';
-import { courier } from './relay/courier.js';
-import { DeadLetters } from './relay/dead-letters.js';
-import { Intake } from './relay/intake.js';
-import { Links } from './relay/links.js';
-import { Origins } from './relay/origins.js';
-import { Routes } from './relay/routes.js';
-import { SharedLinks } from './relay/shared-links.js';
-import { Submissions } from './relay/submissions.js';
-import { TypingSigns } from './relay/typing.js';
+import { BridgeDirectory } from './relay/api/bridges.js';
+import { Calls } from './relay/api/calls.js';
+import { DeadLetters } from './relay/api/dead-letters.js';
+import { Submissions } from './relay/api/submissions.js';
+import { Writes } from './relay/api/writes.js';
+import { courier } from './relay/deliver/dispatch.js';
+import { Intake } from './relay/inbound/intake.js';
+import { TypingSigns } from './relay/inbound/typing.js';
+import { Links } from './relay/routing/links.js';
+import { Origins } from './relay/routing/origins.js';
+import { Router } from './relay/routing/router.js';
+import { SharedLinks } from './relay/routing/shared-links.js';
 import { Reloader } from './reload.js';
 import { Access } from './server/access.js';
 import { AccountListeners } from './server/account-listeners.js';
@@ -81,14 +81,14 @@ async function run(
   const webhooks = new Webhooks(store, outbox, journal, log);
   const origins = new Origins(signer);
   const links = new Links(config.bridges, accounts, log);
-  const routes = new Routes(links, outbox, media);
+  const router = new Router(links, outbox, media);
   const shared = new SharedLinks(store.read, signer, links, config.server.publicUrl);
-  const relaying = { store, links, routes, media, shared, origins, announcer: new Announcer(journal, origins), log };
+  const relaying = { store, links, router, media, shared, origins, announcer: new Announcer(journal, origins), log };
   const typing = new TypingSigns(links, accounts, store);
   const intake = new Intake(relaying, outbox, journal, typing);
   const submissions = new Submissions(store, outbox, deadlineMs);
-  const atlas = new Atlas(config.bridges, accounts, store.read);
-  const calls = new Calls(store, new Commands(relaying, outbox, submissions), intake, atlas);
+  const bridgeDirectory = new BridgeDirectory(config.bridges, accounts, store.read);
+  const calls = new Calls(store, new Writes(relaying, outbox, submissions), intake, bridgeDirectory);
   const { relay } = origins;
   const access = new Access(config.server);
   const deadLetters = new DeadLetters(store, (transaction, room) => outbox.wakeAfter(transaction, room));
@@ -103,7 +103,7 @@ async function run(
     },
     configure(next) {
       links.configure(next.bridges);
-      atlas.bridges = next.bridges;
+      bridgeDirectory.bridges = next.bridges;
       shared.publicUrl = next.server.publicUrl;
       journal.keepMs = next.keep.events;
       sweeper.configure(next.keep);
@@ -127,7 +127,7 @@ async function run(
       inTurn: (work) => reloader.inTurn(work),
       reseated: (current) => media.configure(mediaOptionsOf(current, accounts)),
     });
-  const serving = { ...core, cluster, deadLetters, relay, access, shared, calls, atlas };
+  const serving = { ...core, cluster, deadLetters, relay, access, shared, calls, bridgeDirectory };
   const stream = new EventStream(serving, { ...DEADLINES, ...options.streamDeadlines });
 
   await accounts.open({
@@ -135,7 +135,7 @@ async function run(
     media,
     receive: (account, event, alongside) => intake.receive(account, event, alongside),
     isHeard: (account) => journal.isHeard(account),
-    sendsSettled: (room) => outbox.undoubted(room),
+    sendsSettled: (room) => outbox.waitUntilSettled(room),
   });
   await webhooks.load(config.server);
   const carry = courier(accounts, relaying);

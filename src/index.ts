@@ -1,8 +1,8 @@
 // `roomspan`, for programs that embed it. Whatever is named here is promised for good.
 
 import type { RootLogger } from './accounts/accounts.js';
-import type { Logger } from './adapter/contract.js';
 import { startApp } from './app.js';
+import type { Logger } from './base/logger.js';
 import { sourceOfObject } from './config/from-object.js';
 import { checkConfig } from './config/load.js';
 import { version } from './version.js';

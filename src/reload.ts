@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Account } from './accounts/account.js';
 import type { Accounts } from './accounts/accounts.js';
-import type { Logger } from './adapter/contract.js';
+import type { Logger } from './base/logger.js';
 import type { Config } from './config/load.js';
 import { successorOf } from './config/succession.js';
 import type { Outbox } from './outbox/outbox.js';

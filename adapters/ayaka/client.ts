@@ -15,7 +15,7 @@ import {
   type User,
   warnOfFrame,
   withCure,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { frameReader } from './frames.js';
 import { Guilds } from './guilds.js';
 import { AyakaMessage, AyakaUser } from './objects.js';

@@ -1,6 +1,6 @@
 import { constants, inflateRawSync, inflateSync } from 'node:zlib';
 import { z } from 'zod';
-import { parseJson } from '../../src/adapter/index.js';
+import { parseJson } from '../../src/kit/index.js';
 import type { Settings } from './settings.js';
 
 const INFLATING = { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: 8 * 1024 * 1024 };

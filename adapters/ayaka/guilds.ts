@@ -11,7 +11,7 @@ import {
   Refused,
   type Rest,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { AYAKA_TYPES, AyakaMember, Preview } from './objects.js';
 
 /** Guilds, channels and members. No route gives a channel or a user by its id, so they are found through their guild. */

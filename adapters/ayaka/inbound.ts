@@ -1,4 +1,4 @@
-import { type Content, element, type TreeMessage } from '../../src/adapter/index.js';
+import { type Content, element, type TreeMessage } from '../../src/kit/index.js';
 import type { AyakaMessage } from './objects.js';
 
 const TOKEN = /(<[@#]\d{1,20}>)/;

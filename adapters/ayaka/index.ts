@@ -1,4 +1,4 @@
-import { defineAdapter, pageOf } from '../../src/adapter/index.js';
+import { defineAdapter, pageOf } from '../../src/kit/index.js';
 import { Snowflake } from './objects.js';
 import { toAyakaText } from './outbound.js';
 import { Settings } from './settings.js';

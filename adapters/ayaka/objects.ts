@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Channel, ChannelType, DateText, Id, type User } from '../../src/adapter/index.js';
+import { type Channel, ChannelType, DateText, Id, type User } from '../../src/kit/index.js';
 
 // The server's users come with the hashes of their password and address. Only the fields named here go any further.
 

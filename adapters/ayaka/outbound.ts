@@ -1,11 +1,4 @@
-import {
-  attribute,
-  type Content,
-  replaceText,
-  rewrite,
-  toPlainText,
-  ZERO_WIDTH_SPACE,
-} from '../../src/adapter/index.js';
+import { attribute, type Content, replaceText, rewrite, toPlainText, ZERO_WIDTH_SPACE } from '../../src/kit/index.js';
 
 /** Stands inside a token that is meant, while those that only look like one are defused. */
 const MEANT = '\0';

@@ -7,7 +7,7 @@ import {
   type PlatformEvent,
   type TreeMessage,
   within,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Guilds } from './guilds.js';
 import { mentionedIn, toMessage } from './inbound.js';
 import { AyakaChannel, AyakaGuild, AyakaMember, AyakaMessage, Snowflake } from './objects.js';

@@ -7,7 +7,7 @@ import {
   Refused,
   Rest,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Settings } from './settings.js';
 
 export const PEER = 'Ayaka';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Refused, Rest, Unavailable, unlessRefused } from '../../src/adapter/index.js';
+import { Refused, Rest, Unavailable, unlessRefused } from '../../src/kit/index.js';
 import { ChatMessage, MessageId, PEER } from './objects.js';
 import type { Settings } from './settings.js';
 

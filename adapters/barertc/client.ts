@@ -13,7 +13,7 @@ import {
   Refused,
   Unavailable,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Api } from './api.js';
 import { Messages } from './messages.js';
 import { PEER, partnerIn } from './objects.js';

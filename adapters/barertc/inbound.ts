@@ -1,5 +1,5 @@
-import { fromHtml, type TagReader } from '../../src/adapter/html/index.js';
-import { type Content, element, rawText, toPlainText } from '../../src/adapter/index.js';
+import { fromHtml, type TagReader } from '../../src/kit/formats/html/index.js';
+import { type Content, element, rawText, toPlainText } from '../../src/kit/index.js';
 
 const IMAGE_SOURCE = /^(https?:\/\/|data:image\/(png|jpeg|gif|webp);base64,)/i;
 

@@ -1,4 +1,4 @@
-import { defineAdapter, FORMATS } from '../../src/adapter/index.js';
+import { defineAdapter, FORMATS } from '../../src/kit/index.js';
 import { GUILD, requireGuild } from './roster.js';
 import { Settings } from './settings.js';
 

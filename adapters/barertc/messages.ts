@@ -6,7 +6,7 @@ import {
   Refused,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Api } from './api.js';
 import { fromChatHtml } from './inbound.js';
 import { type ChatMessage, partnerIn } from './objects.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DateText, Id, readable } from '../../src/adapter/index.js';
+import { DateText, Id, readable } from '../../src/kit/index.js';
 
 export const PEER = 'BareRTC';
 

@@ -1,4 +1,4 @@
-import { type Content, escapeAttribute, splitAtUrls, toHtml } from '../../src/adapter/index.js';
+import { type Content, escapeAttribute, splitAtUrls, toHtml } from '../../src/kit/index.js';
 
 const DIALECT = { spoilerAttribute: 'hidden', writeAtom: () => undefined };
 /** Where no link may begin or go on: links, code, other tags, and signs that end an address. */

@@ -8,7 +8,7 @@ import {
   notice,
   type Placed,
   type PlatformEvent,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Messages } from './messages.js';
 import type { ChatMessage, Frame } from './objects.js';
 import { GUILD, type Roster } from './roster.js';

@@ -1,4 +1,4 @@
-import { type GuildMember, type List, pageOf, Recent, Refused, type User } from '../../src/adapter/index.js';
+import { type GuildMember, type List, pageOf, Recent, Refused, type User } from '../../src/kit/index.js';
 import type { Api } from './api.js';
 import type { Chatter } from './objects.js';
 

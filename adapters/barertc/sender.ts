@@ -13,7 +13,7 @@ import {
   type Removal,
   Unavailable,
   UploadsAhead,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Api } from './api.js';
 import { isPicture, visibleSigns } from './inbound.js';
 import type { Messages } from './messages.js';

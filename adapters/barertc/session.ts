@@ -13,7 +13,7 @@ import {
   Unavailable,
   warnOfFrame,
   within,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { textOf } from './inbound.js';
 import { type Frame, PEER, readFrame } from './objects.js';
 import type { Settings } from './settings.js';

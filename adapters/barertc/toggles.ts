@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Context } from '../../src/adapter/index.js';
+import type { Context } from '../../src/kit/index.js';
 
 /** No browser tab that shows the message is likely to be open longer. */
 const KEEP_MS = 30 * 24 * 3_600_000;

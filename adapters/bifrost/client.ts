@@ -21,7 +21,7 @@ import {
   type User,
   unlessRefused,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Directory } from './directory.js';
 import { Ghosts } from './ghosts.js';
 import { BifrostMessage, timeOf } from './inbound.js';

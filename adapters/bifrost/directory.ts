@@ -13,7 +13,7 @@ import {
   Refused,
   type Rest,
   Serial,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { BifrostChannel, BifrostGuild, BifrostUser, toChannel, toGuild, toUser } from './inbound.js';
 import { checked } from './rest.js';
 

@@ -13,7 +13,7 @@ import {
   Serial,
   sha256,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import { BifrostUser, Icon } from './inbound.js';
 import { escapeHtml } from './outbound.js';

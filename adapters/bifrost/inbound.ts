@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Channel, ChannelType, type Guild, type User } from '../../src/adapter/index.js';
+import { type Channel, ChannelType, type Guild, type User } from '../../src/kit/index.js';
 import { LINE_BREAK } from './outbound.js';
 import { isSnowflake } from './settings.js';
 

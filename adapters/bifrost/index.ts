@@ -1,4 +1,4 @@
-import { defineAdapter, listMessages } from '../../src/adapter/index.js';
+import { defineAdapter, listMessages } from '../../src/kit/index.js';
 import { toBody } from './outbound.js';
 import { isSnowflake, Settings } from './settings.js';
 

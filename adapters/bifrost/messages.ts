@@ -10,7 +10,7 @@ import {
   type Rest,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Ghosts } from './ghosts.js';
 import { BifrostMessage, timeOf, unescaped } from './inbound.js';
 import { checked, OutOfRange } from './rest.js';

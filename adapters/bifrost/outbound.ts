@@ -1,4 +1,4 @@
-import { type Content, toPlainText } from '../../src/adapter/index.js';
+import { type Content, toPlainText } from '../../src/kit/index.js';
 
 const escapeTags = (text: string) => text.replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 

@@ -1,4 +1,4 @@
-import { Refused, Rest } from '../../src/adapter/index.js';
+import { Refused, Rest } from '../../src/kit/index.js';
 import { isSnowflake } from './settings.js';
 
 export const PEER = 'Bifrost';

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { parseSnowflake, section, setting } from '../../src/adapter/index.js';
+import { parseSnowflake, section, setting } from '../../src/kit/index.js';
 
 export const isSnowflake = (text: string) => Boolean(parseSnowflake(text));
 

@@ -1,5 +1,5 @@
 import { io, type Socket } from 'socket.io-client';
-import { Unavailable } from '../../src/adapter/index.js';
+import { Unavailable } from '../../src/kit/index.js';
 import { PEER } from './rest.js';
 
 /** One Socket.IO connection, which is never made anew. */

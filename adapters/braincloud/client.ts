@@ -15,7 +15,7 @@ import {
   type Socket,
   type User,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { serverDialect, userDialect } from './dialects.js';
 import { Directory } from './directory.js';
 import { ChatMessage, MessageRef, toEvent, toTreeMessage } from './inbound.js';

@@ -12,7 +12,7 @@ import {
   Recent,
   Refused,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { optionalAddress, optionalText } from './inbound.js';
 import type { Logins } from './logins.js';
 

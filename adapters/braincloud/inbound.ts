@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Id, type TreeMessage, type User } from '../../src/adapter/index.js';
+import { Id, type TreeMessage, type User } from '../../src/kit/index.js';
 
 /** Apps fill these as they like, so an odd one counts as absent. */
 export const optionalText = z.string().min(1).optional().catch(undefined);

@@ -1,4 +1,4 @@
-import { defineAdapter, listMessages } from '../../src/adapter/index.js';
+import { defineAdapter, listMessages } from '../../src/kit/index.js';
 import { Settings, serverUserId } from './settings.js';
 
 export const braincloud = defineAdapter({

@@ -1,4 +1,4 @@
-import { Unavailable } from '../../src/adapter/index.js';
+import { Unavailable } from '../../src/kit/index.js';
 import { PEER } from './reasons.js';
 import type { Session } from './session.js';
 

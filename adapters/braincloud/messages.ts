@@ -11,7 +11,7 @@ import {
   readable,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { ChatMessage, toEvent, toTreeMessage } from './inbound.js';
 import type { Logins } from './logins.js';
 

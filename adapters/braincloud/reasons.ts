@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { failureOfStatus, type PlatformFailure, RateLimited, Refused, Unavailable } from '../../src/adapter/index.js';
+import { failureOfStatus, type PlatformFailure, RateLimited, Refused, Unavailable } from '../../src/kit/index.js';
 
 export const PEER = 'brainCloud';
 

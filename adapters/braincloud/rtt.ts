@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, Id, parseJson, Socket, Unavailable, warnOfFrame } from '../../src/adapter/index.js';
+import { type Context, Id, parseJson, Socket, Unavailable, warnOfFrame } from '../../src/kit/index.js';
 import type { Profile } from './dialects.js';
 import { PEER } from './reasons.js';
 import type { Session } from './session.js';

@@ -12,7 +12,7 @@ import {
   toPlainText,
   unlessRefused,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { ChatMessage } from './inbound.js';
 import type { Logins } from './logins.js';
 import type { Messages } from './messages.js';

@@ -11,7 +11,7 @@ import {
   readAnswer,
   Serial,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Dialect, Profile } from './dialects.js';
 import { endsSession, failureOf, Outcome, PEER } from './reasons.js';
 import type { Settings } from './settings.js';

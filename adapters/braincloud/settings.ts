@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { section, setting } from '../../src/adapter/index.js';
+import { section, setting } from '../../src/kit/index.js';
 
 const USER_KEYS = ['app_secret', 'username', 'password'] as const;
 const SERVER_KEYS = ['server_name', 'server_secret'] as const;

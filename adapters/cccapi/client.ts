@@ -18,7 +18,7 @@ import {
   type User,
   unlessRefused,
   withCure,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Cursor, windowGaps } from './gaps.js';
 import { readTopics, readWindow } from './inbound.js';
 import type { Settings } from './settings.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, type Gaps, sha256, type TreeMessage, tellSkipped, type User } from '../../src/adapter/index.js';
+import { type Context, type Gaps, sha256, type TreeMessage, tellSkipped, type User } from '../../src/kit/index.js';
 
 /** The ids in the window that was last stored. They have no order, and a date is only what a message claims. */
 const Cursor = z.array(z.string());

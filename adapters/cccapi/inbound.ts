@@ -10,7 +10,7 @@ import {
   type RestAnswer,
   sha256,
   type TreeMessage,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { mediaTypeOf, type Part, readMailbox, readMultipart } from './mime.js';
 
 const LAST_DATE_MS = 8.64e15;

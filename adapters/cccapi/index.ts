@@ -1,4 +1,4 @@
-import { defineAdapter, listMessages, wholeHistory } from '../../src/adapter/index.js';
+import { defineAdapter, listMessages, wholeHistory } from '../../src/kit/index.js';
 import { Settings } from './settings.js';
 
 export const cccapi = defineAdapter({

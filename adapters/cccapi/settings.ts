@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { section, setting } from '../../src/adapter/index.js';
+import { section, setting } from '../../src/kit/index.js';
 
 export const Settings = section({
   api_url: setting.address.describe('The site that serves `/.well-known/cccapi-host.json`.'),

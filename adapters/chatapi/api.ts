@@ -7,7 +7,7 @@ import {
   RateLimited,
   Rest,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { ChatMessage, listOf } from './objects.js';
 import { type Settings, selfIdOf } from './settings.js';
 

@@ -14,7 +14,7 @@ import {
   type User,
   type Voice,
   warnOfFrame,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Api, PEER } from './api.js';
 import { Directory } from './directory.js';
 import { Messages } from './messages.js';

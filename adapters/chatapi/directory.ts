@@ -16,7 +16,7 @@ import {
   Unavailable,
   type User,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Api, PEER } from './api.js';
 import { newestSeq } from './newest.js';
 import { isUuid, listOf, Member, Room } from './objects.js';

@@ -1,4 +1,4 @@
-import { defineAdapter, listMessages } from '../../src/adapter/index.js';
+import { defineAdapter, listMessages } from '../../src/kit/index.js';
 import { isUuid } from './objects.js';
 import { Settings, selfIdOf } from './settings.js';
 

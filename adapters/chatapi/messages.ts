@@ -7,7 +7,7 @@ import {
   Refused,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Api } from './api.js';
 import type { Directory } from './directory.js';
 import { type ChatMessage, isUuid } from './objects.js';

@@ -1,4 +1,4 @@
-import { PAGE_SIZE } from '../../src/adapter/index.js';
+import { PAGE_SIZE } from '../../src/kit/index.js';
 
 /** Finds the end of a history that can be read only forward, by doubling and then halving. `known` is not past it. */
 export async function newestSeq(pageAfter: (seq: bigint) => Promise<bigint[]>, known: bigint): Promise<bigint> {

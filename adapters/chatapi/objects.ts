@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DateText, Id } from '../../src/adapter/index.js';
+import { DateText, Id } from '../../src/kit/index.js';
 
 export const isUuid = (id: string) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(id);
 

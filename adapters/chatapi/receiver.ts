@@ -7,7 +7,7 @@ import {
   Inbox,
   type Placed,
   type PlatformEvent,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Api } from './api.js';
 import type { Directory } from './directory.js';
 import type { Messages } from './messages.js';

@@ -9,7 +9,7 @@ import {
   type Removal,
   toPlainText,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Api } from './api.js';
 import type { Directory } from './directory.js';
 import type { Messages } from './messages.js';

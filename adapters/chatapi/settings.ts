@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { claimsIn, section, setting } from '../../src/adapter/index.js';
+import { claimsIn, section, setting } from '../../src/kit/index.js';
 
 const Claims = z.object({ sub: z.string().min(1) });
 

@@ -11,7 +11,7 @@ import {
   Unavailable,
   type User,
   Xmpp,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Dialogs, placeOf } from './dialogs.js';
 import { Files } from './files.js';
 import { toUser } from './inbound.js';

@@ -12,7 +12,7 @@ import {
   Refused,
   type Rest,
   readable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Dialog, DialogType, Items, objectId, userId } from './objects.js';
 
 export const dialogRoute = (id: string) => `/chat/Dialog/${objectId(id)}`;

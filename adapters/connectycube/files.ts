@@ -11,7 +11,7 @@ import {
   Refused,
   type Rest,
   UploadsAhead,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Locator } from './inbound.js';
 
 const STORAGE = "ConnectyCube's storage";

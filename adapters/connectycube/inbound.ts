@@ -9,7 +9,7 @@ import {
   type Stanza,
   splitJid,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { CubeAttachment, type CubeUser, isObjectId, isUserId } from './objects.js';
 
 export const EDIT = 'urn:xmpp:message-correct:0';

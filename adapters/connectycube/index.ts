@@ -1,4 +1,4 @@
-import { defineAdapter, listMessages } from '../../src/adapter/index.js';
+import { defineAdapter, listMessages } from '../../src/kit/index.js';
 import { placeOf } from './dialogs.js';
 import { isObjectId } from './objects.js';
 import { Settings } from './settings.js';

@@ -9,7 +9,7 @@ import {
   type User,
   unlessRefused,
   xmlSafe,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Dialogs } from './dialogs.js';
 import type { Members } from './members.js';
 import type { Messages } from './messages.js';

@@ -9,7 +9,7 @@ import {
   type Rest,
   readable,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Dialogs, dialogRoute, skipping } from './dialogs.js';
 import { type Locator, toUser } from './inbound.js';
 import { CubeUser, type Dialog, DialogType, Items, userId } from './objects.js';

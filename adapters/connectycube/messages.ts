@@ -13,7 +13,7 @@ import {
   sittingOutLimit,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Locator, toContent } from './inbound.js';
 import { CubeMessage, Items, objectId } from './objects.js';
 

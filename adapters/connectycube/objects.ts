@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Id, Refused, readable } from '../../src/adapter/index.js';
+import { Id, Refused, readable } from '../../src/kit/index.js';
 
 export const isObjectId = (id: string | undefined): id is string => /^[\da-f]{24}$/.test(id ?? '');
 export const isUserId = (id: string | undefined): id is string => /^\d{1,20}$/.test(id ?? '');

@@ -1,4 +1,4 @@
-import { type Attachment, type Content, toPlainText, xmlSafe } from '../../src/adapter/index.js';
+import { type Attachment, type Content, toPlainText, xmlSafe } from '../../src/kit/index.js';
 
 /** Also what goes by REST reaches its readers as XML. */
 export const toCubeText = (content: Content) => xmlSafe(toPlainText(content));

@@ -11,7 +11,7 @@ import {
   type Stanza,
   type User,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Dialogs } from './dialogs.js';
 import { attachmentsIn, CHAT_STATES, dialogOfRoom, EDIT, type Locator, originOf, toContent } from './inbound.js';
 import { rolesIn } from './members.js';

@@ -11,7 +11,7 @@ import {
   type Stanza,
   TypingEnds,
   type Xmpp,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Dialogs } from './dialogs.js';
 import type { Files } from './files.js';
 import { CHAT_STATES, EDIT } from './inbound.js';

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { section, setting, xmppAddress } from '../../src/adapter/index.js';
+import { section, setting, xmppAddress } from '../../src/kit/index.js';
 
 const CLOUD = { api: 'https://api.connectycube.com', chat: 'wss://chat.connectycube.com:5291' };
 

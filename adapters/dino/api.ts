@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { OutcomeUnknown, Refused, Rest, Unavailable } from '../../src/adapter/index.js';
+import { OutcomeUnknown, Refused, Rest, Unavailable } from '../../src/kit/index.js';
 
 const PEER = "Dino's REST server";
 

@@ -10,7 +10,7 @@ import {
   Refused,
   type User,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Api } from './api.js';
 import { History } from './history.js';
 import { Link } from './link.js';

@@ -8,7 +8,7 @@ import {
   Refused,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Api } from './api.js';
 import { type DinoMessage, isWhisper, RestHistory, SocketHistory, textOf } from './inbound.js';
 import type { Link } from './link.js';

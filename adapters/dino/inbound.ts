@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DateText, Id, type User } from '../../src/adapter/index.js';
+import { DateText, Id, type User } from '../../src/kit/index.js';
 import { mayBeMapping, WHISPER_SIGN } from './outbound.js';
 import type { Settings } from './settings.js';
 

@@ -11,7 +11,7 @@ import {
   Socket,
   Unavailable,
   warnOfFrame,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { ENTER, type Packet, PING, readPacket, writeRequest } from './packets.js';
 import type { Settings } from './settings.js';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Params, pageOf, Refused } from '../../src/adapter/index.js';
+import { type Params, pageOf, Refused } from '../../src/kit/index.js';
 import type { Api } from './api.js';
 import { listing, Person } from './inbound.js';
 import type { Link } from './link.js';

@@ -1,4 +1,4 @@
-import { type Content, toPlainText, ZERO_WIDTH_SPACE } from '../../src/adapter/index.js';
+import { type Content, toPlainText, ZERO_WIDTH_SPACE } from '../../src/kit/index.js';
 import type { Settings } from './settings.js';
 
 export const encode = (text: string) => Buffer.from(text).toString('base64');

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { parseJson } from '../../src/adapter/index.js';
+import { parseJson } from '../../src/kit/index.js';
 
 // Socket.IO 2 over Engine.IO 3, as far as Dino uses it. Today's socket.io-client no longer speaks it.
 

@@ -10,7 +10,7 @@ import {
   type Placed,
   type PlatformEvent,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { History } from './history.js';
 import { LiveMessage, Person } from './inbound.js';
 import { Named, placeOf, type Rooms } from './rooms.js';

@@ -12,7 +12,7 @@ import {
   Serial,
   type User,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Encoded, listing, Person } from './inbound.js';
 import type { Link } from './link.js';
 import { encode } from './outbound.js';

@@ -9,7 +9,7 @@ import {
   Refused,
   type Removal,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Api } from './api.js';
 import type { History } from './history.js';
 import { type DinoMessage, LiveMessage } from './inbound.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { section, setting } from '../../src/adapter/index.js';
+import { section, setting } from '../../src/kit/index.js';
 
 export const Settings = section({
   url: setting.address.describe('The socket server, without `/ws`.'),

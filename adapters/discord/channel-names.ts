@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, Refused, singleLine, suggest } from '../../src/adapter/index.js';
+import { type Context, Refused, singleLine, suggest } from '../../src/kit/index.js';
 
 export interface NamedChannel {
   id: string;

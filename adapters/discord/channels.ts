@@ -8,7 +8,7 @@ import {
   Refused,
   sendRightMutes,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Places } from './places.js';
 import { DISCORD_TYPES, DiscordChannel, toChannel } from './resources.js';
 import { type DiscordRest, route } from './rest.js';

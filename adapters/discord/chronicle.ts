@@ -1,4 +1,4 @@
-import { type Chronicle, type Past, Recent, type User, unlessRefused } from '../../src/adapter/index.js';
+import { type Chronicle, type Past, Recent, type User, unlessRefused } from '../../src/kit/index.js';
 import { DiscordRefusal } from './failures.js';
 import { idAt, readPage } from './history.js';
 import { toTreeMessage } from './inbound.js';

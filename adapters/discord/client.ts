@@ -12,7 +12,7 @@ import {
   Unavailable,
   type User,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { channelNamed, isChannelName } from './channel-names.js';
 import { Channels } from './channels.js';
 import { DiscordChronicle } from './chronicle.js';

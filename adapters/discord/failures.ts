@@ -9,7 +9,7 @@ import {
   Refused,
   retryAfterMs,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { cureFor } from './cures.js';
 
 const SHORTEST_WAIT_MS = 100;

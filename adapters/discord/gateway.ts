@@ -9,7 +9,7 @@ import {
   pause,
   Refused,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { NamedChannel } from './channel-names.js';
 import { BAD_TOKEN, toFailure } from './failures.js';
 import { restOptions } from './rest.js';

@@ -10,7 +10,7 @@ import {
   Refused,
   shorten,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Directory, toUser } from './inbound.js';
 import { DiscordUser } from './objects.js';
 import { DiscordGuild, DiscordRole, FullMember, toFullMember, toGuild } from './resources.js';

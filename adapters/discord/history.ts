@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { PAGE_SIZE } from '../../src/adapter/index.js';
+import { PAGE_SIZE } from '../../src/kit/index.js';
 import { DiscordId, DiscordMessage, isWritten } from './objects.js';
 import { afterToken, type DiscordRest } from './rest.js';
 

@@ -15,7 +15,7 @@ import {
   type TokenReader,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Body, type DiscordMember, type DiscordMessage, type DiscordUser, type Member, REPLY } from './objects.js';
 import { DEFAULT_CDN } from './settings.js';
 

@@ -1,4 +1,4 @@
-import { defineAdapter, FORMATS, listMessages } from '../../src/adapter/index.js';
+import { defineAdapter, FORMATS, listMessages } from '../../src/kit/index.js';
 import { isChannelName } from './channel-names.js';
 import { GUIDES } from './guide.js';
 import { isDiscordId } from './objects.js';

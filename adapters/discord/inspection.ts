@@ -7,7 +7,7 @@ import {
   requireVisible,
   sittingOutLimit,
   type Visit,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { channelNamed, isChannelName, type NamedChannel } from './channel-names.js';
 import { NO_CONTENT } from './gateway.js';
 import { DiscordId } from './objects.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Notice, notice, shorten } from '../../src/adapter/index.js';
+import { type Notice, notice, shorten } from '../../src/kit/index.js';
 import { toUser } from './inbound.js';
 import { nativeNotice } from './notices.js';
 import { DiscordId, DiscordUser } from './objects.js';

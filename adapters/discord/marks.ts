@@ -7,7 +7,7 @@ import {
   PinEchoes,
   pageEndingAt,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { pageQuery } from './guilds.js';
 import { toUser } from './inbound.js';
 import { DiscordMessage, DiscordUser, isDiscordId } from './objects.js';

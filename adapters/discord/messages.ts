@@ -10,7 +10,7 @@ import {
   type Posted,
   type TreeMessage,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { DiscordChronicle } from './chronicle.js';
 import { idAt, readHistory, readPage } from './history.js';
 import { toTreeMessage } from './inbound.js';

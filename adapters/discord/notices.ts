@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { emojiChanges, type Notice, notice } from '../../src/adapter/index.js';
+import { emojiChanges, type Notice, notice } from '../../src/kit/index.js';
 import { DiscordId } from './objects.js';
 import type { Places } from './places.js';
 import {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Components, DateText, Embeds } from '../../src/adapter/index.js';
+import { Components, DateText, Embeds } from '../../src/kit/index.js';
 
 const DISCORD_ID = /^\d{1,20}$/;
 export const isDiscordId = (text: string) => DISCORD_ID.test(text);

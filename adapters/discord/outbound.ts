@@ -10,7 +10,7 @@ import {
   singleLine,
   toMarkdown,
   writeTimeToken,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { isDiscordId } from './objects.js';
 
 const LONGEST_NAME = 80;

@@ -1,4 +1,4 @@
-import type { User } from '../../src/adapter/index.js';
+import type { User } from '../../src/kit/index.js';
 import type { DiscordMessage } from './objects.js';
 
 /** Tells what Roomspan did from what others did. */

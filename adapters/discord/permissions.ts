@@ -1,4 +1,4 @@
-import type { RoomUse } from '../../src/adapter/index.js';
+import type { RoomUse } from '../../src/kit/index.js';
 
 /** The application's flags for an intent that is on: for a verified bot, and for any other. */
 export const MEMBERS_INTENT = (1 << 14) | (1 << 15);

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { type Emoji, type Guild, type Place, Recent, unlessRefused } from '../../src/adapter/index.js';
+import { type Emoji, type Guild, type Place, Recent, unlessRefused } from '../../src/kit/index.js';
 import type { Gateway } from './gateway.js';
 import type { Directory } from './inbound.js';
 import { DiscordChannel, isThread, PUBLIC_THREAD, toChannel, toGuild } from './resources.js';

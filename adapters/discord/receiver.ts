@@ -8,7 +8,7 @@ import {
   messageOf,
   type PlatformEvent,
   Recent,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { NO_CONTENT } from './gateway.js';
 import { toTreeMessage, toUser } from './inbound.js';
 import { acknowledge, Interaction, toInteractionEvent } from './interactions.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Channel, ChannelType, type Emoji, type Guild, type GuildMember } from '../../src/adapter/index.js';
+import { type Channel, ChannelType, type Emoji, type Guild, type GuildMember } from '../../src/kit/index.js';
 import { type Directory, toMember, toUser } from './inbound.js';
 import { DiscordId, DiscordMember, DiscordUser, maybeText } from './objects.js';
 

@@ -21,7 +21,7 @@ import {
   Refused,
   readAnswer,
   readJson,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { BAD_TOKEN, failureOfUpload, toFailure, withCure } from './failures.js';
 import { isDiscordId } from './objects.js';
 import type { Settings } from './settings.js';

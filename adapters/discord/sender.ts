@@ -12,7 +12,7 @@ import {
   shorten,
   Unavailable,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { DiscordRefusal, WebhookGone } from './failures.js';
 import { DiscordId, DiscordMessage } from './objects.js';
 import { toMessageBody, toWebhookName } from './outbound.js';

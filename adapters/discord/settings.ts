@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { section, setting } from '../../src/adapter/index.js';
+import { section, setting } from '../../src/kit/index.js';
 
 export const DEFAULT_CDN = 'https://cdn.discordapp.com';
 

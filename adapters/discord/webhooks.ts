@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, isRefusal, Recent, type User } from '../../src/adapter/index.js';
+import { type Context, isRefusal, Recent, type User } from '../../src/kit/index.js';
 import { DiscordId } from './objects.js';
 import type { DiscordRest } from './rest.js';
 

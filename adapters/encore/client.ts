@@ -21,7 +21,7 @@ import {
   Unavailable,
   type User,
   withCure,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { EncoreChannel, EncoreMessage, EncoreUser, Hub, Snowflake, timeOf } from './objects.js';
 import type { Settings } from './settings.js';
 import { claimsOf, NOT_A_TOKEN, RENEW, tokenWarning } from './token.js';

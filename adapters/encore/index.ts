@@ -1,4 +1,4 @@
-import { defineAdapter, pageOf, toPlainText } from '../../src/adapter/index.js';
+import { defineAdapter, pageOf, toPlainText } from '../../src/kit/index.js';
 import { Snowflake } from './objects.js';
 import { Settings } from './settings.js';
 import { claimsOf, tokenWarning } from './token.js';

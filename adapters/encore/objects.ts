@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Channel, ChannelType, Id, type User } from '../../src/adapter/index.js';
+import { type Channel, ChannelType, Id, type User } from '../../src/kit/index.js';
 
 const Icon = z
   .string()

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { claimsIn, Id } from '../../src/adapter/index.js';
+import { claimsIn, Id } from '../../src/kit/index.js';
 
 const WARNING_MS = 3 * 86_400_000;
 const LAST_DATE_SECONDS = 8.64e12;

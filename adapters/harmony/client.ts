@@ -13,7 +13,7 @@ import {
   type User,
   type Voice,
   warnOfFrame,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { CALLS } from './calls.js';
 import { Directory } from './directory.js';
 import { Emotes } from './emotes.js';

@@ -7,7 +7,7 @@ import {
   type Place,
   Refused,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { CALLS } from './calls.js';
 import type { Hrpc } from './hrpc.js';
 import { channelOf, fileAddress, type Room, roomOf } from './ids.js';

@@ -1,4 +1,4 @@
-import { type Emoji, isUnicodeEmoji, portableEmoji, unlessRefused } from '../../src/adapter/index.js';
+import { type Emoji, isUnicodeEmoji, portableEmoji, unlessRefused } from '../../src/kit/index.js';
 import { CALLS } from './calls.js';
 import type { Hrpc } from './hrpc.js';
 import type { Emote } from './schema.js';

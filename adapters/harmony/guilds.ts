@@ -9,7 +9,7 @@ import {
   type Params,
   pageOf,
   Refused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { CALLS } from './calls.js';
 import { CHANNEL_TYPES, type Directory, toChannel } from './directory.js';
 import type { Hrpc } from './hrpc.js';

@@ -13,7 +13,7 @@ import {
   type RestAnswer,
   Socket,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Call, STREAM_PATH } from './calls.js';
 import { Failure, RetryInfo, StreamEvent } from './schema.js';
 import type { Settings } from './settings.js';

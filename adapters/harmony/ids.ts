@@ -1,4 +1,4 @@
-import { isUint64 } from '../../src/adapter/index.js';
+import { isUint64 } from '../../src/kit/index.js';
 
 export interface Room {
   guild_id: string;

@@ -8,7 +8,7 @@ import {
   millisecondsOf,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { channelOf } from './ids.js';
 import { OFFSETS, STYLES } from './outbound.js';
 import type { Message, Text } from './schema.js';

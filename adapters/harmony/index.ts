@@ -1,4 +1,4 @@
-import { defineAdapter, listMessages, Protobuf } from '../../src/adapter/index.js';
+import { defineAdapter, listMessages, Protobuf } from '../../src/kit/index.js';
 import { downloadBase, isChannel } from './ids.js';
 import { Settings } from './settings.js';
 

@@ -1,4 +1,4 @@
-import { isRefusal, Refused } from '../../src/adapter/index.js';
+import { isRefusal, Refused } from '../../src/kit/index.js';
 import { CALLS } from './calls.js';
 import type { Hrpc } from './hrpc.js';
 import type { Settings } from './settings.js';

@@ -10,7 +10,7 @@ import {
   Refused,
   type TreeMessage,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { CALLS } from './calls.js';
 import type { Emotes } from './emotes.js';
 import type { Hrpc } from './hrpc.js';

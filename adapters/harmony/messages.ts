@@ -11,7 +11,7 @@ import {
   Refused,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { CALLS } from './calls.js';
 import type { Directory } from './directory.js';
 import type { Hrpc } from './hrpc.js';

@@ -1,4 +1,4 @@
-import { type Context, type Notice, notice, unlessRefused } from '../../src/adapter/index.js';
+import { type Context, type Notice, notice, unlessRefused } from '../../src/kit/index.js';
 import { type Directory, toChannel } from './directory.js';
 import { channelOf, roomOf } from './ids.js';
 import type { ChatEvent } from './schema.js';

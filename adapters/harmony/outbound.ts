@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { attribute, type Content, type Element, isUint64, toSpans } from '../../src/adapter/index.js';
+import { attribute, type Content, type Element, isUint64, toSpans } from '../../src/kit/index.js';
 import { roomOf } from './ids.js';
 import type { Format, Text } from './schema.js';
 

@@ -7,7 +7,7 @@ import {
   type Placed,
   Tallies,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import { toEmoji } from './emotes.js';
 import { channelOf } from './ids.js';

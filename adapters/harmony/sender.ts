@@ -8,7 +8,7 @@ import {
   type Removal,
   UploadsAhead,
   ZERO_WIDTH_SPACE,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { CALLS } from './calls.js';
 import type { Hrpc } from './hrpc.js';
 import { roomOf } from './ids.js';

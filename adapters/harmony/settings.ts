@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { isUint64, section, setting } from '../../src/adapter/index.js';
+import { isUint64, section, setting } from '../../src/kit/index.js';
 
 export const Settings = section({
   api_url: setting.address.describe('The homeserver, with its port (usually 2289). `/_harmony/server` is not asked.'),

@@ -7,7 +7,7 @@ import {
   type Place,
   pageOf,
   Refused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Identity } from './identity.js';
 import { DIRECT } from './settings.js';
 

@@ -14,7 +14,7 @@ import {
   singleLine,
   Unavailable,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Channels } from './channels.js';
 import { Connection, type Line, PEER } from './connection.js';
 import { Identity } from './identity.js';

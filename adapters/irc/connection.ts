@@ -8,7 +8,7 @@ import {
   singleLine,
   Unavailable,
   within,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { decode } from './inbound.js';
 import type { Settings } from './settings.js';
 

@@ -1,4 +1,4 @@
-import type { Guide } from '../../src/adapter/index.js';
+import type { Guide } from '../../src/kit/index.js';
 
 export const GUIDES: Guide[] = [
   {

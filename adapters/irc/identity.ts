@@ -1,4 +1,4 @@
-import { Refused, singleLine, Unavailable, type User } from '../../src/adapter/index.js';
+import { Refused, singleLine, Unavailable, type User } from '../../src/kit/index.js';
 import { type Line, PEER } from './connection.js';
 import type { Settings } from './settings.js';
 

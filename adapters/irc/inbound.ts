@@ -1,4 +1,4 @@
-import { append, type Content, element, type Node } from '../../src/adapter/index.js';
+import { append, type Content, element, type Node } from '../../src/kit/index.js';
 import { COLOUR, CTCP, HEX_COLOUR, RESET, STYLE_CODES } from './codes.js';
 
 const STYLE_OF = new Map<string, string>(Object.entries(STYLE_CODES).map(([style, code]) => [code, style]));

@@ -1,4 +1,4 @@
-import { defineAdapter, isLoopback } from '../../src/adapter/index.js';
+import { defineAdapter, isLoopback } from '../../src/kit/index.js';
 import { GUIDES } from './guide.js';
 import { toIrcText } from './outbound.js';
 import { DIRECT, isChannel, isNick, Settings } from './settings.js';

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { type Finding, finding, type Inspection, Unavailable, type Visit, within } from '../../src/adapter/index.js';
+import { type Finding, finding, type Inspection, Unavailable, type Visit, within } from '../../src/kit/index.js';
 import { JOIN_CURES } from './client.js';
 import { Connection, PEER } from './connection.js';
 import { Identity } from './identity.js';

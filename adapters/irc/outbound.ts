@@ -6,7 +6,7 @@ import {
   type Node,
   simplify,
   ZERO_WIDTH_SPACE,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { COLOUR, CTCP, SPOILER_LABEL, STYLE_CODES } from './codes.js';
 
 const CODES = new Map<string, string>(Object.entries(STYLE_CODES));

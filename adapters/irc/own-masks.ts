@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, messageOf } from '../../src/adapter/index.js';
+import { type Context, messageOf } from '../../src/kit/index.js';
 import type { Line } from './connection.js';
 
 const KEY = 'masks';

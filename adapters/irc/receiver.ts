@@ -1,4 +1,4 @@
-import { type Context, Inbox, notice, type PlatformEvent, singleLine } from '../../src/adapter/index.js';
+import { type Context, Inbox, notice, type PlatformEvent, singleLine } from '../../src/kit/index.js';
 import type { Channels } from './channels.js';
 import type { Line } from './connection.js';
 import type { Identity } from './identity.js';

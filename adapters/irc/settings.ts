@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isLoopback, section, setting } from '../../src/adapter/index.js';
+import { isLoopback, section, setting } from '../../src/kit/index.js';
 
 /** Starts the id of a direct channel. The other person's nick follows. */
 export const DIRECT = 'private:';

@@ -1,5 +1,5 @@
 import { FrameImpl, type IFrame, Parser } from '@stomp/stompjs';
-import { Answers, asSocketAddress, Socket, shorten, singleLine, Unavailable } from '../../src/adapter/index.js';
+import { Answers, asSocketAddress, Socket, shorten, singleLine, Unavailable } from '../../src/kit/index.js';
 
 export const PEER = 'KillrChat';
 

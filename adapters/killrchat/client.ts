@@ -15,7 +15,7 @@ import {
   type User,
   type Voice,
   warnOfFrame,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Broker, PEER } from './broker.js';
 import { isRoomName } from './ids.js';
 import { Person, toUser } from './inbound.js';

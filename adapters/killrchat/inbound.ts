@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { TreeMessage, User } from '../../src/adapter/index.js';
+import type { TreeMessage, User } from '../../src/kit/index.js';
 import { MESSAGE_ID, timeOf } from './ids.js';
 
 export const Person = z.object({ login: z.string(), firstname: z.string(), lastname: z.string() });

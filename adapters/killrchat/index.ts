@@ -1,4 +1,4 @@
-import { defineAdapter, listMessages } from '../../src/adapter/index.js';
+import { defineAdapter, listMessages } from '../../src/kit/index.js';
 import { isRoomName } from './ids.js';
 import { toUser } from './inbound.js';
 import { Settings } from './settings.js';

@@ -11,7 +11,7 @@ import {
   type Rest,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { idAfter, MESSAGE_ID, ticksOf, timeOf } from './ids.js';
 import { ChatMessage, toTreeMessage } from './inbound.js';
 import { markOf, NO_LAST_NAME } from './outbound.js';

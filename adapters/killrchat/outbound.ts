@@ -1,4 +1,4 @@
-import { type Draft, toPlainText } from '../../src/adapter/index.js';
+import { type Draft, toPlainText } from '../../src/kit/index.js';
 import type { ChatMessage, Person } from './inbound.js';
 
 /** A last name must not be empty, and is shown in capitals. So the whole name goes into the first. */

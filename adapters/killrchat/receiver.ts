@@ -8,7 +8,7 @@ import {
   notice,
   type Placed,
   Recent,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Broker, PEER } from './broker.js';
 import { timeOf } from './ids.js';
 import { ChatMessage, Person, toTreeMessage, toUser } from './inbound.js';

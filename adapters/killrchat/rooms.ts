@@ -10,7 +10,7 @@ import {
   pageOf,
   Refused,
   type Rest,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { isRoomName } from './ids.js';
 import { Person, toUser } from './inbound.js';
 

@@ -16,7 +16,7 @@ import {
   sealEnvelope,
   type User,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Feed } from './feed.js';
 import { Marks } from './marks.js';
 import { Members } from './members.js';

@@ -1,5 +1,5 @@
 import type { Response } from 'express';
-import { ApiError, type Context, messageOf, Serial } from '../../src/adapter/index.js';
+import { ApiError, type Context, messageOf, Serial } from '../../src/kit/index.js';
 import type { Presenter } from './outbound.js';
 import type { Change, Typing } from './page/views.js';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ApiError, isUnicodeEmoji, sha256, singleLine } from '../../src/adapter/index.js';
+import { ApiError, isUnicodeEmoji, sha256, singleLine } from '../../src/kit/index.js';
 import { LONGEST_NAME, LONGEST_TEXT } from './page/views.js';
 
 const text = z

@@ -1,4 +1,4 @@
-import { defineAdapter, listMessages } from '../../src/adapter/index.js';
+import { defineAdapter, listMessages } from '../../src/kit/index.js';
 import { GUIDES } from './guide.js';
 import { pagePath, Settings } from './settings.js';
 

@@ -8,7 +8,7 @@ import {
   Refused,
   Serial,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Feed } from './feed.js';
 import { amend, type LocalMessage, type LocalRooms } from './rooms.js';
 

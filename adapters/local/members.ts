@@ -13,7 +13,7 @@ import {
   Refused,
   Serial,
   User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 
 /** They are kept as the history of a room that nobody can name. The shape is part of the database format. */
 const REGISTER = '/members';

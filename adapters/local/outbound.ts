@@ -17,7 +17,7 @@ import {
   rewrite,
   simplify,
   splitAtUrls,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Change, FileView, MessageView, PageView, ViewNode } from './page/views.js';
 import type { LocalMessage, LocalRooms } from './rooms.js';
 

@@ -11,7 +11,7 @@ import {
   serializeContent,
   type TreeMessage,
   User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 
 /** A history entry's data. It is stored, so its shape is part of the database format. */
 const Stored = z.object({

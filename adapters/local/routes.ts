@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import express, { type Request, type Response, Router } from 'express';
-import { ApiError, answerIfUnclaimed, readBody } from '../../src/adapter/index.js';
+import { ApiError, answerIfUnclaimed, readBody } from '../../src/kit/index.js';
 import type { Feed } from './feed.js';
 import { NewMessage, NewReaction, Revision, visitorId } from './inbound.js';
 import type { Presenter } from './outbound.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { section, setting, shorthand, suggest } from '../../src/adapter/index.js';
+import { section, setting, shorthand, suggest } from '../../src/kit/index.js';
 
 const roomName = setting.text.regex(
   /^(?!\.\.?$)[^/\\\p{Cc}]{0,100}$/u,

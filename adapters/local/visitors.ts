@@ -7,7 +7,7 @@ import {
   Serial,
   sealEnvelope,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Feed } from './feed.js';
 import type { NewMessage, NewReaction } from './inbound.js';
 import type { Marks } from './marks.js';

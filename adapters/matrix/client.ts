@@ -17,7 +17,7 @@ import {
   type TreeMessage,
   type User,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Contacts } from './contacts.js';
 import { addressOf, type MediaAddress } from './content.js';
 import { Directory } from './directory.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { fromHtml, type TagReader } from '../../src/adapter/html/index.js';
-import { type Content, element, fileElement, isBlank, pollContent, rawText } from '../../src/adapter/index.js';
+import { fromHtml, type TagReader } from '../../src/kit/formats/html/index.js';
+import { type Content, element, fileElement, isBlank, pollContent, rawText } from '../../src/kit/index.js';
 
 // Anyone on any server can put anything in an event's content, so a faulty field counts as absent.
 export const looseText = z.string().optional().catch(undefined);

@@ -9,7 +9,7 @@ import {
   Refused,
   Serial,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { addressOf, looseText, type MediaAddress } from './content.js';
 import { type Homeserver, path } from './homeserver.js';
 import { MatrixEvent } from './inbound.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Author, type Context, isRefusal, messageOf, Refused, Serial, sha256 } from '../../src/adapter/index.js';
+import { type Author, type Context, isRefusal, messageOf, Refused, Serial, sha256 } from '../../src/kit/index.js';
 import { type Homeserver, path } from './homeserver.js';
 import { bridge } from './library.js';
 import type { Members } from './members.js';

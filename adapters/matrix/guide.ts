@@ -1,4 +1,4 @@
-import type { Guide } from '../../src/adapter/index.js';
+import type { Guide } from '../../src/kit/index.js';
 
 const homeserver = { key: 'homeserver', label: 'Homeserver address, such as https://matrix.example.org' };
 const roomLabel = 'Room, such as #general:example.org';

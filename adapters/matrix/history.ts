@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type PageSource, Refused, type TreeMessage } from '../../src/adapter/index.js';
+import { type PageSource, Refused, type TreeMessage } from '../../src/kit/index.js';
 import { type Homeserver, path } from './homeserver.js';
 import { MatrixEvent, MESSAGE_TYPES } from './inbound.js';
 

@@ -12,7 +12,7 @@ import {
   readAnswer,
   readJson,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { bridge, sdk } from './library.js';
 import { ghostNamespace } from './registration.js';
 import { failureOf, MatrixRefusal, PEER, perform } from './requests.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { element, type GuildMember, type TreeMessage, type User } from '../../src/adapter/index.js';
+import { element, type GuildMember, type TreeMessage, type User } from '../../src/kit/index.js';
 import { addressOf, looseText, type MediaAddress, POLL_TYPES, toContent } from './content.js';
 
 export const MatrixEvent = z.object({

@@ -1,4 +1,4 @@
-import { defineAdapter, FORMATS, listMessages } from '../../src/adapter/index.js';
+import { defineAdapter, FORMATS, listMessages } from '../../src/kit/index.js';
 import { GUIDES } from './guide.js';
 import { toMessageContent } from './outbound.js';
 import { botId, isService, Settings } from './settings.js';

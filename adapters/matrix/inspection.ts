@@ -8,7 +8,7 @@ import {
   Refused,
   unlessRefused,
   type Visit,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { looseText } from './content.js';
 import { SPACE } from './directory.js';
 import { Homeserver, path } from './homeserver.js';

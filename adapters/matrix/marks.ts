@@ -11,7 +11,7 @@ import {
   type TreeMessage,
   type User,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Homeserver, path } from './homeserver.js';
 import { annotationOf, MatrixEvent } from './inbound.js';
 import type { Members } from './members.js';

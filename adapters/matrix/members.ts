@@ -1,4 +1,4 @@
-import { Recent, type User, unlessRefused, within } from '../../src/adapter/index.js';
+import { Recent, type User, unlessRefused, within } from '../../src/kit/index.js';
 import type { MediaAddress } from './content.js';
 import { type Homeserver, path } from './homeserver.js';
 import { Member, toUser } from './inbound.js';

@@ -7,7 +7,7 @@ import {
   type Params,
   pageOf,
   Refused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { MediaAddress } from './content.js';
 import type { Directory } from './directory.js';
 import { type Homeserver, path } from './homeserver.js';

@@ -1,12 +1,5 @@
 import { z } from 'zod';
-import {
-  ChannelType,
-  type Emoji,
-  emojiChanges,
-  type Notice,
-  notice,
-  serializeContent,
-} from '../../src/adapter/index.js';
+import { ChannelType, type Emoji, emojiChanges, type Notice, notice, serializeContent } from '../../src/kit/index.js';
 import type { Contacts } from './contacts.js';
 import { looseText, type MediaAddress } from './content.js';
 import { type Directory, isLink } from './directory.js';

@@ -16,7 +16,7 @@ import {
   simplify,
   toHtml,
   toPlainText,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { SPOILER, VOICE } from './content.js';
 
 /** The fields of a message that are about its file. */

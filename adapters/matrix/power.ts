@@ -7,7 +7,7 @@ import {
   Refused,
   Serial,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { looseText } from './content.js';
 import { type Homeserver, path } from './homeserver.js';
 

@@ -7,7 +7,7 @@ import {
   readable,
   Unavailable,
   within,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { asksForRoomPing, looseText, type MediaAddress } from './content.js';
 import type { Directory } from './directory.js';
 import { type Homeserver, path } from './homeserver.js';

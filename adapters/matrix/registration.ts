@@ -1,5 +1,5 @@
 import { stringify } from 'yaml';
-import { isLoopback } from '../../src/adapter/index.js';
+import { isLoopback } from '../../src/kit/index.js';
 import { bridge } from './library.js';
 import { registrationId, type ServiceSettings } from './settings.js';
 

@@ -9,7 +9,7 @@ import {
   readJson,
   retryAfterMs,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { sdk } from './library.js';
 
 export const PEER = 'the homeserver';

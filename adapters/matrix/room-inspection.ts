@@ -7,7 +7,7 @@ import {
   unlessRefused,
   type Visit,
   withCure,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { looseText } from './content.js';
 import { type Homeserver, path } from './homeserver.js';
 import { Levels, levelToWrite } from './power.js';

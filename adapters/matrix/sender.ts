@@ -11,7 +11,7 @@ import {
   sha256,
   unlessRefused,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Ghosts } from './ghosts.js';
 import { eventPages } from './history.js';
 import { type Homeserver, path } from './homeserver.js';

@@ -1,6 +1,6 @@
 import type { RequestHandler } from 'express';
 import { z } from 'zod';
-import { type Context, messageOf, RateLimited, Refused, unlessRefused } from '../../src/adapter/index.js';
+import { type Context, messageOf, RateLimited, Refused, unlessRefused } from '../../src/kit/index.js';
 import { type Homeserver, path } from './homeserver.js';
 import type { Link } from './link.js';
 import { registrationId, type ServiceSettings } from './settings.js';

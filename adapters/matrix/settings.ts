@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { chosenByKeys, section, setting } from '../../src/adapter/index.js';
+import { chosenByKeys, section, setting } from '../../src/kit/index.js';
 
 const localpart = setting.text.regex(/^[a-z0-9._=-]{0,64}$/, 'may hold only lower-case letters, digits and . _ = -');
 const homeserver = setting.address.describe("The client API's base address.");

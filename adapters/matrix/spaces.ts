@@ -1,13 +1,5 @@
 import { z } from 'zod';
-import {
-  type Channel,
-  ChannelType,
-  type Guild,
-  type List,
-  type Params,
-  pageOf,
-  Refused,
-} from '../../src/adapter/index.js';
+import { type Channel, ChannelType, type Guild, type List, type Params, pageOf, Refused } from '../../src/kit/index.js';
 import { looseText } from './content.js';
 import { type Directory, SPACE } from './directory.js';
 import { type Homeserver, path } from './homeserver.js';

@@ -7,7 +7,7 @@ import {
   sha256,
   Unavailable,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { looseText } from './content.js';
 import { type Homeserver, path } from './homeserver.js';
 import type { MatrixEvent } from './inbound.js';

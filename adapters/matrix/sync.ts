@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, isRefusal, pause, RateLimited } from '../../src/adapter/index.js';
+import { type Context, isRefusal, pause, RateLimited } from '../../src/kit/index.js';
 import { type Homeserver, path } from './homeserver.js';
 import { MatrixEvent, Member } from './inbound.js';
 import type { Receiver } from './receiver.js';

@@ -10,7 +10,7 @@ import {
   tellSkipped,
   Unavailable,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { eventPages } from './history.js';
 import type { Homeserver } from './homeserver.js';
 import { editTarget, isMessageEvent, type MatrixEvent } from './inbound.js';

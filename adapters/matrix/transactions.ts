@@ -1,13 +1,6 @@
 import express, { type ErrorRequestHandler, type RequestHandler, Router } from 'express';
 import { z } from 'zod';
-import {
-  answerIfUnclaimed,
-  bearerToken,
-  isSameSecret,
-  readable,
-  Serial,
-  Unavailable,
-} from '../../src/adapter/index.js';
+import { answerIfUnclaimed, bearerToken, isSameSecret, readable, Serial, Unavailable } from '../../src/kit/index.js';
 import { MatrixEvent } from './inbound.js';
 
 /** A homeserver sends up to 100 events of 64 KiB each, and some of them hold an earlier event too. */

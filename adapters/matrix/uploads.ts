@@ -8,7 +8,7 @@ import {
   sha256,
   UploadsAhead,
   within,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Homeserver, path } from './homeserver.js';
 
 const LARGEST_PICTURE = 8 * 1024 * 1024;

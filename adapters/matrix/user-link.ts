@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, isRefusal, Refused, sha256 } from '../../src/adapter/index.js';
+import { type Context, isRefusal, Refused, sha256 } from '../../src/kit/index.js';
 import { type Homeserver, path } from './homeserver.js';
 import type { Link } from './link.js';
 import { TokenRejected } from './requests.js';

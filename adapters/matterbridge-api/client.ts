@@ -17,7 +17,7 @@ import {
   Unavailable,
   type User,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { contentOf, echoOf, readIncoming, senderOf } from './inbound.js';
 import { Mailbox } from './mailbox.js';
 import { toWire } from './outbound.js';

@@ -10,7 +10,7 @@ import {
   readBody,
   type User,
   WebAddress,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { wireFile, wireMessage } from './outbound.js';
 import { GATEWAY_RULE, isGatewayName } from './settings.js';
 

@@ -1,4 +1,4 @@
-import { defineAdapter } from '../../src/adapter/index.js';
+import { defineAdapter } from '../../src/kit/index.js';
 import { GATEWAY_RULE, isGatewayName, Settings } from './settings.js';
 
 export const matterbridgeApi = defineAdapter({

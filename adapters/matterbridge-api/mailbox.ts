@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, type HistoryEntry, Serial } from '../../src/adapter/index.js';
+import { type Context, type HistoryEntry, Serial } from '../../src/kit/index.js';
 import { Audience, hand, type Reader } from './readers.js';
 
 /** All gateways share one buffer, as in matterbridge. */

@@ -1,5 +1,5 @@
 import { buffer } from 'node:stream/consumers';
-import { type Attachment, type Context, type Draft, toPlainText } from '../../src/adapter/index.js';
+import { type Attachment, type Context, type Draft, toPlainText } from '../../src/kit/index.js';
 
 /** Clients drop a message without a name. This is matterbridge's own for its notices. */
 const SYSTEM = 'system';

@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { within } from '../../src/adapter/index.js';
+import { within } from '../../src/kit/index.js';
 
 /** As in matterbridge. */
 const LONGEST_WRITE_MS = 10_000;

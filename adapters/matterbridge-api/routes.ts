@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { type RequestHandler, type Response, Router } from 'express';
-import { ApiError, answerIfUnclaimed, isSameSecret, readPost } from '../../src/adapter/index.js';
+import { ApiError, answerIfUnclaimed, isSameSecret, readPost } from '../../src/kit/index.js';
 import { LARGEST_MESSAGE } from './inbound.js';
 import type { Mailbox } from './mailbox.js';
 import { greeting } from './outbound.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isLoopback, section, setting } from '../../src/adapter/index.js';
+import { isLoopback, section, setting } from '../../src/kit/index.js';
 
 const USUAL_BUFFER = 1000;
 

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { ApiError, Backoff, type Context, mayPass, messageOf, pause, Serial } from '../../src/adapter/index.js';
+import { ApiError, Backoff, type Context, mayPass, messageOf, pause, Serial } from '../../src/kit/index.js';
 import { LARGEST_MESSAGE } from './inbound.js';
 import type { Mailbox } from './mailbox.js';
 import { greeting } from './outbound.js';

@@ -11,7 +11,7 @@ import {
   type User,
   unlessRefused,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Communities } from './communities.js';
 import { Directory } from './directory.js';
 import { Emojis } from './emojis.js';

@@ -9,7 +9,7 @@ import {
   pageOf,
   Refused,
   Serial,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { CHANNEL_TYPES, type Directory, toMember } from './directory.js';
 import type { Gateway } from './gateway.js';
 import { chatOf } from './ids.js';

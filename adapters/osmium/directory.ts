@@ -11,7 +11,7 @@ import {
   Refused,
   type User,
   within,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { pathOf } from './files.js';
 import type { Gateway } from './gateway.js';
 import { channelIn, chatOf, communityOf, directChannel } from './ids.js';

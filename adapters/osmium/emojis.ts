@@ -1,4 +1,4 @@
-import { type Emoji, Recent, unlessRefused } from '../../src/adapter/index.js';
+import { type Emoji, Recent, unlessRefused } from '../../src/kit/index.js';
 import type { Gateway } from './gateway.js';
 
 /** No update tells of a change to a pack. */

@@ -8,7 +8,7 @@ import {
   Refused,
   Unavailable,
   UploadsAhead,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Uploaded } from './frames.js';
 import type { Gateway } from './gateway.js';
 import type { FileMetadata } from './objects.js';

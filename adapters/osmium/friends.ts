@@ -1,4 +1,4 @@
-import { type Params, pageOf, type Result } from '../../src/adapter/index.js';
+import { type Params, pageOf, type Result } from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import type { Gateway } from './gateway.js';
 import { RELATIONSHIP } from './objects.js';

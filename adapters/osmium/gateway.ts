@@ -12,7 +12,7 @@ import {
   Socket,
   Unavailable,
   warnOfFrame,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { ClientFrame, type Request, type Result, ServerFrame, type Update } from './frames.js';
 import type { OsmiumUser } from './objects.js';
 import type { Settings } from './settings.js';

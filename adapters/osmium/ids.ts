@@ -1,4 +1,4 @@
-import { isUint64 } from '../../src/adapter/index.js';
+import { isUint64 } from '../../src/kit/index.js';
 
 // A channel id here is `COMMUNITY/CHANNEL`, `group/GROUP` or `user/USER`.
 

@@ -7,7 +7,7 @@ import {
   fromSpans,
   isUint64,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { pathOf } from './files.js';
 import type { Message } from './objects.js';
 import { OFFSETS, STYLES } from './outbound.js';

@@ -1,4 +1,4 @@
-import { defineAdapter, listMessages, Protobuf, pageOf } from '../../src/adapter/index.js';
+import { defineAdapter, listMessages, Protobuf, pageOf } from '../../src/kit/index.js';
 import { directChannel, isChannel } from './ids.js';
 import { toOsmiumText } from './outbound.js';
 import { Settings } from './settings.js';

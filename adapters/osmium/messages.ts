@@ -12,7 +12,7 @@ import {
   Refused,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import type { Request } from './frames.js';
 import type { Gateway } from './gateway.js';

@@ -1,4 +1,4 @@
-import { type Context, type Notice, notice } from '../../src/adapter/index.js';
+import { type Context, type Notice, notice } from '../../src/kit/index.js';
 import { type Directory, toMember } from './directory.js';
 import type { Update } from './frames.js';
 import { channelIn, communityOf } from './ids.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { proto } from '../../src/adapter/index.js';
+import { proto } from '../../src/kit/index.js';
 
 // The things that Osmium's frames carry, with only the fields that Roomspan uses.
 

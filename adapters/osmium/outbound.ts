@@ -7,7 +7,7 @@ import {
   type Span,
   splitAtUrls,
   toSpans,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Entity } from './objects.js';
 
 export const OFFSETS = 'UTF-16 units';

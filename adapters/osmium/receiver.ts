@@ -8,7 +8,7 @@ import {
   type Placed,
   Tallies,
   type Tally,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import type { Emojis } from './emojis.js';
 import type { Update } from './frames.js';

@@ -14,7 +14,7 @@ import {
   Refused,
   type Removal,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import type { Files } from './files.js';
 import { type Gateway, PEER } from './gateway.js';

@@ -19,7 +19,7 @@ import {
   type User,
   unlessRefused,
   withCure,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { byAge, dateOf, type RoomEntry, readMessages, readRooms } from './inbound.js';
 import { Session } from './session.js';
 import type { Settings } from './settings.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ChannelType, type Entry, Id, type Place, Refused, sha256, type TreeMessage } from '../../src/adapter/index.js';
+import { ChannelType, type Entry, Id, type Place, Refused, sha256, type TreeMessage } from '../../src/kit/index.js';
 import type { Fields, Settings } from './settings.js';
 
 const Mapping = z.record(z.string(), z.unknown());

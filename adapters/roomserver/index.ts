@@ -1,4 +1,4 @@
-import { defineAdapter, isLoopback, listMessages, wholeHistory } from '../../src/adapter/index.js';
+import { defineAdapter, isLoopback, listMessages, wholeHistory } from '../../src/kit/index.js';
 import { Settings } from './settings.js';
 
 export const roomserver = defineAdapter({

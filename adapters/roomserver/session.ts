@@ -9,7 +9,7 @@ import {
   type RestAnswer,
   Unavailable,
   withCure,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Settings } from './settings.js';
 
 const PEER = 'RoomServer';

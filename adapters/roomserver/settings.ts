@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { section, setting } from '../../src/adapter/index.js';
+import { section, setting } from '../../src/kit/index.js';
 
 const field = (usual: string) =>
   setting.text.regex(/^[^.]+(\.[^.]+)*$/, 'must be the name of a field, or a path such as user.name').default(usual);

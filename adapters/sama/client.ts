@@ -1,4 +1,4 @@
-import type { Client, Context, Download, Draft, Place, Posted, User } from '../../src/adapter/index.js';
+import type { Client, Context, Download, Draft, Place, Posted, User } from '../../src/kit/index.js';
 import { Directory } from './directory.js';
 import { Files } from './files.js';
 import { Link } from './link.js';

@@ -13,7 +13,7 @@ import {
   Recent,
   Refused,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Files } from './files.js';
 import type { Link } from './link.js';
 import { Conversation, SamaUser } from './objects.js';

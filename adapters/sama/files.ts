@@ -10,7 +10,7 @@ import {
   Refused,
   shorten,
   UploadFailed,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Link } from './link.js';
 
 const STORAGE = "SAMA's file storage";

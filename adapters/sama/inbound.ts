@@ -1,4 +1,4 @@
-import { element, fileElement, type TreeMessage, type User } from '../../src/adapter/index.js';
+import { element, fileElement, type TreeMessage, type User } from '../../src/kit/index.js';
 import type { Files } from './files.js';
 import type { SamaMessage } from './objects.js';
 

@@ -1,4 +1,4 @@
-import { defineAdapter, listMessages, toPlainText } from '../../src/adapter/index.js';
+import { defineAdapter, listMessages, toPlainText } from '../../src/kit/index.js';
 import { isObjectId, Settings } from './settings.js';
 
 export const sama = defineAdapter({

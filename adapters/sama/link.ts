@@ -13,7 +13,7 @@ import {
   Socket,
   Unavailable,
   warnOfFrame,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { SamaUser } from './objects.js';
 import type { Settings } from './settings.js';
 

@@ -10,7 +10,7 @@ import {
   type TreeMessage,
   type User,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import type { Files } from './files.js';
 import { History } from './history.js';

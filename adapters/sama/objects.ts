@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { maybe } from '../../src/adapter/index.js';
+import { maybe } from '../../src/kit/index.js';
 import { isObjectId } from './settings.js';
 
 export const ObjectId = z.string().refine(isObjectId);

@@ -11,7 +11,7 @@ import {
   type PlatformEvent,
   readable,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import { isNotice } from './inbound.js';
 import type { Messages } from './messages.js';

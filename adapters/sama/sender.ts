@@ -15,7 +15,7 @@ import {
   type User,
   unlessRefused,
   ZERO_WIDTH_SPACE,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Files, toAttachment } from './files.js';
 import type { Link } from './link.js';
 import { ObjectId, SamaMessage } from './objects.js';

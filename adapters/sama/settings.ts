@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { section, setting } from '../../src/adapter/index.js';
+import { section, setting } from '../../src/kit/index.js';
 
 export const isObjectId = (id: string) => /^[0-9a-f]{24}$/.test(id);
 

@@ -15,7 +15,7 @@ import {
   readJson,
   retryAfterMs,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Remote } from './remote.js';
 import type { Settings } from './settings.js';
 

@@ -18,7 +18,7 @@ import {
   type TreeMessage,
   type User,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Api, PEER } from './api.js';
 import { Cursor } from './cursor.js';
 import { Files } from './files.js';

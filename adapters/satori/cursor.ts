@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Context, Greeting } from '../../src/adapter/index.js';
+import type { Context, Greeting } from '../../src/kit/index.js';
 
 /** `stream` names what the number counts in: a Roomspan's database, or else the address. */
 const Position = z.object({ endpoint: z.string(), stream: z.string(), sn: z.number().optional() });

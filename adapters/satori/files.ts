@@ -12,7 +12,7 @@ import {
   Refused,
   readAnswer,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Api, PEER } from './api.js';
 import type { Remote } from './remote.js';
 

@@ -16,7 +16,7 @@ import {
   type TreeMessage,
   UNSEEN,
   User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Files } from './files.js';
 
 export const RemoteLogin = z.object({

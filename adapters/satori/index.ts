@@ -1,4 +1,4 @@
-import { defineAdapter, type MethodName, type Params } from '../../src/adapter/index.js';
+import { defineAdapter, type MethodName, type Params } from '../../src/kit/index.js';
 import type { SatoriClient } from './client.js';
 import { Settings } from './settings.js';
 

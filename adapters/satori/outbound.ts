@@ -12,7 +12,7 @@ import {
   serializeContent,
   simplify,
   toPlainText,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Files } from './files.js';
 
 /** One draft is one message, so the messages of a forwarded bundle become its paragraphs. */

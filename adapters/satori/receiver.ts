@@ -8,7 +8,7 @@ import {
   type Socket,
   Unavailable,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { PEER } from './api.js';
 import type { Cursor } from './cursor.js';
 import { type Reader, RemoteEvent, RemoteLogin } from './inbound.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, Greeting, isStandard } from '../../src/adapter/index.js';
+import { type Context, Greeting, isStandard } from '../../src/kit/index.js';
 
 const Known = z.object({
   /** Set if the server is a Roomspan. */

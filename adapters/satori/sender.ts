@@ -10,7 +10,7 @@ import {
   type Posted,
   Refused,
   type Removal,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Api, PEER } from './api.js';
 import type { Files } from './files.js';
 import type { Reader } from './inbound.js';

@@ -1,4 +1,4 @@
-import { asSocketAddress, CloseCode, Frame, messageOf, Opcode, parseJson, Socket } from '../../src/adapter/index.js';
+import { asSocketAddress, CloseCode, Frame, messageOf, Opcode, parseJson, Socket } from '../../src/kit/index.js';
 import { PEER } from './api.js';
 import type { Settings } from './settings.js';
 

@@ -1,6 +1,6 @@
 import { type Logger, LogLevel, WebClient, type WebClientOptions } from '@slack/web-api';
 import { z } from 'zod';
-import { type Context, pause, RateLimited, readAnswer } from '../../src/adapter/index.js';
+import { type Context, pause, RateLimited, readAnswer } from '../../src/kit/index.js';
 import { failureOf, hasCode, TokenRejected } from './failures.js';
 import type { Settings } from './settings.js';
 

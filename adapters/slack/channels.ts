@@ -11,7 +11,7 @@ import {
   Serial,
   someOf,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { nextOf, Paged, type SlackApi } from './api.js';
 import { hasCode } from './failures.js';
 import type { Login } from './login.js';

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { toEmoji } from '../../src/kit/formats/slack/index.js';
 import {
   type Chronicle,
   CLOCK_MARGIN_MS,
@@ -7,8 +8,7 @@ import {
   PAGE_SIZE,
   type Past,
   unlessRefused,
-} from '../../src/adapter/index.js';
-import { toEmoji } from '../../src/adapter/slack/index.js';
+} from '../../src/kit/index.js';
 import type { SlackHistory } from './history.js';
 import { isTs, oldestFirst, timeOf, tsAfter, tsAt } from './ids.js';
 import { isTombstone, isWritten, type SlackMessage } from './inbound.js';

@@ -16,7 +16,7 @@ import {
   Unavailable,
   type User,
   type Voice,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { SlackApi } from './api.js';
 import { Channels } from './channels.js';
 import { SlackGaps } from './chronicle.js';

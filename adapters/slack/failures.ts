@@ -7,7 +7,7 @@ import {
   RateLimited,
   Refused,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 
 const DEFAULT_WAIT_S = 30;
 

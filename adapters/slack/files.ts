@@ -11,7 +11,7 @@ import {
   OutcomeUnknown,
   Refused,
   UploadsAhead,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { SlackApi } from './api.js';
 import { Ts } from './ids.js';
 import { SlackFile } from './inbound.js';

@@ -1,4 +1,4 @@
-import { Refused, someOf } from '../../src/adapter/index.js';
+import { Refused, someOf } from '../../src/kit/index.js';
 import { Paged, type SlackApi } from './api.js';
 import { oldestFirst, requireTs } from './ids.js';
 import { isTombstone, isWritten, SlackMessage } from './inbound.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Refused } from '../../src/adapter/index.js';
+import { Refused } from '../../src/kit/index.js';
 
 // A message's id is its `ts`: seconds with six decimals, which a JavaScript number would round.
 

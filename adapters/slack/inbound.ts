@@ -1,5 +1,14 @@
 import { z } from 'zod';
 import {
+  Blocks,
+  blocksContent,
+  Card,
+  cardContent,
+  type FileAddress,
+  fromMrkdwn,
+  linkNode,
+} from '../../src/kit/formats/slack/index.js';
+import {
   authorElement,
   type Content,
   element,
@@ -9,16 +18,7 @@ import {
   maybeText,
   someOf,
   type User,
-} from '../../src/adapter/index.js';
-import {
-  Blocks,
-  blocksContent,
-  Card,
-  cardContent,
-  type FileAddress,
-  fromMrkdwn,
-  linkNode,
-} from '../../src/adapter/slack/index.js';
+} from '../../src/kit/index.js';
 import { Ts } from './ids.js';
 
 const amount = maybe(z.number());

@@ -1,4 +1,4 @@
-import { defineAdapter, FORMATS, LARGEST_FILE, listMessages } from '../../src/adapter/index.js';
+import { defineAdapter, FORMATS, LARGEST_FILE, listMessages } from '../../src/kit/index.js';
 import { GUIDES } from './guide.js';
 import { isChannelId } from './ids.js';
 import { lengthOf } from './outbound.js';

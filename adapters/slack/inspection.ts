@@ -1,5 +1,5 @@
 import { WebClient } from '@slack/web-api';
-import { finding, type Inspection, type ListedRoom, sittingOutLimit } from '../../src/adapter/index.js';
+import { finding, type Inspection, type ListedRoom, sittingOutLimit } from '../../src/kit/index.js';
 import { clientOptions, SlackApi } from './api.js';
 import { Channels } from './channels.js';
 import { failureOf } from './failures.js';

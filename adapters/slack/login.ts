@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Guild, maybe, maybeText, Refused, type User } from '../../src/adapter/index.js';
+import { type Guild, maybe, maybeText, Refused, type User } from '../../src/kit/index.js';
 import type { SlackApi } from './api.js';
 import type { SlackMessage } from './inbound.js';
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { nameOfEmoji, toEmoji } from '../../src/kit/formats/slack/index.js';
 import {
   type List,
   type Params,
@@ -8,8 +9,7 @@ import {
   someOf,
   type User,
   unlessRefused,
-} from '../../src/adapter/index.js';
-import { nameOfEmoji, toEmoji } from '../../src/adapter/slack/index.js';
+} from '../../src/kit/index.js';
 import type { SlackApi } from './api.js';
 import { requireTs } from './ids.js';
 import { SlackMessage } from './inbound.js';

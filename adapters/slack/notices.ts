@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ChannelType, maybe, maybeText, type Notice, notice, someOf } from '../../src/adapter/index.js';
+import { ChannelType, maybe, maybeText, type Notice, notice, someOf } from '../../src/kit/index.js';
 import { type Channels, SlackChannel } from './channels.js';
 import { SlackUser, toUser } from './inbound.js';
 import type { Reader } from './reader.js';

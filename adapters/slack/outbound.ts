@@ -12,7 +12,7 @@ import {
   singleLine,
   splitAtUrls,
   toPlainText,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { isChannelId, isUserId } from './ids.js';
 
 // Everything goes as a `rich_text` block: mrkdwn has no way to escape its markers.

@@ -14,7 +14,7 @@ import {
   type User,
   unlessRefused,
   within,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { SlackApi } from './api.js';
 import type { Channels } from './channels.js';
 import { timeOf } from './ids.js';

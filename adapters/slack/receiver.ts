@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
+import { toEmoji } from '../../src/kit/formats/slack/index.js';
 import {
   CatchUp,
   type Context,
@@ -8,8 +9,7 @@ import {
   maybeText,
   type People,
   type PlatformEvent,
-} from '../../src/adapter/index.js';
-import { toEmoji } from '../../src/adapter/slack/index.js';
+} from '../../src/kit/index.js';
 import type { SlackGaps } from './chronicle.js';
 import { Ts, timeOf } from './ids.js';
 import { isTombstone, isWritten, rootOf, SlackMessage } from './inbound.js';

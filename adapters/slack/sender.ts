@@ -11,7 +11,7 @@ import {
   type Removal,
   Unavailable,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { SlackApi } from './api.js';
 import { hasCode } from './failures.js';
 import type { Files } from './files.js';

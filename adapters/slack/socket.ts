@@ -1,6 +1,6 @@
 import { SocketModeClient } from '@slack/socket-mode';
 import { z } from 'zod';
-import { type Context, messageOf, Unavailable } from '../../src/adapter/index.js';
+import { type Context, messageOf, Unavailable } from '../../src/kit/index.js';
 import { clientOptions, SILENT } from './api.js';
 import { failureOf } from './failures.js';
 import type { Settings } from './settings.js';

@@ -11,7 +11,7 @@ import {
   Serial,
   someOf,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { nextOf, Paged, type SlackApi } from './api.js';
 import { SlackBot, SlackUser, toBot, toUser } from './inbound.js';
 import type { Login } from './login.js';

@@ -7,7 +7,7 @@ import {
   type Params,
   Refused,
   sendRightMutes,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import { idAt } from './ids.js';
 import { StoatChannel, StoatServer } from './objects.js';

@@ -1,4 +1,4 @@
-import { type Chronicle, type Past, type User, unlessRefused } from '../../src/adapter/index.js';
+import { type Chronicle, type Past, type User, unlessRefused } from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import { idAt, isLater, isStoatId, nextId } from './ids.js';
 import type { Messages } from './messages.js';

@@ -17,7 +17,7 @@ import {
   type User,
   type Voice,
   warnOfFrame,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Channels } from './channels.js';
 import { Directory, Snapshot } from './directory.js';
 import { Guilds } from './guilds.js';

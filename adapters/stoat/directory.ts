@@ -9,7 +9,7 @@ import {
   Recent,
   type User,
   within,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { isStoatId } from './ids.js';
 import { listOf, StoatChannel, StoatEmoji, type StoatFile, StoatMember, StoatServer, StoatUser } from './objects.js';
 import { route, type StoatRest } from './rest.js';

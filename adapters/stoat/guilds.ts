@@ -8,7 +8,7 @@ import {
   pageOf,
   Refused,
   Serial,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Directory, Snapshot } from './directory.js';
 import { StoatMember, StoatRole, StoatServer } from './objects.js';
 import { route, type StoatRest } from './rest.js';

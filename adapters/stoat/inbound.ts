@@ -11,7 +11,7 @@ import {
   type TokenReader,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import { timeOf, ULID } from './ids.js';
 import type { StoatFile, StoatMessage } from './objects.js';

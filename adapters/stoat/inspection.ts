@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finding, type Inspection, requireVisible, Socket, Unavailable, within } from '../../src/adapter/index.js';
+import { finding, type Inspection, requireVisible, Socket, Unavailable, within } from '../../src/kit/index.js';
 import { Snapshot } from './directory.js';
 import { StoatChannel, StoatUser } from './objects.js';
 import { PEER, route, StoatRest, socketLogin } from './rest.js';

@@ -1,12 +1,4 @@
-import {
-  bareEmoji,
-  emojiSegment,
-  type List,
-  type Params,
-  PinEchoes,
-  pageOf,
-  type User,
-} from '../../src/adapter/index.js';
+import { bareEmoji, emojiSegment, type List, type Params, PinEchoes, pageOf, type User } from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import { type Messages, messageRoute } from './messages.js';
 import { isAbout, route, type StoatRest } from './rest.js';

@@ -7,7 +7,7 @@ import {
   Recent,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Directory, Snapshot } from './directory.js';
 import { isStoatId } from './ids.js';
 import { peopleIn, toTreeMessage } from './inbound.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Notice, notice } from '../../src/adapter/index.js';
+import { type Notice, notice } from '../../src/kit/index.js';
 import { type Directory, Snapshot } from './directory.js';
 import { StoatId } from './ids.js';
 import { MemberId, StoatChannel, StoatEmoji, StoatMember, StoatServer, StoatUser } from './objects.js';

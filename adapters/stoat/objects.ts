@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DateText, readable } from '../../src/adapter/index.js';
+import { DateText, readable } from '../../src/kit/index.js';
 import { StoatId } from './ids.js';
 
 // Stoat's objects, as far as Roomspan reads them.

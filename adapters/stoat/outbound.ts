@@ -7,7 +7,7 @@ import {
   toMarkdown,
   writeTimeToken,
   ZERO_WIDTH_SPACE,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { isStoatId, ULID } from './ids.js';
 
 /** Stands inside a token that is meant, while those that only look like one are defused. */

@@ -8,7 +8,7 @@ import {
   type PlatformEvent,
   type User,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { stoatChronicle } from './chronicle.js';
 import type { Directory } from './directory.js';
 import { StoatId } from './ids.js';

@@ -17,7 +17,7 @@ import {
   readJson,
   retryAfterMs,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { isStoatId } from './ids.js';
 import { Instance } from './objects.js';
 import type { Settings } from './settings.js';

@@ -15,7 +15,7 @@ import {
   unlessRefused,
   type Voice,
   ZERO_WIDTH_SPACE,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import { idAt, isLater, timeOf } from './ids.js';
 import { type Messages, messageRoute } from './messages.js';

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { section, setting } from '../../src/adapter/index.js';
+import { section, setting } from '../../src/kit/index.js';
 
 export const Settings = section({
   token: setting.secret.describe("The bot's token."),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Context } from '../../src/adapter/index.js';
+import type { Context } from '../../src/kit/index.js';
 import { Message, type Update } from './objects.js';
 
 const KEEP_MS = 30 * 86_400_000;

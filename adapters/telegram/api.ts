@@ -11,7 +11,7 @@ import {
   PlatformFailure,
   parseJson,
   readAnswer,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Failure, failureOf } from './failures.js';
 import type { Settings } from './settings.js';
 

@@ -8,7 +8,7 @@ import {
   type Place,
   Unavailable,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Albums } from './albums.js';
 import { BotApi } from './api.js';
 import { Directory } from './directory.js';

@@ -10,7 +10,7 @@ import {
   Refused,
   type User,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { BotApi } from './api.js';
 import type { Files } from './files.js';
 import { addressOf, groupId, isUserId, roomOf, userId } from './ids.js';

@@ -7,7 +7,7 @@ import {
   rewrite,
   simplify,
   toSpans,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { isUserId } from './ids.js';
 import type { Entity } from './objects.js';
 

@@ -6,7 +6,7 @@ import {
   RateLimited,
   Refused,
   Unavailable,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { TelegramId } from './objects.js';
 
 export const HAS_WEBHOOK =

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, type Download, downloadOf, failureOfStatus, Refused } from '../../src/adapter/index.js';
+import { type Context, type Download, downloadOf, failureOfStatus, Refused } from '../../src/kit/index.js';
 import { type BotApi, PEER } from './api.js';
 import type { MessageFile } from './inbound.js';
 

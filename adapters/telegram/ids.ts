@@ -1,4 +1,4 @@
-import { Refused } from '../../src/adapter/index.js';
+import { Refused } from '../../src/kit/index.js';
 
 const ROOM = /^(-?[1-9]\d{0,18})(?:\/(0|[1-9]\d{0,9}))?$/;
 

@@ -6,7 +6,7 @@ import {
   fileElement,
   pollContent,
   type TreeMessage,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { fromEntities, type Usernames } from './entities.js';
 import type { Address } from './ids.js';
 import type { InnerMessage, Message, Origin, TelegramFile } from './objects.js';

@@ -1,4 +1,4 @@
-import { defineAdapter } from '../../src/adapter/index.js';
+import { defineAdapter } from '../../src/kit/index.js';
 import { LONGEST_TEXT, measure } from './entities.js';
 import { GUIDES } from './guide.js';
 import { readRoom, userId } from './ids.js';

@@ -6,7 +6,7 @@ import {
   type ListedRoom,
   type RoomUse,
   type Visit,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { BotApi } from './api.js';
 import { HAS_WEBHOOK, Upgraded } from './failures.js';
 import { addressOf } from './ids.js';

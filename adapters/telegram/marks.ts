@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { bareEmoji, type Context, type Params, PinEchoes, Refused } from '../../src/adapter/index.js';
+import { bareEmoji, type Context, type Params, PinEchoes, Refused } from '../../src/kit/index.js';
 import type { BotApi } from './api.js';
 import { says } from './failures.js';
 import { addressOf, groupId, isUserId, messageIn } from './ids.js';

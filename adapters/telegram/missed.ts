@@ -1,4 +1,4 @@
-import { type Context, tellSkipped, type User } from '../../src/adapter/index.js';
+import { type Context, tellSkipped, type User } from '../../src/kit/index.js';
 
 /** Applies `catch_up` to what waited at Telegram. It cannot be read ahead, so it is the oldest messages that cross. */
 export class Missed {

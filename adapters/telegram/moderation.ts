@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Channel, ChannelType, type Context, Mutes, type Params, Refused } from '../../src/adapter/index.js';
+import { type Channel, ChannelType, type Context, Mutes, type Params, Refused } from '../../src/kit/index.js';
 import type { BotApi } from './api.js';
 import type { Directory } from './directory.js';
 import { says } from './failures.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, type Notice, notice, serializeContent } from '../../src/adapter/index.js';
+import { type Context, type Notice, notice, serializeContent } from '../../src/kit/index.js';
 import { type Directory, toGuild } from './directory.js';
 import { roomOf } from './ids.js';
 import { placeOf } from './inbound.js';

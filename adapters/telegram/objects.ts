@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Id, maybe } from '../../src/adapter/index.js';
+import { Id, maybe } from '../../src/kit/index.js';
 
 // What the Bot API reports, as far as Roomspan reads it.
 

@@ -1,4 +1,4 @@
-import type { Attachment } from '../../src/adapter/index.js';
+import type { Attachment } from '../../src/kit/index.js';
 
 export type Kind = 'photo' | 'video' | 'animation' | 'audio' | 'voice' | 'document';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, mayPass, messageOf, pause, RateLimited } from '../../src/adapter/index.js';
+import { type Context, mayPass, messageOf, pause, RateLimited } from '../../src/kit/index.js';
 import { albumsIn, newMessageIn, partsIfWhole } from './albums.js';
 import type { BotApi } from './api.js';
 import { type Message, TelegramId, type Update, UpdateBody } from './objects.js';

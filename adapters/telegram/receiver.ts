@@ -8,7 +8,7 @@ import {
   type TreeMessage,
   type User,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { type Albums, newMessageIn } from './albums.js';
 import type { BotApi } from './api.js';
 import type { Directory } from './directory.js';

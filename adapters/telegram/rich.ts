@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Content, element } from '../../src/adapter/index.js';
+import { type Content, element } from '../../src/kit/index.js';
 import { ELEMENT_OF } from './entities.js';
 
 const DEEPEST = 40;

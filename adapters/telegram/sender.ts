@@ -8,7 +8,7 @@ import {
   isRefusal,
   type Posted,
   type Removal,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Albums } from './albums.js';
 import type { BotApi } from './api.js';
 import { type Formatted, toEntities } from './entities.js';

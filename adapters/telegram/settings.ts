@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { section, setting } from '../../src/adapter/index.js';
+import { section, setting } from '../../src/kit/index.js';
 
 export const Settings = section({
   // It becomes part of each address, where "bot" stands before it, so people paste that too.

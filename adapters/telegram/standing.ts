@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Context, pause, Refused, Unavailable, unlessRefused } from '../../src/adapter/index.js';
+import { type Context, pause, Refused, Unavailable, unlessRefused } from '../../src/kit/index.js';
 import type { BotApi } from './api.js';
 import type { Directory } from './directory.js';
 import { Expelled, Upgraded } from './failures.js';

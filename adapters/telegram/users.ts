@@ -1,4 +1,4 @@
-import type { User } from '../../src/adapter/index.js';
+import type { User } from '../../src/kit/index.js';
 import type { Chat, InnerMessage, TelegramUser } from './objects.js';
 
 /** Of a person, or the title of a group or channel. */

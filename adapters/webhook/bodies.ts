@@ -1,5 +1,5 @@
 import type { Request, Response } from 'express';
-import { ApiError, type Element, inlineFile, parseJson, readPost } from '../../src/adapter/index.js';
+import { ApiError, type Element, inlineFile, parseJson, readPost } from '../../src/kit/index.js';
 
 const LARGEST_BODY = 256 * 1024;
 const LARGEST_WITH_FILES = 25 * 1024 * 1024;

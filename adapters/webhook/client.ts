@@ -10,7 +10,7 @@ import {
   type Place,
   type TreeMessage,
   type User,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Post } from './inbound.js';
 import { hookRoutes, type Recipient } from './routes.js';
 import type { Hook, Settings } from './settings.js';

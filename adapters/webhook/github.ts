@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Content, element, Id, readBody, shorten, singleLine, WebAddress } from '../../src/adapter/index.js';
+import { type Content, element, Id, readBody, shorten, singleLine, WebAddress } from '../../src/kit/index.js';
 
 // Anyone can open an issue, so what GitHub's users wrote is never parsed: it only ever becomes a text node.
 

@@ -11,7 +11,7 @@ import {
   readBody,
   readTimeToken,
   WebAddress,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Submission } from './bodies.js';
 import { SlackBody, slackContent } from './slack.js';
 

@@ -6,7 +6,7 @@ import {
   readPost,
   type TreeMessage,
   toPlainText,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { readGitHubBody, readSubmission } from './bodies.js';
 import { fromGitHub } from './github.js';
 import { type Post, toPost } from './inbound.js';

@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { ApiError, isSameSecret } from '../../src/adapter/index.js';
+import { ApiError, isSameSecret } from '../../src/kit/index.js';
 
 /** GitHub signs the body as it sends it, also where that is a form. */
 export function requireSignature(secret: string | undefined, body: Buffer, signature: string | undefined): void {

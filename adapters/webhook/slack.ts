@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { attribute, type Content, isBlank, labelOf, rewrite, WebAddress } from '../../src/adapter/index.js';
-import { Blocks, blocksContent, Card, cardContent, fromMrkdwn, unescaped } from '../../src/adapter/slack/index.js';
+import { Blocks, blocksContent, Card, cardContent, fromMrkdwn, unescaped } from '../../src/kit/formats/slack/index.js';
+import { attribute, type Content, isBlank, labelOf, rewrite, WebAddress } from '../../src/kit/index.js';
 
 export const SlackBody = z.object({
   /** Scripts put numbers where Slack wants text, and Slack takes them. */

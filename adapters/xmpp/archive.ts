@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { attributeOf, Refused, type Stanza, splitJid, type Xmpp } from '../../src/adapter/index.js';
+import { attributeOf, Refused, type Stanza, splitJid, type Xmpp } from '../../src/kit/index.js';
 import { NS } from './namespaces.js';
 import type { Archived, Room } from './room.js';
 

@@ -21,7 +21,7 @@ import {
   type Voice,
   within,
   Xmpp,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { Archive } from './archive.js';
 import { archiveCatchUp, type Cursor } from './gaps.js';
 import { History } from './history.js';

@@ -1,6 +1,6 @@
 import type { SrvRecord } from 'node:dns';
 import { isIP } from 'node:net';
-import { attributeOf, isLoopback, type Xmpp } from '../../src/adapter/index.js';
+import { attributeOf, isLoopback, type Xmpp } from '../../src/kit/index.js';
 import { NS } from './namespaces.js';
 
 /** Where a domain's server listens. `attempt` counts failures, so that each of its hosts gets a turn. */

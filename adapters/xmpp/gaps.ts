@@ -8,7 +8,7 @@ import {
   tellSkipped,
   type User,
   unlessRefused,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Archive, Range } from './archive.js';
 import { fold, isNewMessage } from './history.js';
 import type { Receiver } from './receiver.js';

@@ -1,4 +1,4 @@
-import { type PageSource, Refused, type TreeMessage, type User } from '../../src/adapter/index.js';
+import { type PageSource, Refused, type TreeMessage, type User } from '../../src/kit/index.js';
 import type { Archive } from './archive.js';
 import { type Archived, type Room, toMessage } from './room.js';
 

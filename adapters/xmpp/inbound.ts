@@ -6,7 +6,7 @@ import {
   isUnicodeEmoji,
   portableEmoji,
   type Stanza,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { NS } from './namespaces.js';
 import { ACTION } from './outbound.js';
 import { fromStyled } from './styling.js';

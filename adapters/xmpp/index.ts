@@ -1,4 +1,4 @@
-import { defineAdapter, isLoopback, listMessages } from '../../src/adapter/index.js';
+import { defineAdapter, isLoopback, listMessages } from '../../src/kit/index.js';
 import { GUIDES } from './guide.js';
 import { ROLES, toRole } from './members.js';
 import { sizeInXml } from './outbound.js';

@@ -1,4 +1,4 @@
-import { type Finding, finding, type Inspection, unlessRefused, Xmpp } from '../../src/adapter/index.js';
+import { type Finding, finding, type Inspection, unlessRefused, Xmpp } from '../../src/kit/index.js';
 import { describe, servicesOf } from './discovery.js';
 import { loginOptions, withCure } from './login.js';
 import { NS } from './namespaces.js';

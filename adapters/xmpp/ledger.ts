@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { attribute, type Context, excerptOf, isMedia, Recent, sha256 } from '../../src/adapter/index.js';
+import { attribute, type Context, excerptOf, isMedia, Recent, sha256 } from '../../src/kit/index.js';
 import type { Item } from './room.js';
 
 const KEEP_MS = 90 * 24 * 3_600_000;

@@ -1,5 +1,5 @@
 import { resolveSrv } from 'node:dns/promises';
-import { messageOf, Unavailable } from '../../src/adapter/index.js';
+import { messageOf, Unavailable } from '../../src/kit/index.js';
 import { serviceOf } from './discovery.js';
 import type { Settings } from './settings.js';
 

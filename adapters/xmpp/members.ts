@@ -1,4 +1,4 @@
-import { type GuildMember, type Input, type List, pageOf, Refused, type Xmpp } from '../../src/adapter/index.js';
+import { type GuildMember, type Input, type List, pageOf, Refused, type Xmpp } from '../../src/kit/index.js';
 import { NS } from './namespaces.js';
 import type { Occupant } from './room.js';
 import type { Rooms } from './rooms.js';

@@ -8,7 +8,7 @@ import {
   type Node,
   simplify,
   ZERO_WIDTH_SPACE,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { DIRECTIVES, FENCE, isSpace } from './styling.js';
 
 export const ACTION = '/me ';

@@ -1,4 +1,4 @@
-import { type Context, Recent } from '../../src/adapter/index.js';
+import { type Context, Recent } from '../../src/kit/index.js';
 import type { Post } from './inbound.js';
 import { entryOf, type Ledger, MADE_UP } from './ledger.js';
 import { type Item, toMessage } from './room.js';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { attributeOf, element, type Stanza, splitJid, type TreeMessage, type User } from '../../src/adapter/index.js';
+import { attributeOf, element, type Stanza, splitJid, type TreeMessage, type User } from '../../src/kit/index.js';
 import type { Description } from './discovery.js';
 import { type Act, actIn, type Post } from './inbound.js';
 import { NS } from './namespaces.js';

@@ -15,7 +15,7 @@ import {
   splitJid,
   Unavailable,
   type Xmpp,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { describe } from './discovery.js';
 import { NS } from './namespaces.js';
 import { type Login, type Occupant, Room } from './room.js';

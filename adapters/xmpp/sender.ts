@@ -20,7 +20,7 @@ import {
   unlessRefused,
   type Xmpp,
   ZERO_WIDTH_SPACE,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import type { Archive } from './archive.js';
 import { History } from './history.js';
 import { type Entry, entryOf, type Ledger, MADE_UP } from './ledger.js';

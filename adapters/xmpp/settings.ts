@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { section, setting, xmppAddress } from '../../src/adapter/index.js';
+import { section, setting, xmppAddress } from '../../src/kit/index.js';
 
 export const isBareJid = (text: string) => /^[^\s\p{Cc}"&'/:<>@]{1,255}@[^\s\p{Cc}"&'/:<>@?#\\]{1,255}$/u.test(text);
 

@@ -1,4 +1,4 @@
-import { append, type Content, element, type Node } from '../../src/adapter/index.js';
+import { append, type Content, element, type Node } from '../../src/kit/index.js';
 
 // Reads message styling, XEP-0393.
 

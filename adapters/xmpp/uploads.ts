@@ -11,7 +11,7 @@ import {
   Refused,
   UploadsAhead,
   type Xmpp,
-} from '../../src/adapter/index.js';
+} from '../../src/kit/index.js';
 import { describe, servicesOf } from './discovery.js';
 import { NS } from './namespaces.js';
 import type { Settings } from './settings.js';

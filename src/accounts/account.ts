@@ -1,16 +1,10 @@
 import { setMaxListeners } from 'node:events';
-import { within } from '../adapter/backoff.js';
-import {
-  type Author,
-  CORE_METHODS,
-  type Context,
-  type Download,
-  type Logger,
-  type State,
-  type Voice,
-} from '../adapter/contract.js';
+import { type Author, CORE_METHODS, type Context, type State, type Voice } from '../adapter/contract.js';
 import type { Capabilities, Connection } from '../adapter/define.js';
-import { Refused, Unavailable } from '../adapter/failures.js';
+import { Refused, Unavailable } from '../base/failures.js';
+import type { Download } from '../base/http.js';
+import type { Logger } from '../base/logger.js';
+import { within } from '../base/time.js';
 import type { AccountConfig } from '../config/accounts.js';
 import { ChannelType, type Login, LoginStatus, type Place, User } from '../protocol/resources.js';
 import type { Store } from '../store/store.js';

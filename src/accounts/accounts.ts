@@ -1,5 +1,6 @@
-import { within } from '../adapter/backoff.js';
-import type { Context, Logger } from '../adapter/contract.js';
+import type { Context } from '../adapter/contract.js';
+import type { Logger } from '../base/logger.js';
+import { within } from '../base/time.js';
 import { type AccountConfig, isSameConnection, preferred } from '../config/accounts.js';
 import type { Config } from '../config/load.js';
 import { covers, type Scope } from '../config/server.js';

@@ -1,5 +1,5 @@
-import { pause } from '../adapter/backoff.js';
 import type { Context } from '../adapter/contract.js';
+import { pause } from '../base/time.js';
 import { StoreError } from '../store/database.js';
 
 const RETRY_MS = 500;

@@ -1,8 +1,10 @@
 import PQueue from 'p-queue';
-import { Backoff, within } from '../adapter/backoff.js';
-import type { Client, Logger } from '../adapter/contract.js';
-import { RateLimited } from '../adapter/failures.js';
-import { messageOf } from '../protocol/errors.js';
+import type { Client } from '../adapter/contract.js';
+import { Backoff } from '../base/backoff.js';
+import { messageOf } from '../base/errors.js';
+import { RateLimited } from '../base/failures.js';
+import type { Logger } from '../base/logger.js';
+import { within } from '../base/time.js';
 import type { RoomName } from '../store/room-names.js';
 import type { Store } from '../store/store.js';
 import type { Tenure } from '../store/tenure.js';

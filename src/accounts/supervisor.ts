@@ -1,9 +1,11 @@
 import { setMaxListeners } from 'node:events';
-import { Backoff, pause, within } from '../adapter/backoff.js';
-import type { Logger, State } from '../adapter/contract.js';
+import type { State } from '../adapter/contract.js';
 import type { Capabilities, Connection } from '../adapter/define.js';
-import { isRefusal, RateLimited, Unavailable } from '../adapter/failures.js';
-import { messageOf } from '../protocol/errors.js';
+import { Backoff } from '../base/backoff.js';
+import { messageOf } from '../base/errors.js';
+import { isRefusal, RateLimited, Unavailable } from '../base/failures.js';
+import type { Logger } from '../base/logger.js';
+import { pause, within } from '../base/time.js';
 import { type Login, LoginStatus, type User } from '../protocol/resources.js';
 import type { Tenure } from '../store/tenure.js';
 import { reserveLogin } from './logins.js';

@@ -2,6 +2,8 @@ import type { IncomingMessage } from 'node:http';
 import type { Duplex, Readable } from 'node:stream';
 import type { RequestHandler } from 'express';
 import type { z } from 'zod';
+import type { Download, HttpResponse } from '../base/http.js';
+import type { Logger } from '../base/logger.js';
 import type { Speaker } from '../markup/envelope.js';
 import type { Content, Element } from '../protocol/elements.js';
 import type { ApiError } from '../protocol/errors.js';
@@ -10,7 +12,6 @@ import type { Room } from '../protocol/ids.js';
 import type { MethodName, Params, Result } from '../protocol/methods.js';
 import type { Origin } from '../protocol/origin.js';
 import type { Emoji, List, Place, TwoWayList, User } from '../protocol/resources.js';
-import type { HttpResponse } from './http.js';
 
 /** The person a message is posted for. */
 export interface Author extends Speaker {
@@ -122,13 +123,6 @@ export type Output<M extends MethodName> = M extends keyof MessageOperations
   ? MessageOperations[M]['output']
   : Result<M>;
 
-export interface Download {
-  contentType: string;
-  stream: Readable;
-  name?: string;
-  size?: number;
-}
-
 export interface Limits {
   length?: number;
   fileBytes?: number;
@@ -183,13 +177,6 @@ export interface Client {
   routes?: RequestHandler;
   /** Takes a WebSocket beside `routes`, and says whether it did. An error is the answer if no other account takes it. */
   upgrade?(request: IncomingMessage, socket: Duplex, head: Buffer): boolean | ApiError;
-}
-
-export interface Logger {
-  debug(message: string): void;
-  info(message: string): void;
-  warn(message: string): void;
-  error(message: string): void;
 }
 
 /** An account's own stored values. */

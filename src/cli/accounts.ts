@@ -1,6 +1,6 @@
-import { suggest } from '../adapter/suggest.js';
+import { SetupError } from '../base/errors.js';
+import { suggest } from '../base/suggest.js';
 import type { AccountConfig } from '../config/accounts.js';
-import { SetupError } from '../protocol/errors.js';
 
 export function accountNamed(name: string, accounts: AccountConfig[], file: string): AccountConfig {
   const account = accounts.find((candidate) => candidate.name === name);

@@ -1,8 +1,8 @@
 import { type Finding, finding, type Inspection, type RoomUse } from '../adapter/inspection.js';
-import { isLoopback } from '../adapter/loopback.js';
+import { codeOf, messageOf } from '../base/errors.js';
+import { isLoopback } from '../base/loopback.js';
 import type { AccountConfig } from '../config/accounts.js';
 import { type Config, localAddress } from '../config/load.js';
-import { codeOf, messageOf } from '../protocol/errors.js';
 import { LoginStatus } from '../protocol/resources.js';
 import { isPostgres, shownAddress } from '../store/postgres/address.js';
 import { counted } from './check.js';

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
+import { SetupError } from '../base/errors.js';
 import { type Config, loadConfig } from '../config/load.js';
 import { OPERATOR } from '../config/server.js';
 import { shorten, singleLine } from '../markup/text.js';
 import { Counted, type DeadLetter, type DeadLetterChoice, DeadLetterPage } from '../protocol/dead-letters.js';
-import { ApiError, SetupError } from '../protocol/errors.js';
-import { DeadLetters } from '../relay/dead-letters.js';
+import { ApiError } from '../protocol/errors.js';
+import { DeadLetters } from '../relay/api/dead-letters.js';
 import { MIGRATIONS } from '../store/migrations.js';
 import { isPostgres, shownAddress } from '../store/postgres/address.js';
 import { DatabaseInUse } from '../store/sqlite-file.js';

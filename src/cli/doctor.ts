@@ -1,7 +1,7 @@
 import { finding } from '../adapter/inspection.js';
+import { SetupError } from '../base/errors.js';
 import { loadConfig } from '../config/load.js';
 import { singleLine } from '../markup/text.js';
-import { SetupError } from '../protocol/errors.js';
 import { counted, warningsOf } from './check.js';
 import { about, checkAccount, checkServer, type Entry } from './checkup.js';
 import { DEFAULT_CONFIG } from './files.js';

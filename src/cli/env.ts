@@ -1,6 +1,6 @@
 import { appendFileSync, existsSync, readFileSync } from 'node:fs';
+import { explain, SetupError } from '../base/errors.js';
 import { readEnvFile } from '../config/env-file.js';
-import { explain, SetupError } from '../protocol/errors.js';
 
 /** The environment goes before .env, so a name that it holds is taken too, unless it holds one of `ownSecrets`. */
 export function takenVariables(file: string, ownSecrets: string[] = []): Map<string, string> {

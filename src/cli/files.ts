@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { explain, SetupError } from '../protocol/errors.js';
+import { explain, SetupError } from '../base/errors.js';
 
 export const DEFAULT_CONFIG = 'roomspan.yaml';
 

@@ -1,11 +1,11 @@
 import { basename, dirname, join, resolve } from 'node:path';
+import { SetupError } from '../base/errors.js';
 import { ConfigError } from '../config/problems.js';
 import { singleLine } from '../markup/text.js';
 import { convert } from '../matterbridge/convert.js';
 import { readMatterbridgeFile } from '../matterbridge/file.js';
 import { write } from '../matterbridge/output.js';
 import { Report } from '../matterbridge/report.js';
-import { SetupError } from '../protocol/errors.js';
 import { counted } from './check.js';
 import { addToEnvFile, takenVariables } from './env.js';
 import { DEFAULT_CONFIG, savePrivately } from './files.js';

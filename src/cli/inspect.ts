@@ -1,7 +1,7 @@
 import { type Finding, finding, type Inspection, type RoomUse } from '../adapter/inspection.js';
+import { messageOf } from '../base/errors.js';
 import type { AccountConfig } from '../config/accounts.js';
 import type { Config } from '../config/load.js';
-import { messageOf } from '../protocol/errors.js';
 import { viewState } from '../store/state-view.js';
 
 export const BOTH_WAYS: RoomUse = { isRead: true, isWritten: true, tellsJoins: false, losesOriginals: false };

@@ -1,7 +1,7 @@
 import { pino } from 'pino';
 import { z } from 'zod';
 import type { RootLogger } from '../accounts/accounts.js';
-import type { Logger } from '../adapter/contract.js';
+import type { Logger } from '../base/logger.js';
 import { LOG_LEVELS, type LogLevel } from '../config/schema.js';
 
 const Entry = z.object({ level: z.string(), time: z.string(), account: z.string().optional(), msg: z.string() });

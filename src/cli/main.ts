@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
-import { SetupError } from '../protocol/errors.js';
+import { SetupError } from '../base/errors.js';
 import { listAdapters } from './adapters.js';
 import { check } from './check.js';
 import { DEFAULT_CONFIG, version } from './files.js';

@@ -1,5 +1,5 @@
+import { SetupError } from '../base/errors.js';
 import { loadConfig } from '../config/load.js';
-import { SetupError } from '../protocol/errors.js';
 import { faultOfAddress, isPostgres, shownAddress } from '../store/postgres/address.js';
 import { counted } from './check.js';
 import { DEFAULT_CONFIG } from './files.js';

@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
-import { setting } from '../adapter/settings.js';
+import { SetupError } from '../base/errors.js';
 import { loadConfig, localAddress } from '../config/load.js';
-import { SetupError } from '../protocol/errors.js';
+import { setting } from '../kit/settings.js';
 import { accountNamed } from './accounts.js';
 import { DEFAULT_CONFIG, savePrivately } from './files.js';
 

@@ -1,8 +1,8 @@
 import { request } from 'undici';
 import { z } from 'zod';
-import { failureOfNetwork, OutcomeUnknown } from '../adapter/failures.js';
+import { messageOf, SetupError } from '../base/errors.js';
+import { failureOfNetwork, OutcomeUnknown } from '../base/failures.js';
 import { singleLine } from '../markup/text.js';
-import { messageOf, SetupError } from '../protocol/errors.js';
 
 /** Longer than the API waits for a room. */
 const ANSWER_MS = 60_000;

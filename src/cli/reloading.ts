@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { Logger } from '../adapter/contract.js';
+import { codeOf, messageOf, SetupError } from '../base/errors.js';
+import type { Logger } from '../base/logger.js';
 import { type Config, loadConfig } from '../config/load.js';
 import { watchFiles } from '../config/watch.js';
-import { codeOf, messageOf, SetupError } from '../protocol/errors.js';
 
 /** How long the files must have been left alone. */
 const QUIET_MS = 300;

@@ -1,9 +1,9 @@
-import { PlatformFailure } from '../adapter/failures.js';
 import type { ListedRoom } from '../adapter/inspection.js';
+import { SetupError } from '../base/errors.js';
+import { PlatformFailure } from '../base/failures.js';
 import type { AccountConfig } from '../config/accounts.js';
 import { type Config, loadConfig } from '../config/load.js';
 import { singleLine } from '../markup/text.js';
-import { SetupError } from '../protocol/errors.js';
 import { accountNamed } from './accounts.js';
 import { DEFAULT_CONFIG } from './files.js';
 import { inspectAccount } from './inspect.js';

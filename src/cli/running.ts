@@ -1,9 +1,9 @@
 import type { z } from 'zod';
 import type { ListedRoom } from '../adapter/inspection.js';
+import { SetupError } from '../base/errors.js';
 import { type AccountConfig, preferred } from '../config/accounts.js';
 import type { Config } from '../config/load.js';
 import { covers } from '../config/server.js';
-import { SetupError } from '../protocol/errors.js';
 import { Bridge, Channel, ChannelType, Guild, type Login, listOf } from '../protocol/resources.js';
 import { Meta } from '../protocol/signals.js';
 import { RelayApi } from './relay-api.js';

@@ -1,9 +1,9 @@
 import { text as readAll } from 'node:stream/consumers';
 import { z } from 'zod';
+import { SetupError } from '../base/errors.js';
 import { loadConfig } from '../config/load.js';
 import { singleLine } from '../markup/text.js';
 import { element } from '../protocol/elements.js';
-import { SetupError } from '../protocol/errors.js';
 import { serializeContent } from '../protocol/serialize.js';
 import { accountNamed } from './accounts.js';
 import { DEFAULT_CONFIG } from './files.js';

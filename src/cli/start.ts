@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { within } from '../adapter/backoff.js';
 import { startApp } from '../app.js';
+import { codeOf, SetupError } from '../base/errors.js';
+import { within } from '../base/time.js';
 import { type Config, loadConfig } from '../config/load.js';
-import { codeOf, SetupError } from '../protocol/errors.js';
 import { warningsOf } from './check.js';
 import { DEFAULT_CONFIG, packageFile, version } from './files.js';
 import { createLog } from './log.js';

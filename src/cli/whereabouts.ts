@@ -1,10 +1,10 @@
 import { request } from 'undici';
 import { z } from 'zod';
-import { failureOfNetwork, OutcomeUnknown } from '../adapter/failures.js';
+import { messageOf, SetupError } from '../base/errors.js';
+import { failureOfNetwork, OutcomeUnknown } from '../base/failures.js';
 import { type Config, localAddress } from '../config/load.js';
 import type { ServerConfig } from '../config/server.js';
 import { singleLine } from '../markup/text.js';
-import { messageOf, SetupError } from '../protocol/errors.js';
 import { isPostgres } from '../store/postgres/address.js';
 
 const Healthy = z.object({ status: z.literal('ok') });

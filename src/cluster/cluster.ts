@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { within } from '../adapter/backoff.js';
+import { messageOf } from '../base/errors.js';
+import { within } from '../base/time.js';
 import type { Config } from '../config/load.js';
 import { covers, type Scope } from '../config/server.js';
 import { WEBHOOKS, type Webhooks } from '../events/webhooks.js';
 import type { Signer } from '../media/signer.js';
-import { messageOf } from '../protocol/errors.js';
 import type { Room } from '../protocol/ids.js';
 import type { Status } from '../protocol/status.js';
 import type { Sharing } from '../store/database.js';

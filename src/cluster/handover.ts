@@ -1,10 +1,10 @@
 import type { Accounts } from '../accounts/accounts.js';
-import type { Logger } from '../adapter/contract.js';
-import { Serial } from '../adapter/serial.js';
+import { messageOf } from '../base/errors.js';
+import type { Logger } from '../base/logger.js';
+import { Serial } from '../base/serial.js';
 import type { Config } from '../config/load.js';
 import type { Outbox } from '../outbox/outbox.js';
-import { messageOf } from '../protocol/errors.js';
-import type { Submissions } from '../relay/submissions.js';
+import type { Submissions } from '../relay/api/submissions.js';
 import type { Sharing } from '../store/database.js';
 import type { Store, Tables } from '../store/store.js';
 import { Tenure } from '../store/tenure.js';

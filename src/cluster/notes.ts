@@ -1,6 +1,6 @@
 import type { Journal } from '../events/journal.js';
 import type { Outbox } from '../outbox/outbox.js';
-import type { TypingSigns } from '../relay/typing.js';
+import type { TypingSigns } from '../relay/inbound/typing.js';
 import type { Note } from '../store/notes.js';
 
 export interface Addressees {

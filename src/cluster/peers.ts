@@ -1,11 +1,11 @@
 import { type ClientRequest, Agent as HttpAgent, request as http, type IncomingHttpHeaders } from 'node:http';
 import { Agent as HttpsAgent, request as https } from 'node:https';
 import { z } from 'zod';
-import type { Download } from '../adapter/contract.js';
-import { failureOfStatus, Unavailable } from '../adapter/failures.js';
-import { downloadOf, type HttpResponse, httpRequest, readJson } from '../adapter/http.js';
+import { messageOf } from '../base/errors.js';
+import { failureOfStatus, Unavailable } from '../base/failures.js';
+import type { Download } from '../base/http.js';
+import { downloadOf, type HttpResponse, httpRequest, readJson } from '../base/http.js';
 import type { Signer } from '../media/signer.js';
-import { messageOf } from '../protocol/errors.js';
 import { Channel, Guild, type Place } from '../protocol/resources.js';
 
 /** On a request from another node. */

@@ -1,4 +1,4 @@
-import { pause } from '../adapter/backoff.js';
+import { pause } from '../base/time.js';
 
 /** A burst of reasons to hurry shares one round. */
 const SHORTEST_PAUSE_MS = 10;

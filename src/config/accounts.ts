@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Adapter, Capabilities, ConfiguredAdapter, Rate } from '../adapter/define.js';
-import { nearest } from '../adapter/suggest.js';
+import { nearest } from '../base/suggest.js';
 import type { Checker } from './checker.js';
 import { findAdapter } from './find-adapter.js';
 import { AccountBasics, Named } from './schema.js';
@@ -14,6 +14,8 @@ export interface AccountConfig {
   written: Record<string, unknown>;
   rate: Capabilities['rate'];
   catchUpLimit: number;
+  /** Infinity if it is off. */
+  giveUpAfterMs: number;
 }
 
 const BASIC_KEYS = Object.keys(AccountBasics.shape);
@@ -68,5 +70,6 @@ export async function readAccount(
     room: chooseRate(basics.rate_limit.room, defaults.room),
     account: chooseRate(basics.rate_limit.account, defaults.account),
   };
-  return { name, platform, adapter, configured, written: own, rate, catchUpLimit: basics.catch_up };
+  const limits = { catchUpLimit: basics.catch_up, giveUpAfterMs: basics.give_up_after || Infinity };
+  return { name, platform, adapter, configured, written: own, rate, ...limits };
 }

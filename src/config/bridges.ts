@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { section, setting, shorthand } from '../adapter/settings.js';
-import { suggest } from '../adapter/suggest.js';
+import { suggest } from '../base/suggest.js';
+import { section, setting, shorthand } from '../kit/settings.js';
 import { type Room, roomName } from '../protocol/ids.js';
 import type { AccountConfig } from './accounts.js';
 import type { Checker } from './checker.js';

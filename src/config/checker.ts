@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { nearest, suggest } from '../adapter/suggest.js';
+import { nearest, suggest } from '../base/suggest.js';
 import { ConfigError, type Problem } from './problems.js';
 import type { Path, Source } from './source.js';
 

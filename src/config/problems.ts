@@ -1,4 +1,4 @@
-import { SetupError } from '../protocol/errors.js';
+import { SetupError } from '../base/errors.js';
 
 export interface Problem {
   file: string;

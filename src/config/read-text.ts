@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { explain } from '../protocol/errors.js';
+import { explain } from '../base/errors.js';
 import { ConfigError } from './problems.js';
 
 const CAUSES: Record<string, string> = {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { duration, isOff, OFF, section, setting, spelled } from '../adapter/settings.js';
-import { suggest } from '../adapter/suggest.js';
-import { messageOf } from '../protocol/errors.js';
+import { messageOf } from '../base/errors.js';
+import { suggest } from '../base/suggest.js';
+import { duration, isOff, OFF, section, setting, spelled } from '../kit/settings.js';
 
 export const LONGEST_HOLD_MS = 60_000;
 const USUAL_MAX_LINES = 6;
@@ -115,6 +115,13 @@ export const RULES = {
       description: 'Which of these are told in words where the room cannot show them. `off` for none.',
       default: CHANGES,
     }),
+  max_age: duration((ms) => ms === 0 || ms >= 1000, 'must be a time such as 30m or 2h, or off')
+    .optional()
+    .meta({
+      description:
+        'Messages that are older than this when their turn comes are not posted in the room. One line says how many did not cross.',
+      default: 'off',
+    }),
   max_lines: LineLimit.optional().meta({
     description: 'On IRC, how many lines of a message are posted before a link to the rest, or `off`.',
     default: USUAL_MAX_LINES,
@@ -141,6 +148,7 @@ export function combineRules(bridge: Written, room: Written) {
     showsJoins: room.joins ?? bridge.joins ?? false,
     massPings: room.mass_pings ?? bridge.mass_pings ?? false,
     asText: new Set(room.as_text ?? bridge.as_text ?? CHANGES),
+    maxAgeMs: (room.max_age ?? bridge.max_age) || Infinity,
     maxLines: room.max_lines ?? bridge.max_lines ?? USUAL_MAX_LINES,
   };
 }

@@ -11,7 +11,7 @@ import {
   spelled,
   TIME,
   UNIT_MS,
-} from '../adapter/settings.js';
+} from '../kit/settings.js';
 import { Webhook } from '../protocol/signals.js';
 import { faultOfAddress, isPostgres } from '../store/postgres/address.js';
 
@@ -159,6 +159,11 @@ export const AccountBasics = z.object({
   rate_limit: RateLimit.prefault({}).describe(
     "How fast the account sends, such as `{ room: 5/2s, account: 10/5s }`, with units `ms`, `s`, `m` and `h`. `off` lifts one limit or both. The default is the adapter's. A platform's own 429 is always obeyed.",
   ),
+  give_up_after: duration((ms) => ms === 0 || ms >= 1000, 'must be a time such as 90s or 10m, or off')
+    .prefault('10m')
+    .describe(
+      'How long one delivery may fail while the platform otherwise works, before it becomes a dead letter, or `off`. An outage does not count.',
+    ),
   catch_up: spelled({ pattern: `\\d{1,5}|${OFF}`, type: 'integer', maximum: 99999 }, z.string())
     .transform((text) => (isOff(text) ? '0' : text.trim()))
     .refine((text) => /^\d{1,5}$/.test(text), 'must be a number of messages, up to 99999, or off')

@@ -1,6 +1,6 @@
 import type { Rate } from '../adapter/define.js';
-import { isLoopback } from '../adapter/loopback.js';
-import { suggest } from '../adapter/suggest.js';
+import { isLoopback } from '../base/loopback.js';
+import { suggest } from '../base/suggest.js';
 import { type Checker, NEEDS_VALUE } from './checker.js';
 import { Server } from './schema.js';
 import type { Path } from './source.js';

@@ -11,7 +11,7 @@ import {
   visit,
   type YAMLError,
 } from 'yaml';
-import { nearest } from '../adapter/suggest.js';
+import { nearest } from '../base/suggest.js';
 import { withoutNulls } from '../protocol/json.js';
 import { ConfigError, type Problem } from './problems.js';
 

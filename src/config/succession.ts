@@ -1,5 +1,5 @@
-import { isLoopback } from '../adapter/loopback.js';
-import { SetupError } from '../protocol/errors.js';
+import { SetupError } from '../base/errors.js';
+import { isLoopback } from '../base/loopback.js';
 import type { Config } from './load.js';
 
 /** What a running relay can take of a new config, and the keys whose change has to wait for a restart. */

@@ -1,6 +1,6 @@
 import { type FSWatcher, lstatSync, readlinkSync, watch } from 'node:fs';
 import { basename, dirname, isAbsolute, join, parse, resolve, sep } from 'node:path';
-import { codeOf } from '../protocol/errors.js';
+import { codeOf } from '../base/errors.js';
 
 /** As many as Linux follows. */
 const MOST_LINKS = 40;

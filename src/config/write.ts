@@ -1,5 +1,5 @@
 import { Document, isMap, isScalar } from 'yaml';
-import { SetupError } from '../protocol/errors.js';
+import { SetupError } from '../base/errors.js';
 import { envLine } from './env-file.js';
 
 /** A value that goes to .env. Without `variable`, it is named after its place below `accounts`. */

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Logger } from '../adapter/contract.js';
-import { failureOfStatus } from '../adapter/failures.js';
-import { httpRequest, retryAfterMs } from '../adapter/http.js';
-import { sha256 } from '../adapter/routes.js';
+import { failureOfStatus } from '../base/failures.js';
+import { sha256 } from '../base/hash.js';
+import { httpRequest, retryAfterMs } from '../base/http.js';
+import type { Logger } from '../base/logger.js';
 import { type Caller, covers, OPERATOR, type ServerConfig, type WebhookConfig } from '../config/server.js';
 import type { Attempt } from '../outbox/attempt.js';
 import type { Outbox } from '../outbox/outbox.js';

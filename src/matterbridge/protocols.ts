@@ -1,4 +1,4 @@
-import { isLoopback } from '../adapter/loopback.js';
+import { isLoopback } from '../base/loopback.js';
 import { Secret } from '../config/write.js';
 import type { Report } from './report.js';
 import type { Table } from './table.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { SetupError } from '../protocol/errors.js';
+import { SetupError } from '../base/errors.js';
 
 const Mapping = z.record(z.string(), z.unknown());
 const Text = z.union([z.string(), z.boolean(), z.number(), z.bigint()]).transform(String);

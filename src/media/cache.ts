@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
-import type { Download } from '../adapter/contract.js';
-import { failureOfNetwork, isRefusal, PlatformFailure, Refused, Unavailable } from '../adapter/failures.js';
-import { capped } from '../adapter/http.js';
+import { failureOfNetwork, isRefusal, PlatformFailure, Refused, Unavailable } from '../base/failures.js';
+import type { Download } from '../base/http.js';
+import { capped } from '../base/http.js';
 import type { MediaSettings } from '../config/media.js';
 import type { StoredFile } from '../store/files.js';
 import type { Store, Transaction } from '../store/store.js';

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
-import type { Download } from '../adapter/contract.js';
-import { Refused } from '../adapter/failures.js';
+import { Refused } from '../base/failures.js';
+import type { Download } from '../base/http.js';
 import { shorten, singleLine } from '../markup/text.js';
 import type { StoredFile } from '../store/files.js';
 import type { Store } from '../store/store.js';

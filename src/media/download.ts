@@ -1,9 +1,9 @@
 import type { Agent } from 'undici';
-import type { Download } from '../adapter/contract.js';
-import { failureOfStatus, Refused } from '../adapter/failures.js';
-import { downloadOf, httpRequest } from '../adapter/http.js';
-import { undici } from '../adapter/on-demand.js';
-import { messageOf } from '../protocol/errors.js';
+import { messageOf } from '../base/errors.js';
+import { failureOfStatus, Refused } from '../base/failures.js';
+import type { Download } from '../base/http.js';
+import { downloadOf, httpRequest } from '../base/http.js';
+import { undici } from '../base/on-demand.js';
 import { type AllowList, isPublicAddress, literalIn, NOT_PUBLIC } from './addresses.js';
 
 const MOST_REDIRECTS = 5;

@@ -1,5 +1,6 @@
-import type { Download, MediaAccess } from '../adapter/contract.js';
-import { isRefusal, Refused } from '../adapter/failures.js';
+import type { MediaAccess } from '../adapter/contract.js';
+import { isRefusal, Refused } from '../base/failures.js';
+import type { Download } from '../base/http.js';
 import type { MediaSettings } from '../config/media.js';
 import { isLinkable } from '../markup/text.js';
 import { type Content, replaceAddresses } from '../protocol/elements.js';
@@ -152,7 +153,12 @@ export class Media {
     return file ? readFile(this.store, file) : this.fetch(url);
   }
 
-  forgetCached(transaction: Transaction, url: string): Promise<void> {
+  /** Call it whenever a bridged message is stored, edited or deleted, with the addresses that it has now. */
+  async setFilesOf(transaction: Transaction, _messageId: bigint, before: string[], now: string[]): Promise<void> {
+    for (const url of before) if (!now.includes(url)) await this.forgetCached(transaction, url);
+  }
+
+  private forgetCached(transaction: Transaction, url: string): Promise<void> {
     return this.cache.forget(transaction, url);
   }
 

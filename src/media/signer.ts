@@ -1,7 +1,7 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import type { State } from '../adapter/contract.js';
-import { isSameSecret } from '../adapter/routes.js';
+import { isSameSecret } from '../base/hash.js';
 
 /** Vouches that this installation made a name or an address. */
 export class Signer {

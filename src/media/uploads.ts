@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { Refused } from '../adapter/failures.js';
+import { Refused } from '../base/failures.js';
 import type { StoredFile } from '../store/files.js';
 import type { Store } from '../store/store.js';
 import { KEEP_UNUSED_MS, type Upload, writeFile } from './chunks.js';

@@ -1,15 +1,15 @@
-import { pause } from '../adapter/backoff.js';
-import { RateLimited, Refused, Unavailable } from '../adapter/failures.js';
+import { RateLimited, Refused, Unavailable } from '../base/failures.js';
+import { pause } from '../base/time.js';
 import type { Message } from '../protocol/resources.js';
 import type { Delivery } from '../store/deliveries.js';
 import type { Tries } from '../store/receipts.js';
 import type { Store, Transaction } from '../store/store.js';
 import type { Tenure } from '../store/tenure.js';
 import type { EarlyMarks } from './early-marks.js';
-import type { Effort } from './effort.js';
 import type { Meter } from './meter.js';
 import type { Outcomes } from './outcomes.js';
 import type { Pacer } from './pacer.js';
+import type { Effort } from './tries.js';
 
 /** Either how far the delivery has come, or that it is complete, with the messages for whoever asked. */
 export type Headway = { progress: string } | { done: Message[] };

@@ -2,7 +2,7 @@ import type { Room } from '../protocol/ids.js';
 import type { Delivery } from '../store/deliveries.js';
 import type { Store, Transaction } from '../store/store.js';
 import type { Tenure } from '../store/tenure.js';
-import { Effort } from './effort.js';
+import { Effort } from './tries.js';
 
 /** A delivery in doubt cannot be withdrawn or erased, so one that has to wait for its turn or its files loses the mark. */
 const LASTS_MS = 20;

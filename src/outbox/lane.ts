@@ -1,11 +1,12 @@
-import { Backoff, pause, within } from '../adapter/backoff.js';
-import type { Logger } from '../adapter/contract.js';
-import { PlatformFailure, RateLimited, Refused } from '../adapter/failures.js';
-import { messageOf } from '../protocol/errors.js';
+import { Backoff } from '../base/backoff.js';
+import { messageOf } from '../base/errors.js';
+import { PlatformFailure, RateLimited, Refused } from '../base/failures.js';
+import type { Logger } from '../base/logger.js';
+import { pause, within } from '../base/time.js';
 import { type Room, roomName } from '../protocol/ids.js';
 import type { Delivery } from '../store/deliveries.js';
 import { Attempt, Interrupted, type Workbench } from './attempt.js';
-import { Effort } from './effort.js';
+import { Effort } from './tries.js';
 
 const LONGEST_RETRY_MS = 15_000;
 

@@ -1,4 +1,4 @@
-import { OutcomeUnknown, RateLimited, Unavailable } from '../adapter/failures.js';
+import { OutcomeUnknown, RateLimited, Unavailable } from '../base/failures.js';
 import { covers, type Scope } from '../config/server.js';
 import { SPANS, type Span, type Trend } from '../protocol/console.js';
 import { timeOfSnowflake } from '../protocol/ids.js';

@@ -1,10 +1,10 @@
 import { setMaxListeners } from 'node:events';
-import { pause } from '../adapter/backoff.js';
-import type { Logger } from '../adapter/contract.js';
 import type { Capabilities } from '../adapter/define.js';
-import { Unavailable } from '../adapter/failures.js';
-import { Recent } from '../adapter/recent.js';
-import { messageOf } from '../protocol/errors.js';
+import { messageOf } from '../base/errors.js';
+import { Unavailable } from '../base/failures.js';
+import type { Logger } from '../base/logger.js';
+import { Recent } from '../base/recent.js';
+import { pause } from '../base/time.js';
 import { type Room, roomName } from '../protocol/ids.js';
 import type { Delivery } from '../store/deliveries.js';
 import type { Tries } from '../store/receipts.js';
@@ -113,14 +113,14 @@ export class Outbox {
   }
 
   /** Resolves once the call now in flight to the room, if there is one, has been recorded. */
-  async settled(room: Room): Promise<void> {
+  async waitForCall(room: Room): Promise<void> {
     await this.lanes.get(roomName(room))?.inFlight;
   }
 
-  /** Like `settled`, and also waits until an earlier call whose outcome is unknown has been looked for. */
-  async undoubted(room: Room): Promise<void> {
+  /** Like `waitForCall`, and also waits until an earlier call whose outcome is unknown has been looked for. */
+  async waitUntilSettled(room: Room): Promise<void> {
     const { signal } = this.stopping;
-    await this.settled(room);
+    await this.waitForCall(room);
     const doubted = await this.store.read.deliveries.head(room);
     if (doubted?.inDoubtSince === undefined) return;
     // A doubt that lasts holds up the room's events once, and not each of them.

@@ -1,7 +1,7 @@
 import PQueue from 'p-queue';
-import { pause, within } from '../adapter/backoff.js';
 import type { Capabilities, Rate } from '../adapter/define.js';
-import { Recent } from '../adapter/recent.js';
+import { Recent } from '../base/recent.js';
+import { pause, within } from '../base/time.js';
 
 const ROOMS_REMEMBERED = 10_000;
 

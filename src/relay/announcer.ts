@@ -1,4 +1,4 @@
-import { sha256 } from '../adapter/routes.js';
+import { sha256 } from '../base/hash.js';
 import type { Journal } from '../events/journal.js';
 import { authorElement, type Quote } from '../markup/envelope.js';
 import { type Element, element } from '../protocol/elements.js';
@@ -10,10 +10,10 @@ import type { EventBody } from '../protocol/signals.js';
 import type { StoredMessage } from '../store/messages.js';
 import type { Part } from '../store/parts.js';
 import type { Tables, Transaction } from '../store/store.js';
-import { withoutGroupPings } from './mentions.js';
-import type { Origins } from './origins.js';
-import type { Scene } from './scene.js';
-import { type Shown, wireContent } from './wire.js';
+import { withoutGroupPings } from './render/mentions.js';
+import { type Shown, wireContent } from './render/wire.js';
+import type { RoomContext } from './room-context.js';
+import type { Origins } from './routing/origins.js';
 
 /** A longer parent is quoted by its excerpt. */
 const LONGEST_QUOTE = 8000;
@@ -48,20 +48,20 @@ export class Announcer {
 
   async message(
     transaction: Transaction,
-    scene: Scene,
+    where: RoomContext,
     type: 'message-created' | 'message-updated',
     shown: Shown & { origin?: Origin; referrer?: unknown },
   ): Promise<void> {
     const { quote, origin, referrer } = shown;
-    const quoted = quote && (await transaction.parts.find(scene.room, quote.id));
-    const body = quote ? [await describedQuote(transaction, scene.room, quote, quoted), ...shown.body] : shown.body;
+    const quoted = quote && (await transaction.parts.find(where.room, quote.id));
+    const body = quote ? [await describedQuote(transaction, where.room, quote, quoted), ...shown.body] : shown.body;
     const { id, author, user, member, createdAt: created_at, updatedAt: updated_at } = shown;
     const message = { id, content: wireContent({ author, body }), created_at, updated_at };
     const version = () => origin?.revision ?? sha256(`${updated_at} ${message.content}`).toString('base64');
-    const key = [type, scene.room.channel, id, type === 'message-created' ? '' : version()];
+    const key = [type, where.room.channel, id, type === 'message-created' ? '' : version()];
     await this.publish(
       transaction,
-      scene,
+      where,
       { type, message, member, user, referrer, _roomspan: origin },
       key,
       quoted?.messageId,
@@ -69,37 +69,43 @@ export class Announcer {
   }
 
   /** The removal of a message that the id map knows. */
-  removal(transaction: Transaction, scene: Scene, first: Part, message: StoredMessage, reported?: MessageDeleted) {
+  removal(
+    transaction: Transaction,
+    where: RoomContext,
+    first: Part,
+    message: StoredMessage,
+    reported?: MessageDeleted,
+  ) {
     const { id, name, avatar } = message.author;
-    return this.deleted(transaction, scene, {
+    return this.deleted(transaction, where, {
       ...reported,
       messageId: first.platformId,
-      user: first.voice === undefined ? (reported?.user ?? { id, name, avatar }) : scene.account.user,
+      user: first.voice === undefined ? (reported?.user ?? { id, name, avatar }) : where.account.user,
       origin: { ...this.origins.of(message), retracted: message.deleted },
     });
   }
 
   async deleted(
     transaction: Transaction,
-    scene: Scene,
+    where: RoomContext,
     event: Omit<MessageDeleted, 'type' | 'channel'>,
   ): Promise<void> {
     const { messageId: id, user = UNKNOWN_USER, operator, origin } = event;
-    const keyOf = (retracted = false) => ['message-deleted', scene.room.channel, id, retracted];
+    const keyOf = (retracted = false) => ['message-deleted', where.room.channel, id, retracted];
     // Other Roomspans must hear of the original's end even where its copy went before.
-    const isGone = origin?.retracted && (await transaction.events.has(scene.account.name, JSON.stringify(keyOf())));
+    const isGone = origin?.retracted && (await transaction.events.has(where.account.name, JSON.stringify(keyOf())));
     const _roomspan = origin && { ...origin, unseen: isGone || undefined };
     const body = { type: 'message-deleted', message: { id, content: '' }, user, operator, _roomspan };
-    await this.publish(transaction, scene, body, keyOf(origin?.retracted));
+    await this.publish(transaction, where, body, keyOf(origin?.retracted));
   }
 
-  reaction(transaction: Transaction, scene: Scene, event: Omit<ReactionChanged, 'channel'>): Promise<void> {
+  reaction(transaction: Transaction, where: RoomContext, event: Omit<ReactionChanged, 'channel'>): Promise<void> {
     const { type, messageId, emoji, user, member, referrer, origin, key } = event;
     const body = { type, message: { id: messageId }, emoji, user, member, referrer, _roomspan: origin };
-    return this.publish(transaction, scene, body, key);
+    return this.publish(transaction, where, body, key);
   }
 
-  pin(transaction: Transaction, scene: Scene, id: string, message: StoredMessage): Promise<void> {
+  pin(transaction: Transaction, where: RoomContext, id: string, message: StoredMessage): Promise<void> {
     const _roomspan = { id: this.origins.idOf(message), revision: message.pinnedAt };
     const body = {
       type: 'internal',
@@ -108,12 +114,12 @@ export class Announcer {
       message: { id },
       _roomspan,
     };
-    return this.publish(transaction, scene, body);
+    return this.publish(transaction, where, body);
   }
 
   private publish(
     transaction: Transaction,
-    { account, place }: Scene,
+    { account, place }: RoomContext,
     { type, member, ...event }: EventBody,
     key?: string | unknown[],
     quotedId?: bigint,

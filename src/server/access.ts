@@ -3,9 +3,10 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Request } from 'express';
 import type { Account } from '../accounts/account.js';
 import type { Accounts } from '../accounts/accounts.js';
-import { Recent } from '../adapter/recent.js';
-import { bearerToken, isSameSecret } from '../adapter/routes.js';
+import { isSameSecret } from '../base/hash.js';
+import { Recent } from '../base/recent.js';
 import { type Caller, OPERATOR, type ServerConfig } from '../config/server.js';
+import { bearerToken } from '../kit/transport/routes.js';
 import { ApiError } from '../protocol/errors.js';
 
 const MOST_STRANGERS = 10_000;

@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 import { type Express, type Request, type Response, Router } from 'express';
 import type { Account } from '../accounts/account.js';
 import type { Accounts } from '../accounts/accounts.js';
-import { answerIfUnclaimed, unclaimedAnswer } from '../adapter/routes.js';
+import { answerIfUnclaimed, unclaimedAnswer } from '../kit/transport/routes.js';
 import { ApiError } from '../protocol/errors.js';
 import { answerErrors } from './errors.js';
 import { findTaker } from './forwarding.js';

@@ -6,9 +6,9 @@ import type { Caller } from '../config/server.js';
 import type { LetterPage, Overview } from '../protocol/console.js';
 import { DeadLetterQuery } from '../protocol/dead-letters.js';
 import { readBody } from '../protocol/params.js';
-import type { Health } from '../relay/health.js';
-import { RoomTitles } from '../relay/room-titles.js';
-import { excerptOf, Traces } from '../relay/traces.js';
+import type { Health } from '../relay/api/health.js';
+import { RoomTitles } from '../relay/api/room-titles.js';
+import { excerptOf, Traces } from '../relay/api/traces.js';
 import type { Services } from './services.js';
 
 const PAGE_FOLDER = fileURLToPath(new URL('../console', import.meta.url));

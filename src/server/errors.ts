@@ -1,8 +1,9 @@
 import type { ErrorRequestHandler } from 'express';
 import { z } from 'zod';
-import type { Logger } from '../adapter/contract.js';
-import { PlatformFailure, RateLimited, Refused } from '../adapter/failures.js';
-import { ApiError, messageOf } from '../protocol/errors.js';
+import { messageOf } from '../base/errors.js';
+import { PlatformFailure, RateLimited, Refused } from '../base/failures.js';
+import type { Logger } from '../base/logger.js';
+import { ApiError } from '../protocol/errors.js';
 import { CommitInDoubt } from '../store/database.js';
 import { TooManyRequests } from './access.js';
 

@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { WebSocket, WebSocketServer } from 'ws';
-import { pause } from '../adapter/backoff.js';
-import { ws } from '../adapter/on-demand.js';
+import { ws } from '../base/on-demand.js';
+import { pause } from '../base/time.js';
 import { ApiError } from '../protocol/errors.js';
 import { CloseCode } from '../protocol/signals.js';
 import { offerUpgrade, onOwnServer, refuseUpgrade } from './account-routes.js';

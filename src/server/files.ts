@@ -1,9 +1,9 @@
 import { pipeline } from 'node:stream/promises';
 import { type Request, type Response, Router } from 'express';
-import type { Download } from '../adapter/contract.js';
-import { capped, LARGEST_FILE } from '../adapter/http.js';
-import { bearerToken } from '../adapter/routes.js';
+import type { Download } from '../base/http.js';
+import { capped, LARGEST_FILE } from '../base/http.js';
 import { covers } from '../config/server.js';
+import { bearerToken } from '../kit/transport/routes.js';
 import { isInternal, type Media } from '../media/media.js';
 import { ApiError } from '../protocol/errors.js';
 import type { Access } from './access.js';

@@ -1,6 +1,6 @@
 import type { Request, Response } from 'express';
 import type { Account } from '../accounts/account.js';
-import { pause } from '../adapter/backoff.js';
+import { pause } from '../base/time.js';
 import type { Cluster } from '../cluster/cluster.js';
 import { PASS, type Route, VERDICT } from '../cluster/peers.js';
 import { ApiError } from '../protocol/errors.js';

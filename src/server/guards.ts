@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Request, Response } from 'express';
-import { isLoopback } from '../adapter/loopback.js';
+import { isLoopback } from '../base/loopback.js';
 import { ApiError } from '../protocol/errors.js';
 
 const PROXY_HEADERS = ['forwarded', 'x-forwarded-for', 'x-forwarded-host', 'x-real-ip'];

@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { createServer, IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { Express } from 'express';
-import { within } from '../adapter/backoff.js';
+import { explain, SetupError } from '../base/errors.js';
+import { within } from '../base/time.js';
 import type { ServerConfig } from '../config/server.js';
-import { explain, SetupError } from '../protocol/errors.js';
 
 /** How long answers under way get to finish once everything behind them has stopped. */
 const CLOSING_MS = 2000;

@@ -2,8 +2,9 @@ import { type ClientRequest, type IncomingHttpHeaders, type IncomingMessage, STA
 import { type Duplex, pipeline } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import type { Request, Response } from 'express';
+import { codeOf } from '../base/errors.js';
 import { type Route, VERDICT } from '../cluster/peers.js';
-import { ApiError, codeOf } from '../protocol/errors.js';
+import { ApiError } from '../protocol/errors.js';
 
 export interface Upgrade {
   request: IncomingMessage;

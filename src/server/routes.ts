@@ -1,8 +1,8 @@
 import express, { type Express } from 'express';
 import { ApiError } from '../protocol/errors.js';
 import { describeApi } from '../protocol/openapi.js';
-import { isQueued } from '../relay/calls.js';
-import { Health } from '../relay/health.js';
+import { isQueued } from '../relay/api/calls.js';
+import { Health } from '../relay/api/health.js';
 import { endWithAccounts, onOwnServer } from './account-routes.js';
 import { consoleRoutes } from './console.js';
 import { fileRoutes } from './files.js';

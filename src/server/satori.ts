@@ -5,8 +5,8 @@ import { ApiError } from '../protocol/errors.js';
 import { isMethodName } from '../protocol/methods.js';
 import { readBody } from '../protocol/params.js';
 import { type Meta, Webhook } from '../protocol/signals.js';
-import { type Answer, requireWriter } from '../relay/calls.js';
-import type { Preferences } from '../relay/submissions.js';
+import { type Answer, requireWriter } from '../relay/api/calls.js';
+import type { Preferences } from '../relay/api/submissions.js';
 import { accountOf } from './access.js';
 import { readJsonBody } from './bodies.js';
 import { atOwner } from './forwarding.js';
@@ -36,7 +36,7 @@ export function metaFor(scope: Scope, { accounts, media }: Services): Meta {
 
 /** Satori's methods, and those that concern no login. */
 export function satoriRoutes(services: Services): Router {
-  const { access, accounts, atlas, calls, deadLetters, media, webhooks } = services;
+  const { access, accounts, bridgeDirectory, calls, deadLetters, media, webhooks } = services;
   return Router().all('/*name', async (request, response) => {
     const caller = access.admit(request);
     const name = request.path.slice(1).replace(/\/$/, '');
@@ -50,7 +50,7 @@ export function satoriRoutes(services: Services): Router {
         return response.json(metaFor(caller, services));
       case 'bridge.list':
         await readPost();
-        return response.json(atlas.listBridges(caller));
+        return response.json(bridgeDirectory.listBridges(caller));
       case 'meta/webhook.create':
       case 'meta/webhook.delete': {
         const { url, token } = readBody(Webhook, await readPost());

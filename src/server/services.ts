@@ -1,14 +1,14 @@
 import type { Accounts } from '../accounts/accounts.js';
-import type { Logger } from '../adapter/contract.js';
+import type { Logger } from '../base/logger.js';
 import type { Cluster } from '../cluster/cluster.js';
 import type { Journal } from '../events/journal.js';
 import type { Webhooks } from '../events/webhooks.js';
 import type { Media } from '../media/media.js';
 import type { Outbox } from '../outbox/outbox.js';
-import type { Atlas } from '../relay/atlas.js';
-import type { Calls } from '../relay/calls.js';
-import type { DeadLetters } from '../relay/dead-letters.js';
-import type { SharedLinks } from '../relay/shared-links.js';
+import type { BridgeDirectory } from '../relay/api/bridges.js';
+import type { Calls } from '../relay/api/calls.js';
+import type { DeadLetters } from '../relay/api/dead-letters.js';
+import type { SharedLinks } from '../relay/routing/shared-links.js';
 import type { Store } from '../store/store.js';
 import type { Access } from './access.js';
 
@@ -25,7 +25,7 @@ export interface Services {
   media: Media;
   shared: SharedLinks;
   calls: Calls;
-  atlas: Atlas;
+  bridgeDirectory: BridgeDirectory;
   outbox: Outbox;
   deadLetters: DeadLetters;
   journal: Journal;

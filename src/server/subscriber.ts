@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { WebSocket } from 'ws';
 import { z } from 'zod';
-import { within } from '../adapter/backoff.js';
+import { messageOf } from '../base/errors.js';
+import { within } from '../base/time.js';
 import { type Caller, covers } from '../config/server.js';
-import { messageOf } from '../protocol/errors.js';
 import { parseJson } from '../protocol/json.js';
 import type { Greeting } from '../protocol/origin.js';
 import { readBody } from '../protocol/params.js';

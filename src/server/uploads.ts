@@ -1,10 +1,11 @@
 import type { Readable } from 'node:stream';
 import type { Request } from 'express';
-import { PlatformFailure } from '../adapter/failures.js';
-import { LARGEST_FILE } from '../adapter/http.js';
-import { busboy } from '../adapter/on-demand.js';
+import { messageOf } from '../base/errors.js';
+import { PlatformFailure } from '../base/failures.js';
+import { LARGEST_FILE } from '../base/http.js';
+import { busboy } from '../base/on-demand.js';
 import type { Upload } from '../media/chunks.js';
-import { ApiError, messageOf } from '../protocol/errors.js';
+import { ApiError } from '../protocol/errors.js';
 import { withinSize } from './bodies.js';
 
 const MOST_PARTS = 100;

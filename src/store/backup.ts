@@ -1,6 +1,6 @@
 import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync, statSync } from 'node:fs';
 import type { Database } from 'better-sqlite3';
-import { explain, SetupError } from '../protocol/errors.js';
+import { explain, SetupError } from '../base/errors.js';
 import { Sqlite } from './driver.js';
 import { isPostgres, shownAddress } from './postgres/address.js';
 

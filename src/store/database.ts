@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { OutcomeUnknown, Unavailable } from '../adapter/failures.js';
+import { OutcomeUnknown, Unavailable } from '../base/failures.js';
 import type { Note } from './notes.js';
 
 export type SqlValue = string | number | bigint | Buffer | null;

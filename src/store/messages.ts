@@ -35,6 +35,8 @@ const Row = z.object({
     column.json(z.object({ id: z.string(), authorId: optionalText, authorName: optionalText, excerpt: optionalText })),
   ),
   content: z.string(),
+  /** When its author wrote it. Absent for messages from before format 6. */
+  writtenAt: column.optional(column.number),
   /** By the clock of the original's platform. */
   revisedAt: column.number,
   deleted: column.flag,
@@ -49,11 +51,16 @@ const Row = z.object({
 });
 export type StoredMessage = z.infer<typeof Row>;
 type NewMessage = Pick<StoredMessage, 'id' | 'account' | 'channel' | 'source' | 'author' | 'content'> &
-  Partial<Pick<StoredMessage, 'quote' | 'revisedAt' | 'origin' | 'revision' | 'thread'>>;
+  Partial<Pick<StoredMessage, 'quote' | 'writtenAt' | 'revisedAt' | 'origin' | 'revision' | 'thread'>>;
 
-const SELECT = 'SELECT *, revised_at AS "revisedAt", pinned_at AS "pinnedAt" FROM messages';
+const SELECT = 'SELECT *, written_at AS "writtenAt", revised_at AS "revisedAt", pinned_at AS "pinnedAt" FROM messages';
 const Id = Row.pick({ id: true });
 const IS_DONE = 'NOT EXISTS (SELECT 1 FROM deliveries WHERE message_id = messages.id)';
+
+/** A platform's clock may be wrong, but nothing was written after it arrived. Some platforms give 0 for no time. */
+function writtenAtOf({ writtenAt = 0 }: NewMessage): number {
+  return writtenAt > 0 ? Math.min(Math.trunc(writtenAt), Date.now()) : Date.now();
+}
 
 /** One row for each message of a conversation, however many copies it has. */
 export class Messages {
@@ -75,7 +82,7 @@ export class Messages {
   /** One that is not bridged is kept only as long as events are. */
   async add(message: NewMessage, isBridged = true): Promise<void> {
     await this.sql.run(
-      'INSERT INTO messages (id, account, channel, source, author, quote, content, revised_at, origin, revision, thread, unbridged_since) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
+      'INSERT INTO messages (id, account, channel, source, author, quote, content, revised_at, origin, revision, thread, unbridged_since, written_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
       message.id,
       message.account,
       message.channel,
@@ -88,6 +95,7 @@ export class Messages {
       message.revision ?? 0,
       message.thread ? JSON.stringify(message.thread) : null,
       isBridged ? null : Date.now(),
+      writtenAtOf(message),
     );
   }
 

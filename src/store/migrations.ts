@@ -233,6 +233,21 @@ export const MIGRATIONS: readonly Migration[] = [
       CREATE TRIGGER delivery_moved AFTER UPDATE OF account, channel, dead_at ON deliveries BEGIN ${UNCOUNT_OLD} ${COUNT_NEW} END;`,
     postgres: COUNTING_TRIGGERS + COORDINATION,
   },
+  {
+    shared: `
+      ALTER TABLE deliveries ADD COLUMN sent TEXT;
+      ALTER TABLE messages ADD COLUMN written_at INTEGER;
+      ALTER TABLE parts ADD COLUMN is_late INTEGER NOT NULL DEFAULT 0;
+      ALTER TABLE parts ADD COLUMN has_thread INTEGER NOT NULL DEFAULT 0;
+
+      CREATE TABLE parked_events (
+        id INTEGER PRIMARY KEY,
+        account TEXT NOT NULL,
+        channel TEXT NOT NULL,
+        event TEXT NOT NULL
+      ) STRICT;
+      CREATE INDEX parked_in_room ON parked_events (account, channel, id);`,
+  },
 ];
 
 /** Throws unless this version can read the format. */

@@ -1,7 +1,7 @@
 import { accessSync, closeSync, constants, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Database } from 'better-sqlite3';
-import { codeOf, explain, SetupError } from '../protocol/errors.js';
+import { codeOf, explain, SetupError } from '../base/errors.js';
 import { Sqlite } from './driver.js';
 import { MIGRATIONS, requireReadable } from './migrations.js';
 

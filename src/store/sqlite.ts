@@ -1,6 +1,6 @@
 import type Sqlite from 'better-sqlite3';
 import { z } from 'zod';
-import { codeOf, messageOf } from '../protocol/errors.js';
+import { codeOf, messageOf } from '../base/errors.js';
 import { column, type Database, type Sql, type SqlValue, StoreError, type Work } from './database.js';
 import { openSqliteFile } from './sqlite-file.js';
 

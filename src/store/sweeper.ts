@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { pause } from '../adapter/backoff.js';
-import type { Logger } from '../adapter/contract.js';
-import { messageOf } from '../protocol/errors.js';
+import { messageOf } from '../base/errors.js';
+import type { Logger } from '../base/logger.js';
+import { pause } from '../base/time.js';
 import { snowflakeAt, timeOfSnowflake } from '../protocol/ids.js';
 import type { Store, Transaction } from './store.js';
 

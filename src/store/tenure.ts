@@ -1,4 +1,4 @@
-import { Unavailable } from '../adapter/failures.js';
+import { Unavailable } from '../base/failures.js';
 
 /** Nothing happened: another node has the account, or is about to. */
 export class NotOwner extends Unavailable {

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
-import { pause } from '../../src/adapter/backoff.js';
+import { pause } from '../../src/base/time.js';
 import { TOKEN } from '../support/api.js';
 import type { Random } from './random.js';
 import { type Query, until } from './rig.js';

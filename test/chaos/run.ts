@@ -2,7 +2,7 @@ import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
-import { pause } from '../../src/adapter/backoff.js';
+import { pause } from '../../src/base/time.js';
 import { isReady } from '../support/api.js';
 import { check, MARK } from './checker.js';
 import { oneProcess } from './one-process.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { PlatformFailure, Refused, Unavailable, UploadFailed } from '../../src/adapter/failures.js';
+import { PlatformFailure, Refused, Unavailable, UploadFailed } from '../../src/base/failures.js';
 import { eventually } from '../support/basics.js';
 import { roomspan, startProcess } from '../support/command.js';
 import { bridgeToLobby } from '../support/lobby.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import * as kit from '../../src/adapter/public.js';
 import * as library from '../../src/index.js';
+import * as kit from '../../src/kit/public.js';
 import * as contract from '../contract/public.js';
 import { roomspan } from '../support/command.js';
 import { runNode, runVitest, TINYCHAT_PASSES, writeExamples } from '../support/extending.js';
@@ -32,9 +32,9 @@ test('the package exports what it has promised, and no more', () => {
   const names = (module: object) => Object.keys(module).sort().join(' ');
   const types = (file: string) =>
     [
-      ...readFileSync(file, 'utf8').matchAll(
-        /export interface (\w+)|export type \{ (.*) \}|\btype (\w+)(?=,.*\} from| \} from)/g,
-      ),
+      ...readFileSync(file, 'utf8')
+        .replace(/,?\n(?= {2}|\} from)\s*/g, (found) => (found[0] === ',' ? ', ' : ' '))
+        .matchAll(/export interface (\w+)|export type \{ (.*) \}|\btype (\w+)(?=,.*\} from| \} from)/g),
     ]
       .filter(({ index, input }) => input.slice(input.lastIndexOf('\n', index) + 1).startsWith('export'))
       .flatMap(([, declared, listed, single]) => (declared ?? listed ?? single).split(', '))
@@ -43,7 +43,7 @@ test('the package exports what it has promised, and no more', () => {
   expect(names(JSON.parse(readFileSync('package.json', 'utf8')).exports)).toBe('. ./adapter ./contract ./package.json');
   expect([names(library), types('src/index.ts')]).toEqual(['createRelay', 'Relay RelayOptions']);
   expect([names(contract), types('test/contract/public.ts')]).toEqual(['adapterContract', 'Seen Side']);
-  expect([names(kit), types('src/adapter/public.ts')]).toEqual([
+  expect([names(kit), types('src/kit/public.ts')]).toEqual([
     'OutcomeUnknown RateLimited Refused Rest Unavailable defineAdapter element escapedPath setting toPlainText',
     'AdapterDefinition Client Content Context Draft Element Posted RoomEvent User',
   ]);

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { Refused } from '../../src/adapter/failures.js';
+import { Refused } from '../../src/base/failures.js';
 import { CommitInDoubt } from '../../src/store/database.js';
 import { Store, type Transaction } from '../../src/store/store.js';
 import { queryPostgres } from '../live/postgres.js';

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Refused } from '../../src/adapter/failures.js';
+import { Refused } from '../../src/base/failures.js';
 import type { Carrier } from '../../src/outbox/lane.js';
 import { Outbox } from '../../src/outbox/outbox.js';
 import { Store } from '../../src/store/store.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { OutcomeUnknown, RateLimited, Refused, Unavailable } from '../../src/adapter/failures.js';
+import { OutcomeUnknown, RateLimited, Refused, Unavailable } from '../../src/base/failures.js';
 import type { Attempt } from '../../src/outbox/attempt.js';
 import { Outbox } from '../../src/outbox/outbox.js';
 import { Store } from '../../src/store/store.js';

@@ -18,7 +18,7 @@ import { rawText, simplify } from '../../src/markup/simplify.js';
 import { type Content, descendants, element } from '../../src/protocol/elements.js';
 import { parseContent } from '../../src/protocol/parse.js';
 import { serializeContent } from '../../src/protocol/serialize.js';
-import { Cutter } from '../../src/relay/fit.js';
+import { Cutter } from '../../src/relay/render/fit.js';
 
 const ID = '01J0000000000000000000000A';
 const LINK = 'https://a.example/x_y_z';

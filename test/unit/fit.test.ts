@@ -4,7 +4,7 @@ import { fromMarkdown } from '../../src/markup/markdown-in.js';
 import { toMarkdown } from '../../src/markup/markdown-out.js';
 import { rawText, simplify } from '../../src/markup/simplify.js';
 import { type Content, element } from '../../src/protocol/elements.js';
-import { Cutter } from '../../src/relay/fit.js';
+import { Cutter } from '../../src/relay/render/fit.js';
 
 function split(content: Content, max: number, heading: Content = []): Content[] {
   const cutter = new Cutter(simplify(content), { max, unit: 'units', measure: (part) => toMarkdown(part).length });

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { z } from 'zod';
-import { CatchUp, Inbox, Refused } from '../../src/adapter/index.js';
+import { CatchUp, Inbox, Refused } from '../../src/kit/index.js';
 
 test('a join that is tried again follows a room that could not be followed, and only once', async () => {
   const stored = new Map();

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
-import { Protobuf, proto } from '../../src/adapter/protobuf.js';
+import { Protobuf, proto } from '../../src/kit/transport/protobuf.js';
 
 const protobuf = await Protobuf.load();
 const Sample = z.object({

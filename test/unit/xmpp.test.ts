@@ -1,8 +1,8 @@
 import { xml } from '@xmpp/client';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { OutcomeUnknown, Refused, Unavailable } from '../../src/adapter/failures.js';
-import { type Stanza, splitJid, Xmpp, xmlSafe, xmppAddress } from '../../src/adapter/index.js';
+import { OutcomeUnknown, Refused, Unavailable } from '../../src/base/failures.js';
+import { type Stanza, splitJid, Xmpp, xmlSafe, xmppAddress } from '../../src/kit/index.js';
 import { errorFor, serveXmpp } from '../stand-ins/xmpp-stream.js';
 import { eventually, serve } from '../support/basics.js';
 

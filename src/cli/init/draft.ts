@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { isRefusal } from '../../adapter/failures.js';
 import type { Question } from '../../adapter/guide.js';
 import { type Finding, finding, type Inspection } from '../../adapter/inspection.js';
+import { SetupError } from '../../base/errors.js';
+import { isRefusal } from '../../base/failures.js';
 import { type AccountConfig, readAccount } from '../../config/accounts.js';
 import { Checker } from '../../config/checker.js';
 import { Secret, variableFor } from '../../config/write.js';
-import { SetupError } from '../../protocol/errors.js';
 import { asFailure, inspectAccount } from '../inspect.js';
 import type { Platform } from './platforms.js';
 

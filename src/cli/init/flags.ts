@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Finding } from '../../adapter/inspection.js';
+import { SetupError } from '../../base/errors.js';
 import { singleLine } from '../../markup/text.js';
-import { SetupError } from '../../protocol/errors.js';
 import { BOTH_WAYS, hasFailed, inspectRoom } from '../inspect.js';
 import { isRunning } from '../whereabouts.js';
 import type { Draft } from './draft.js';

@@ -1,4 +1,4 @@
-import { SetupError } from '../../protocol/errors.js';
+import { SetupError } from '../../base/errors.js';
 import { DEFAULT_CONFIG } from '../files.js';
 import { initFromFlags } from './flags.js';
 import { interview } from './interview.js';

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { confirm, intro, log, multiselect, outro } from '@clack/prompts';
 import type { Inspection } from '../../adapter/inspection.js';
-import { setting } from '../../adapter/settings.js';
 import { envLine } from '../../config/env-file.js';
 import { localAddress } from '../../config/load.js';
+import { setting } from '../../kit/settings.js';
 import { hasFailed } from '../inspect.js';
 import { isRunning } from '../whereabouts.js';
 import type { Draft } from './draft.js';

@@ -1,13 +1,13 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { setting } from '../../adapter/settings.js';
-import { suggest } from '../../adapter/suggest.js';
+import { SetupError } from '../../base/errors.js';
+import { suggest } from '../../base/suggest.js';
 import { readBridges } from '../../config/bridges.js';
 import { readEnvFile } from '../../config/env-file.js';
 import { localAddress } from '../../config/load.js';
 import { readServer, type ServerConfig } from '../../config/server.js';
 import { plain, Secret, writeConfig } from '../../config/write.js';
-import { SetupError } from '../../protocol/errors.js';
+import { setting } from '../../kit/settings.js';
 import { counted } from '../check.js';
 import { addToEnvFile, takenVariables } from '../env.js';
 import { DEFAULT_CONFIG, savePrivately } from '../files.js';

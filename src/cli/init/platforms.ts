@@ -1,8 +1,8 @@
 import { ADAPTERS } from '../../../adapters/index.js';
 import type { Adapter } from '../../adapter/define.js';
 import type { Guide } from '../../adapter/guide.js';
-import { suggest } from '../../adapter/suggest.js';
-import { SetupError } from '../../protocol/errors.js';
+import { SetupError } from '../../base/errors.js';
+import { suggest } from '../../base/suggest.js';
 import { packageFile } from '../files.js';
 
 export const OTHER_PLATFORMS = `Other platforms are set up in the config file: see ${packageFile('docs/platforms.md')}`;

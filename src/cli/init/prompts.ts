@@ -1,7 +1,7 @@
 import * as clack from '@clack/prompts';
 import type { Finding } from '../../adapter/inspection.js';
+import { SetupError } from '../../base/errors.js';
 import { singleLine } from '../../markup/text.js';
-import { SetupError } from '../../protocol/errors.js';
 
 const LEVELS = { ok: 'success', warning: 'warn', failed: 'error', unchecked: 'info' } as const;
 

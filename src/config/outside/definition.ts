@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { CORE_METHODS } from '../../adapter/contract.js';
 import type { FileLimits, Length } from '../../adapter/define.js';
 import type { AdapterDefinition } from '../../adapter/outside.js';
-import { section } from '../../adapter/settings.js';
-import { suggest } from '../../adapter/suggest.js';
+import { suggest } from '../../base/suggest.js';
+import { section } from '../../kit/settings.js';
 import { FORMATS } from '../../markup/lower.js';
 import { METHOD_NAMES } from '../../protocol/methods.js';
 

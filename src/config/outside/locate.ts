@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
 import { z } from 'zod';
-import { codeOf } from '../../protocol/errors.js';
+import { codeOf } from '../../base/errors.js';
 
 const IMPORT_CONDITIONS = ['node', 'import', 'default'];
 const Entries = z.record(z.string(), z.unknown());

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import type { Context, Draft } from '../../adapter/contract.js';
 import { type Adapter, defineAdapter } from '../../adapter/define.js';
 import type { AdapterDefinition, Client } from '../../adapter/outside.js';
-import { section } from '../../adapter/settings.js';
-import { messageOf, SetupError } from '../../protocol/errors.js';
+import { messageOf, SetupError } from '../../base/errors.js';
+import { section } from '../../kit/settings.js';
 import { aFunction, type Definition, faultsIn } from './definition.js';
 
 // No compiler may have seen the adapter, and an id that is a number would be stored as another id.

@@ -1,4 +1,4 @@
-import { messageOf, SetupError } from '../../protocol/errors.js';
+import { messageOf, SetupError } from '../../base/errors.js';
 import { CommitInDoubt, type SqlValue } from '../database.js';
 import { bytesOf, Source, type Table } from './source.js';
 import { Target } from './target.js';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
-import { SetupError } from '../../protocol/errors.js';
+import { SetupError } from '../../base/errors.js';
 import { column, type SqlValue } from '../database.js';
 import { DatabaseInUse, openSqliteFile } from '../sqlite-file.js';
 

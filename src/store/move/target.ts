@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { Refused } from '../../adapter/failures.js';
-import { codeOf, messageOf, SetupError } from '../../protocol/errors.js';
+import { codeOf, messageOf, SetupError } from '../../base/errors.js';
+import { Refused } from '../../base/failures.js';
 import { CommitInDoubt, column, type SqlValue } from '../database.js';
 import { shownAddress } from '../postgres/address.js';
 import { Connection } from '../postgres/connection.js';

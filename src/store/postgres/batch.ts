@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { messageOf } from '../../protocol/errors.js';
+import { messageOf } from '../../base/errors.js';
 import type { Snowflakes } from '../../protocol/ids.js';
 import { CommitInDoubt, column, type Sql, type SqlValue, StoreError, type Work } from '../database.js';
 import { requireReadable } from '../migrations.js';

@@ -1,8 +1,8 @@
 import { Socket } from 'node:net';
 import pg from 'pg';
 import type { z } from 'zod';
-import { Refused } from '../../adapter/failures.js';
-import { codeOf, explain } from '../../protocol/errors.js';
+import { codeOf, explain } from '../../base/errors.js';
+import { Refused } from '../../base/failures.js';
 import { type Sql, type SqlValue, StoreError } from '../database.js';
 
 const CONNECT_MS = 5000;

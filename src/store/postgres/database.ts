@@ -1,5 +1,5 @@
-import { pause } from '../../adapter/backoff.js';
-import { SetupError } from '../../protocol/errors.js';
+import { SetupError } from '../../base/errors.js';
+import { pause } from '../../base/time.js';
 import type { Snowflakes } from '../../protocol/ids.js';
 import { type Database, type Sharing, StoreError, type Work } from '../database.js';
 import type { Note } from '../notes.js';

@@ -1,6 +1,6 @@
 import PQueue from 'p-queue';
 import { z } from 'zod';
-import type { SetupError } from '../../protocol/errors.js';
+import type { SetupError } from '../../base/errors.js';
 import type { Sql } from '../database.js';
 import { Roster } from '../roster.js';
 import { Connection } from './connection.js';
