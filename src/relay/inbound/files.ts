@@ -1,20 +1,27 @@
 import { messageOf } from '../../base/errors.js';
 import { isRefusal } from '../../base/failures.js';
+import type { Logger } from '../../base/logger.js';
+import type { Media } from '../../media/media.js';
 import { addressesIn, attribute, type Content, filesIn, isMedia, rewrite } from '../../protocol/elements.js';
 import { roomName } from '../../protocol/ids.js';
 import { parseStored } from '../../protocol/parse.js';
 import type { Transaction } from '../../store/store.js';
-import type { Services } from '../job.js';
 import type { RoomContext } from '../room-context.js';
+import type { Links } from '../routing/links.js';
+
+export interface FileDependencies {
+  links: Links;
+  media: Media;
+  log: Logger;
+}
 
 /** Makes the files of a bridged message last: uploads stop expiring, and what is about to expire is fetched now. */
 export async function keepFiles(
-  services: Services,
+  { links, media, log }: FileDependencies,
   { account, hub }: RoomContext,
   transaction: Transaction,
   body: Content,
 ) {
-  const { links, media, log } = services;
   if (links.from(hub).length === 0) return;
   for (const url of addressesIn(body)) {
     const key = media.find(url)?.uploadKey;

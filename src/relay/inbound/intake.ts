@@ -10,10 +10,9 @@ import type { Notice, PlatformEvent, RoomEvent } from '../../protocol/events.js'
 import { roomName } from '../../protocol/ids.js';
 import { displayName } from '../../protocol/resources.js';
 import type { Transaction } from '../../store/store.js';
-import type { Services } from '../job.js';
 import { type RoomContext, roomContextOf } from '../room-context.js';
 import { movesIn, takeMove } from './joins.js';
-import { MessageIntake } from './messages.js';
+import { type MessageDependencies, MessageIntake } from './messages.js';
 import { takePin } from './pins.js';
 import { ReactionIntake } from './reactions.js';
 import type { TypingSigns } from './typing.js';
@@ -27,7 +26,7 @@ export class Intake {
   private readonly rooms = new Serial();
 
   constructor(
-    private readonly services: Services,
+    private readonly dependencies: MessageDependencies,
     private readonly outbox: Outbox,
     private readonly journal: Journal,
     private readonly typing: TypingSigns,
@@ -47,7 +46,7 @@ export class Intake {
           ? await this.prepareNotice(account, event)
           : await this.prepare(await roomContextOf(account, channel), event);
       return {
-        stored: this.services.store.write(async (transaction) => {
+        stored: this.dependencies.store.write(async (transaction) => {
           await alongside?.(transaction.history(account.name));
           if (!event.key || !(await transaction.events.has(account.name, event.key))) await work?.(transaction);
         }, account.tenure),
@@ -57,16 +56,16 @@ export class Intake {
   }
 
   private async prepareNotice(account: Account, notice: Notice): Promise<Work> {
-    const moves = await movesIn(this.services, account, notice);
+    const moves = await movesIn(this.dependencies.links, account, notice);
     return async (transaction) => {
       await this.journal.publish(transaction, account, notice.body, { key: notice.key });
-      for (const move of moves) await takeMove(this.services, account, transaction, move);
+      for (const move of moves) await takeMove(this.dependencies, account, transaction, move);
     };
   }
 
   private async prepare(where: RoomContext, event: RoomEvent): Promise<Work | undefined> {
-    const messages = (transaction: Transaction) => new MessageIntake(this.services, where, transaction);
-    const reactions = (transaction: Transaction) => new ReactionIntake(this.services, where, transaction);
+    const messages = (transaction: Transaction) => new MessageIntake(this.dependencies, where, transaction);
+    const reactions = (transaction: Transaction) => new ReactionIntake(this.dependencies, where, transaction);
     switch (event.type) {
       case 'message-created':
       case 'message-updated': {
@@ -87,10 +86,10 @@ export class Intake {
       case 'reactions-cleared':
         return (transaction) => reactions(transaction).cleared(event);
       case 'member-moved':
-        return (transaction) => takeMove(this.services, where.account, transaction, event);
+        return (transaction) => takeMove(this.dependencies, where.account, transaction, event);
       case 'pin-changed':
         await this.isKnown(where, event.messageId);
-        return (transaction) => takePin(this.services, where, transaction, event);
+        return (transaction) => takePin(this.dependencies, where, transaction, event);
       default:
         await this.isKnown(where, event.messageId);
         return (transaction) => reactions(transaction).changed(event);
@@ -99,7 +98,7 @@ export class Intake {
 
   /** A platform can report a reply or a reaction to a copy before it has answered the send that made it. */
   private async isKnown(where: RoomContext, platformId: string): Promise<boolean> {
-    const find = () => this.services.store.read.parts.find(where.room, platformId);
+    const find = () => this.dependencies.store.read.parts.find(where.room, platformId);
     if (await find()) return true;
     await Promise.all([this.outbox.waitUntilSettled(where.room), this.outbox.waitUntilSettled(where.hub)]);
     return (await find()) !== undefined;

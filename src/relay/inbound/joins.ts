@@ -2,15 +2,21 @@ import type { Account } from '../../accounts/account.js';
 import { element } from '../../protocol/elements.js';
 import type { MemberMoved, Notice } from '../../protocol/events.js';
 import { serializeContent } from '../../protocol/serialize.js';
-import type { Transaction } from '../../store/store.js';
+import type { Store, Transaction } from '../../store/store.js';
 import { authorOfUser } from '../authors.js';
-import type { Services } from '../job.js';
-import type { Link } from '../routing/links.js';
+import type { Link, Links } from '../routing/links.js';
+import type { Router } from '../routing/router.js';
+
+interface Dependencies {
+  store: Store;
+  links: Links;
+  router: Router;
+}
 
 const showsJoins = ({ target }: Link) => target.showsJoins;
 
 /** Whoever joins or leaves a guild does so in each of its rooms. Only those are given whose moves a room shows. */
-export async function movesIn({ links }: Services, account: Account, { body }: Notice): Promise<MemberMoved[]> {
+export async function movesIn(links: Links, account: Account, { body }: Notice): Promise<MemberMoved[]> {
   const { type, user, guild } = body;
   const hasJoined = type === 'guild-member-added';
   if (!user || (!hasJoined && type !== 'guild-member-removed') || account.capabilities.roomMembership) return [];
@@ -24,8 +30,12 @@ export async function movesIn({ links }: Services, account: Account, { body }: N
 }
 
 /** A move crosses as the person's own action, to the rooms that ask for it. */
-export async function takeMove(services: Services, account: Account, transaction: Transaction, move: MemberMoved) {
-  const { store, links, router } = services;
+export async function takeMove(
+  { store, links, router }: Dependencies,
+  account: Account,
+  transaction: Transaction,
+  move: MemberMoved,
+) {
   const room = { account: account.name, channel: move.channel };
   if (move.user.id === account.user?.id || !links.from(room).some(showsJoins)) return;
   const content = serializeContent([element('i', { me: true }, [move.hasJoined ? 'joined' : 'left'])]);

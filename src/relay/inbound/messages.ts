@@ -3,18 +3,27 @@ import type { MessageCreated, MessageDeleted, MessageUpdated } from '../../proto
 import type { Origin } from '../../protocol/origin.js';
 import { serializeContent } from '../../protocol/serialize.js';
 import type { StoredMessage } from '../../store/messages.js';
-import type { Transaction } from '../../store/store.js';
+import type { Store, Transaction } from '../../store/store.js';
+import type { Announcer } from '../announcer.js';
 import { firstPartOf } from '../announcer.js';
 import { authorOfElement, authorOfUser, beganIn, isOriginalIn } from '../authors.js';
-import type { Services } from '../job.js';
 import type { RoomContext } from '../room-context.js';
+import type { Origins } from '../routing/origins.js';
+import type { Router } from '../routing/router.js';
 import { threadOfNew } from '../routing/threads.js';
-import { keepFiles, withEarlierLinks } from './files.js';
+import { type FileDependencies, keepFiles, withEarlierLinks } from './files.js';
+
+export interface MessageDependencies extends FileDependencies {
+  store: Store;
+  router: Router;
+  origins: Origins;
+  announcer: Announcer;
+}
 
 /** Stores the messages, edits and deletions that a room reports, with their deliveries and events. */
 export class MessageIntake {
   constructor(
-    private readonly services: Services,
+    private readonly dependencies: MessageDependencies,
     private readonly where: RoomContext,
     private readonly transaction: Transaction,
   ) {}
@@ -22,7 +31,7 @@ export class MessageIntake {
   async created(event: MessageCreated, envelope: Envelope, root?: Quote): Promise<void> {
     const { transaction } = this;
     const { account, room, hub } = this.where;
-    const { store, links, router, origins } = this.services;
+    const { store, links, router, origins } = this.dependencies;
     const { message, origin, persona } = event;
     const known = await origins.find(transaction, origin);
     if (known) return this.arrivedAgain(known, event, envelope);
@@ -32,7 +41,7 @@ export class MessageIntake {
       ? authorOfElement(account, envelope.author)
       : authorOfUser(account, message.user, persona);
     const author = origins.authorOf(speaker, origin);
-    const thread = await threadOfNew(this.services, this.where, transaction, {
+    const thread = await threadOfNew(this.dependencies, this.where, transaction, {
       author,
       quote: envelope.quote,
       root,
@@ -58,7 +67,7 @@ export class MessageIntake {
       position: 0,
       voice: undefined,
     });
-    await keepFiles(this.services, this.where, transaction, envelope.body);
+    await keepFiles(this.dependencies, this.where, transaction, envelope.body);
     await router.queueCopies(transaction, hub, original.id);
     await this.announce(event, envelope, origins.of(original));
   }
@@ -66,7 +75,7 @@ export class MessageIntake {
   async updated(event: MessageUpdated, envelope: Envelope): Promise<void> {
     const { transaction } = this;
     const { account, room, hub } = this.where;
-    const { router, origins } = this.services;
+    const { router, origins } = this.dependencies;
     const { message, origin } = event;
     const { part, stored } = await this.find(message.id, origin);
     if (origins.isEcho(origin) || stored?.deleted) return;
@@ -83,14 +92,14 @@ export class MessageIntake {
     if (content === stored.content)
       return void (await transaction.messages.revise(stored.id, content, stored.revision, at));
     const revision = stored.revision + 1;
-    await keepFiles(this.services, this.where, transaction, body);
+    await keepFiles(this.dependencies, this.where, transaction, body);
     await router.revise(transaction, hub, stored.id, { content, revision, at });
     await this.announce(event, { ...envelope, quote: stored.quote }, { ...origins.of(stored), revision });
   }
 
   async deleted(event: MessageDeleted): Promise<void> {
     const { transaction, where } = this;
-    const { router, origins, announcer } = this.services;
+    const { router, origins, announcer } = this.dependencies;
     const { part, stored } = await this.find(event.messageId, event.origin);
     if (!part || !stored) return event.onlyIfOwn ? undefined : announcer.deleted(transaction, where, event);
     if (event.onlyIfOwn && (part.voice !== undefined || stored.author.id !== event.operator?.id)) return;
@@ -115,7 +124,7 @@ export class MessageIntake {
     const { room } = this.where;
     const known = (await parts.find(room, platformId))
       ? undefined
-      : await this.services.origins.find(this.transaction, origin);
+      : await this.dependencies.origins.find(this.transaction, origin);
     if (known && (await parts.of(known.id, room)).length > 0) {
       await parts.addCompanion(room, { platformId, messageId: known.id, voice: undefined });
     }
@@ -127,7 +136,7 @@ export class MessageIntake {
   private async arrivedAgain(known: StoredMessage, event: MessageCreated, envelope: Envelope): Promise<void> {
     const { transaction } = this;
     const { room } = this.where;
-    const { links, router, origins } = this.services;
+    const { links, router, origins } = this.dependencies;
     await transaction.parts.addCompanion(room, { platformId: event.message.id, messageId: known.id, voice: undefined });
     if (!event.origin || origins.isEcho(event.origin) || known.deleted) return;
     await this.follow(known, event.origin, envelope);
@@ -142,7 +151,7 @@ export class MessageIntake {
   /** What began here is changed only here. */
   private async follow(stored: StoredMessage, { revision }: Origin, { body }: Envelope): Promise<void> {
     if (stored.origin === undefined) return;
-    await this.services.router.revise(this.transaction, this.where.room, stored.id, {
+    await this.dependencies.router.revise(this.transaction, this.where.room, stored.id, {
       content: serializeContent(body),
       revision,
     });
@@ -150,7 +159,7 @@ export class MessageIntake {
 
   private announce({ type, message, referrer }: MessageCreated | MessageUpdated, envelope: Envelope, origin?: Origin) {
     const { id, user, member, createdAt, updatedAt } = message;
-    return this.services.announcer.message(this.transaction, this.where, type, {
+    return this.dependencies.announcer.message(this.transaction, this.where, type, {
       id,
       user,
       member,

@@ -3,22 +3,30 @@ import type { ReactionChanged, ReactionsCleared } from '../../protocol/events.js
 import type { Part } from '../../store/parts.js';
 import type { Reaction } from '../../store/reactions.js';
 import type { Transaction } from '../../store/store.js';
+import type { Announcer } from '../announcer.js';
 import { firstPartOf } from '../announcer.js';
 import { authorOfUser } from '../authors.js';
-import type { Services } from '../job.js';
 import type { RoomContext } from '../room-context.js';
+import type { Origins } from '../routing/origins.js';
+import type { Router } from '../routing/router.js';
+
+interface Dependencies {
+  router: Router;
+  origins: Origins;
+  announcer: Announcer;
+}
 
 /** Stores the reactions that a room reports, with their deliveries and events. */
 export class ReactionIntake {
   constructor(
-    private readonly services: Services,
+    private readonly dependencies: Dependencies,
     private readonly where: RoomContext,
     private readonly transaction: Transaction,
   ) {}
 
   async changed(event: ReactionChanged): Promise<void> {
     const { transaction, where } = this;
-    const { origins, announcer } = this.services;
+    const { origins, announcer } = this.dependencies;
     const { origin, user } = event;
     if (origins.isEcho(origin) || (origin && origins.isOwnReactor(origin.id))) return;
     const part = await transaction.parts.find(where.room, event.messageId);
@@ -36,7 +44,7 @@ export class ReactionIntake {
 
   async cleared({ messageId, emojiId }: ReactionsCleared): Promise<void> {
     const { transaction, where } = this;
-    const { origins } = this.services;
+    const { origins } = this.dependencies;
     const part = await transaction.parts.find(where.room, messageId);
     if (!part) return;
     const standing = (await transaction.reactions.on(part.messageId, where.room)).filter(
@@ -66,8 +74,8 @@ export class ReactionIntake {
     const by = event.user.id === where.account.user?.id ? undefined : authorOfUser(where.account, event.user);
     const isNamed = by && (event.user.name ?? event.user.nick) !== undefined;
     const task = { action: 'react', emoji, reactor, active, revision, by: isNamed ? by.name : undefined } as const;
-    await this.services.router.queueChange(transaction, where.hub, part.messageId, task, by);
+    await this.dependencies.router.queueChange(transaction, where.hub, part.messageId, task, by);
     const messageId = (await firstPartOf(transaction, where.room, part)).platformId;
-    await this.services.announcer.reaction(transaction, where, { ...event, messageId });
+    await this.dependencies.announcer.reaction(transaction, where, { ...event, messageId });
   }
 }

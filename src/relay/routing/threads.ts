@@ -7,9 +7,10 @@ import type { Room } from '../../protocol/ids.js';
 import { parseStored } from '../../protocol/parse.js';
 import { serializeContent } from '../../protocol/serialize.js';
 import type { StoredMessage, Thread } from '../../store/messages.js';
-import type { Tables, Transaction } from '../../store/store.js';
-import type { Services } from '../job.js';
+import type { Store, Tables, Transaction } from '../../store/store.js';
 import { hubOf, type RoomContext, roomContextOf } from '../room-context.js';
+import type { Links } from './links.js';
+import type { Router } from './router.js';
 
 // A thread is known by the message that it hangs from, its root, whose copies carry it in every other room.
 
@@ -26,7 +27,13 @@ interface Written {
 }
 
 /** A thread may have no first message, or one from before the bridge. Then its name stands in for that. */
-async function addRoot(services: Services, hub: Room, transaction: Transaction, root: Quote, author: Author) {
+async function addRoot(
+  services: { store: Store; links: Links; router: Router },
+  hub: Room,
+  transaction: Transaction,
+  root: Quote,
+  author: Author,
+) {
   const id = services.store.ids.next();
   const content = serializeContent(root.excerpt ? [ROOT_LABEL, element('b', {}, [root.excerpt])] : ['Thread']);
   await transaction.messages.add({ ...hub, id, source: 'platform', author, content });
@@ -37,7 +44,7 @@ async function addRoot(services: Services, hub: Room, transaction: Transaction, 
 
 /** The thread that a new message is in. */
 export async function threadOfNew(
-  services: Services,
+  services: { store: Store; links: Links; router: Router },
   where: Omit<RoomContext, 'place'>,
   transaction: Transaction,
   { author, quote, root: given, inherits }: Written,
