@@ -1,4 +1,4 @@
-# This file has never been built. See docs/deployment.md.
+# This file has never been built. See docs/guide/deployment.md.
 
 # The full image has a compiler, for when SQLite's binary cannot be downloaded.
 FROM node:24-bookworm AS build

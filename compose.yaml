@@ -1,4 +1,4 @@
-# This file has never been run. See docs/deployment.md.
+# This file has never been run. See docs/guide/deployment.md.
 services:
   roomspan:
     build: .

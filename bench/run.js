@@ -39,7 +39,7 @@ const command = new Command('npm run bench --')
   .option('--soak <minutes>', 'the length of the soak', count, 30)
   .option('--matterbridge <path>', "matterbridge's binary", program)
   .option('--profile <folder>', 'keep a CPU profile of each Roomspan process there', absolute)
-  .option('--write', 'put the figures in docs/performance.md and its chart; those of other rows stay');
+  .option('--write', 'put the figures in docs/internals/performance.md and its chart; those of other rows stay');
 const options = command.parse().opts();
 const rows = options.only.filter((row) => !options.skip.includes(row));
 if (process.platform !== 'linux') command.error('The benchmark reads /proc, so it needs Linux.');

@@ -1,6 +1,6 @@
 # A Discord channel, a Matrix room and a web room in one conversation.
 # Copy this file to roomspan.yaml, and put the four variables in a .env file beside it, one NAME=value a line.
-# docs/discord.md and docs/matrix.md say where the values come from.
+# docs/platforms/discord.md and docs/platforms/matrix.md say where the values come from.
 
 server:
   # Any host other than loopback needs a token.

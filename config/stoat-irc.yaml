@@ -1,5 +1,5 @@
 # A Stoat channel and an IRC channel as one conversation, with some of the rules that a bridge can have.
-# Put STOAT_TOKEN, IRC_PASSWORD and ROOMSPAN_TOKEN in a .env beside this file. See docs/stoat.md and docs/irc.md.
+# Put STOAT_TOKEN, IRC_PASSWORD and ROOMSPAN_TOKEN in a .env beside this file. See docs/platforms/stoat.md and docs/platforms/irc.md.
 
 server:
   token: ${ROOMSPAN_TOKEN}

@@ -5,7 +5,7 @@ export const GUIDES: Guide[] = [
     name: 'slack',
     title: 'Slack',
     steps: [
-      'At https://api.slack.com/apps, create an app from the manifest in docs/slack.md.',
+      'At https://api.slack.com/apps, create an app from the manifest in docs/platforms/slack.md.',
       'Under Basic Information, generate an app-level token with the scope connections:write.',
       'Install the app in your workspace.',
     ],

@@ -37,7 +37,7 @@ export async function inspect(settings: Settings): Promise<Inspection> {
       await requireVisible(lookup);
       return [
         finding.ok(`the bot sees #${(await lookup).name ?? id}`),
-        finding.unchecked('its other permissions: compare them with docs/stoat.md'),
+        finding.unchecked('its other permissions: compare them with docs/platforms/stoat.md'),
       ];
     },
     async rooms() {

@@ -5,7 +5,11 @@ import { chartOf } from './chart.js';
 import { GOALS } from './goals.js';
 import { judge, markdownTable, tableOf } from './table.js';
 
-const [RESULTS, PAGE, CHART] = ['bench/results.json', 'docs/performance.md', 'docs/performance.svg'];
+const [RESULTS, PAGE, CHART] = [
+  'bench/results.json',
+  'docs/internals/performance.md',
+  'docs/internals/performance.svg',
+];
 const WRITTEN = /(<!-- Written by npm run bench -->).*(<!-- End -->)/s;
 
 function conditionsOf({ row, baseline }, { base }, { rounds, soak, matterbridge }) {

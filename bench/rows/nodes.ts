@@ -1,4 +1,4 @@
-// What a message costs on PostgreSQL, with one node and with three. docs/nodes.md works on from these figures.
+// What a message costs on PostgreSQL, with one node and with three. docs/guide/nodes.md works on from these figures.
 import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import pg from 'pg';

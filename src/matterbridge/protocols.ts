@@ -84,7 +84,7 @@ function irc(table: Table, { note }: Tools): Converted {
 function discord(table: Table, { note, required }: Tools): Converted {
   const [token, server] = [required('Token'), table.text('Server')?.replace('ID:', '')];
   if (token.value.startsWith('User ')) note('todo', "Token is a user's; Roomspan needs a bot's in its place");
-  note('todo', 'give the bot the permissions in docs/discord.md, above all Manage Webhooks');
+  note('todo', 'give the bot the permissions in docs/platforms/discord.md, above all Manage Webhooks');
   return {
     settings: { adapter: 'discord', token: new Secret(token.value.replace(/^(Bot|User) /, '')) },
     room: ({ channel }) =>
@@ -110,7 +110,7 @@ function slack(table: Table, { note, required }: Tools): Converted {
   const appToken = table.text('AppToken');
   if (isOfUser) note('todo', `Token is a user's; put a bot's in .env, in place of ${FILL_IN}`);
   if (!appToken)
-    note('todo', 'Roomspan uses Socket Mode; make the app in docs/slack.md, and put its two tokens in .env');
+    note('todo', 'Roomspan uses Socket Mode; make the app in docs/platforms/slack.md, and put its two tokens in .env');
   const tokens = { bot_token: isOfUser ? new Secret(FILL_IN) : given, app_token: new Secret(appToken ?? FILL_IN) };
   return {
     settings: { adapter: 'slack', ...tokens },

@@ -82,7 +82,7 @@ test('a message waits while the token is revoked', async () => {
 });
 
 test("the manifest's scopes are enough to bridge", async () => {
-  const [, text] = /```yaml\n(display_information.*?)```/s.exec(readFileSync('docs/slack.md', 'utf8'));
+  const [, text] = /```yaml\n(display_information.*?)```/s.exec(readFileSync('docs/platforms/slack.md', 'utf8'));
   const { world, relay, send, web, crossed } = await bridged({
     rooms: [CHANNEL, '#random'],
     prepare: ({ quirks }) => Object.assign(quirks, { scopes: new Set(parse(text).oauth_config.scopes.bot) }),

@@ -47,13 +47,13 @@ async function site() {
 
 test("the manual's flags write a commented config, .env and the registration, with the secrets in their place", async () => {
   const [{ cwd, discord, local, run, read }, homeserver] = [await site(), await standInHomeserver()];
-  const [args] = commandsIn('docs/setup.md');
+  const [args] = commandsIn('docs/guide/setup.md');
   const { code, stdout } = await run([
     ...args.map((arg) => arg.replace('https://matrix.example.org', homeserver.url)),
     ...local,
   ]);
   expect(code).toBe(0);
-  const link = /permissions=\d+/.exec(readFileSync('docs/discord.md', 'utf8'))?.[0];
+  const link = /permissions=\d+/.exec(readFileSync('docs/platforms/discord.md', 'utf8'))?.[0];
   expect(stdout).toContain(`client_id=900000000000000002&scope=bot&${link}`);
   const { as_token, hs_token } = parse(read('matrix-registration.yaml'));
   expect(read('.env')).toContain(
@@ -114,7 +114,7 @@ test('nothing is replaced unasked, and .env only grows', async () => {
 test.each([
   [[], { DISCORD_TOKEN: 'wrong-secret' }, 'Discord rejects the bot token'],
   [[], {}, 'set the variable DISCORD_TOKEN'],
-  [['--platform=dino'], undefined, 'docs/platforms.md'],
+  [['--platform=dino'], undefined, 'docs/platforms/README.md'],
   [['--set=discord.tokn=a-secret'], undefined, 'did you mean "token"?'],
   [['--set=a-secret'], undefined, '--set takes account.key=value'],
   [['--room=discord/general'], undefined, 'a Discord channel is named'],

@@ -38,12 +38,13 @@ const tableOf = (section: Shape, path?: string) =>
   ['| Key | Default | Meaning |', '| --- | --- | --- |', ...keysOf(section, path).map(rowOf)].join('\n');
 
 const FURTHER: Record<string, string> = {
-  server: 'See [tokens](api.md#tokens), [webhooks](events.md#webhooks) and [links to files](messages.md#files).',
-  storage: 'See [retention](storage.md#retention).',
-  media: 'See [files](messages.md#files).',
-  log: 'See [running](configuration.md#running).',
-  accounts: 'See the [platforms](platforms.md) and [catching up](reliability.md#catching-up).',
-  bridges: 'See [bridges](configuration.md#bridges).',
+  server:
+    'See [tokens](api.md#tokens), [webhooks](events.md#webhooks) and [links to files](../guide/messages.md#files).',
+  storage: 'See [retention](../guide/storage.md#retention).',
+  media: 'See [files](../guide/messages.md#files).',
+  log: 'See [running](../guide/configuration.md#running).',
+  accounts: 'See the [platforms](../platforms/README.md) and [catching up](../internals/reliability.md#catching-up).',
+  bridges: 'See [bridges](../guide/configuration.md#bridges).',
 };
 
 export function settingsPage(
@@ -59,16 +60,16 @@ export function settingsPage(
   });
   return `# Settings
 
-This page is generated from the code, as is the [JSON Schema](../config/roomspan.schema.json).
-[Configuration](configuration.md) says how the file is written and reloaded. \`NAME\` stands for a name of your choice,
+This page is generated from the code, as is the [JSON Schema](../../config/roomspan.schema.json).
+[Configuration](../guide/configuration.md) says how the file is written and reloaded. \`NAME\` stands for a name of your choice,
 and \`[]\` for an entry of a list. A key below an optional one is required only where that one is there.
 
 ${sections.join('\n\n')}
 
 ## Rules
 
-Each [rule](configuration.md#rules) can stand on a bridge, for all of its rooms, or on one room.
-[What crosses](messages.md#changes) shows how changes are told in words.
+Each [rule](../guide/configuration.md#rules) can stand on a bridge, for all of its rooms, or on one room.
+[What crosses](../guide/messages.md#changes) shows how changes are told in words.
 
 ${tableOf(rules)}
 

@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { roomspan } from './command.js';
 
-/** Saves each block of docs/extending.md under the name that its first line gives. */
+/** Saves each block of docs/guide/extending.md under the name that its first line gives. */
 export function writeExamples(folder: string): void {
-  const blocks = readFileSync('docs/extending.md', 'utf8').matchAll(/```\w+\n((?:\/\/|#) ([\w.]+).*?)```/gs);
+  const blocks = readFileSync('docs/guide/extending.md', 'utf8').matchAll(/```\w+\n((?:\/\/|#) ([\w.]+).*?)```/gs);
   for (const [, text, name] of blocks) writeFileSync(join(folder, name), text);
 }
 

@@ -1,5 +1,5 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -8,22 +8,41 @@ import { ADAPTERS } from '../../adapters/index.js';
 import { loadConfig } from '../../src/config/load.js';
 import { FORMATS } from '../../src/markup/lower.js';
 import { isStandard, METHOD_NAMES, METHODS } from '../../src/protocol/methods.js';
+import { filesIn, linksIn, resolves } from '../reference/links.js';
 import { keysOf, settingsPage } from '../reference/page.js';
 import { configSchema, type Shape } from '../reference/schema.js';
 import { scratchFolder } from '../support/basics.js';
 
-const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter((name) =>
-  name.endsWith('.md'),
-);
+const pages = ['README.md', ...filesIn('docs').filter((name) => name.endsWith('.md'))];
 const PAGES: Record<string, string> = { local: 'web-rooms', satori: 'federation' };
 const pageOf = (adapter: string) => `${PAGES[adapter] ?? adapter}.md`;
 const found = (pattern: RegExp) =>
   pages.flatMap((page) => [...readFileSync(page, 'utf8').matchAll(pattern)].map(([, text]) => [page, text]));
 
-test('every link between pages leads to a file', () => {
-  const links = found(/\]\((?!https:)([^)#]+)/g);
-  expect(links.length).toBeGreaterThan(10);
-  expect(links.filter(([page, target]) => !existsSync(join(dirname(page), target)))).toEqual([]);
+test('every link in the manual leads to a file, and to a heading in it', () => {
+  const links = pages.flatMap((page) => linksIn(page).map((link) => ({ page, link })));
+  expect(links.length).toBeGreaterThan(200);
+  expect(links.filter(({ page, link }) => !resolves(link, page))).toEqual([]);
+});
+
+test('every page that the code names exists', () => {
+  const files = [
+    ...['.ci', 'adapters', 'bench', 'config', 'deploy', 'src', 'test'].flatMap(filesIn),
+    ...['Dockerfile', 'biome.json', 'compose.yaml'],
+  ];
+  const named = files.flatMap((file) =>
+    [...readFileSync(file, 'utf8').matchAll(/\bdocs\/[\w/-]+\.(?:md|png|svg)(?:#[\w-]+)?/g)].map(([path]) => ({
+      file,
+      path,
+    })),
+  );
+  expect(named.length).toBeGreaterThan(20);
+  expect(named.filter(({ path }) => !resolves(path, 'README.md'))).toEqual([]);
+});
+
+test('the README links to every page', () => {
+  const linked = linksIn('README.md').map((link) => link.split('#')[0]);
+  expect(pages.slice(1).filter((page) => !linked.includes(page))).toEqual([]);
 });
 
 const schema = await configSchema();
@@ -126,7 +145,9 @@ test('each default can be written as it is shown', () => {
 // `npx vitest run docs -u` writes the generated files again.
 test('the JSON Schema and the settings reference are those of the code', async () => {
   await expect(`${JSON.stringify(schema, undefined, 2)}\n`).toMatchFileSnapshot('../../config/roomspan.schema.json');
-  await expect(settingsPage(schema, pageOf)).toMatchFileSnapshot('../../docs/settings.md');
+  await expect(settingsPage(schema, (adapter) => `../platforms/${pageOf(adapter)}`)).toMatchFileSnapshot(
+    '../../docs/reference/settings.md',
+  );
 });
 
 test('the table of methods is that of the code', async () => {
@@ -154,7 +175,7 @@ ${table(METHOD_NAMES.filter(isStandard))}
 ## Roomspan's own
 
 ${table(METHOD_NAMES.filter((name) => !isStandard(name)))}
-`).toMatchFileSnapshot('../../docs/methods.md');
+`).toMatchFileSnapshot('../../docs/reference/methods.md');
 });
 
 test('the table of platforms is that of the adapters', async () => {
@@ -240,9 +261,9 @@ test('the table of platforms is that of the adapters', async () => {
   await expect(`# Platforms
 
 This page is generated from what each adapter declares. It says how things are shown there when they come from another
-room; [What crosses](messages.md) has the details. Matrix, Stoat and IRC servers tell their own limits, which then hold.
+room; [What crosses](../guide/messages.md) has the details. Matrix, Stoat and IRC servers tell their own limits, which then hold.
 A \`satori\` account passes everything on, as far as its server's login can take it.
 
 ${tables.join('\n\n')}
-`).toMatchFileSnapshot('../../docs/platforms.md');
+`).toMatchFileSnapshot('../../docs/platforms/README.md');
 });

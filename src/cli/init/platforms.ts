@@ -5,7 +5,7 @@ import { SetupError } from '../../base/errors.js';
 import { suggest } from '../../base/suggest.js';
 import { packageFile } from '../files.js';
 
-export const OTHER_PLATFORMS = `Other platforms are set up in the config file: see ${packageFile('docs/platforms.md')}`;
+export const OTHER_PLATFORMS = `Other platforms are set up in the config file: see ${packageFile('docs/platforms/README.md')}`;
 
 export interface Platform {
   adapter: Adapter;
