@@ -6,7 +6,7 @@ import type { Config } from './config/load.js';
 import { successorOf } from './config/succession.js';
 import type { Outbox } from './outbox/outbox.js';
 
-interface Parts {
+interface ReloadDependencies {
   accounts: Accounts;
   outbox: Outbox;
   log: Logger;
@@ -24,8 +24,8 @@ function summaryOf(before: Config, after: Config, outdated: Account[]): string {
     removed: outdated.filter(({ name }) => !has(after, name)),
   };
   const told = Object.entries(groups).filter(([, accounts]) => accounts.length > 0);
-  const parts = told.map(([what, accounts]) => `${what}: ${accounts.map(({ name }) => name).join(', ')}`);
-  return parts.join('; ') || 'no account reconnects';
+  const lists = told.map(([what, accounts]) => `${what}: ${accounts.map(({ name }) => name).join(', ')}`);
+  return lists.join('; ') || 'no account reconnects';
 }
 
 /** Takes a running relay from one config to the next, one reload at a time. */
@@ -35,7 +35,7 @@ export class Reloader {
 
   constructor(
     private config: Config,
-    private readonly parts: Parts,
+    private readonly dependencies: ReloadDependencies,
   ) {}
 
   reload(config: Config): Promise<void> {
@@ -57,7 +57,7 @@ export class Reloader {
 
   private async change(wanted: Config): Promise<void> {
     if (this.isClosed) throw new Error('Roomspan is stopping');
-    const { accounts, outbox, log } = this.parts;
+    const { accounts, outbox, log } = this.dependencies;
     const before = this.config;
     const { config, postponed } = successorOf(before, wanted);
     const outdated = accounts.outdatedBy(config);
@@ -89,7 +89,7 @@ export class Reloader {
   }
 
   private async adopt(config: Config): Promise<void> {
-    const { accounts, prepare, configure } = this.parts;
+    const { accounts, prepare, configure } = this.dependencies;
     const next = await accounts.prepare(config);
     await prepare(config);
     const fresh = accounts.adopt(next, config);

@@ -9,11 +9,11 @@ import type { Room } from '../protocol/ids.js';
 import type { Status } from '../protocol/status.js';
 import type { Sharing } from '../store/database.js';
 import { Balancer } from './balancer.js';
-import { Handover, type HandoverParts } from './handover.js';
+import { Handover, type HandoverDependencies } from './handover.js';
 import { fingerprintOf, nodeUrlOf } from './identity.js';
-import { type Addressees, passOn } from './notes.js';
+import { type NoteRecipients, passOn } from './notes.js';
 import { Peers, type Purpose, type Route } from './peers.js';
-import { type ReportParts, Reports } from './reports.js';
+import { type ReportDependencies, Reports } from './reports.js';
 import { Rounds } from './rounds.js';
 import { type Profile, View } from './view.js';
 
@@ -23,7 +23,7 @@ const LOOK_EVERY_MS = 500;
 const HEAD_START_MS = 250;
 const OTHER_CONFIG = 'its accounts or bridges differ from those of the node that answered';
 
-interface Parts extends HandoverParts, ReportParts, Addressees {
+interface ClusterDependencies extends HandoverDependencies, ReportDependencies, NoteRecipients {
   version: string;
   port: number;
   signer: Signer;
@@ -48,17 +48,17 @@ export class Cluster {
   constructor(
     private readonly sharing: Sharing,
     config: Config,
-    private readonly parts: Parts,
+    private readonly dependencies: ClusterDependencies,
   ) {
-    const { accounts, signer, version, port } = parts;
+    const { accounts, signer, version, port } = dependencies;
     const reseated = (current: Config) => {
-      parts.reseated(current);
+      dependencies.reseated(current);
       this.configure(current);
     };
     this.peers = new Peers(signer, this.id);
-    this.handover = new Handover(this.id, sharing, { ...parts, reseated }, () => this.rounds.hurry());
-    this.balancer = new Balancer(this.id, sharing, accounts, this.handover, parts.settledAfterMs);
-    this.reports = new Reports(this.id, parts, this.view, this.peers);
+    this.handover = new Handover(this.id, sharing, { ...dependencies, reseated }, () => this.rounds.hurry());
+    this.balancer = new Balancer(this.id, sharing, accounts, this.handover, dependencies.settledAfterMs);
+    this.reports = new Reports(this.id, dependencies, this.view, this.peers);
     this.fixed = { url: nodeUrlOf(config.server, port, sharing.localAddress), version, startedAt: Date.now() };
     this.fingerprint = fingerprintOf(config, signer);
   }
@@ -72,14 +72,14 @@ export class Cluster {
 
   /** Resolves once this node has taken its share of the free accounts. */
   async start(): Promise<void> {
-    const { store, accounts, outbox, journal, webhooks, log } = this.parts;
+    const { store, accounts, outbox, journal, webhooks, log } = this.dependencies;
     await store.onRevised(async (tables) => {
       await this.handover.verify(tables);
       await tables.roster.enter(this.id, JSON.stringify(this.profile));
       await this.reports.readRoomNames(tables);
       await webhooks.refresh(tables);
     });
-    this.sharing.onNote = (note) => (note.of === 'roster' ? this.rounds.hurry() : passOn(note, this.parts));
+    this.sharing.onNote = (note) => (note.of === 'roster' ? this.rounds.hurry() : passOn(note, this.dependencies));
     this.sharing.onSession = () => {
       for (const name of accounts.tenures.keys()) void outbox.wakeAccount(name);
       journal.wakeAudiences();
@@ -99,7 +99,7 @@ export class Cluster {
 
   /** Call it in the same tick as the accounts change. */
   configure(config: Config): void {
-    this.fingerprint = fingerprintOf(config, this.parts.signer);
+    this.fingerprint = fingerprintOf(config, this.dependencies.signer);
     this.reports.learnRoomNames();
     this.reports.follow();
     this.rounds.hurry();
@@ -110,9 +110,9 @@ export class Cluster {
     this.handover.isLeaving = true;
     void this.enter();
     do {
-      for (const name of this.parts.accounts.tenures.keys()) this.handover.give(name);
+      for (const name of this.dependencies.accounts.tenures.keys()) this.handover.give(name);
       await this.handover.finished();
-    } while (this.parts.accounts.tenures.size > 0);
+    } while (this.dependencies.accounts.tenures.size > 0);
   }
 
   async close(): Promise<void> {
@@ -151,7 +151,7 @@ export class Cluster {
   }
 
   private get profile(): Profile {
-    const { accounts, journal } = this.parts;
+    const { accounts, journal } = this.dependencies;
     const names = accounts.all.map(({ name }) => name);
     return {
       ...this.fixed,
@@ -165,7 +165,7 @@ export class Cluster {
     const profile = JSON.stringify(this.profile);
     if (profile === this.entered) return;
     this.entered = profile;
-    const stored = this.parts.store.write(async ({ roster, tell }) => {
+    const stored = this.dependencies.store.write(async ({ roster, tell }) => {
       await roster.enter(this.id, profile);
       tell({ of: 'roster' });
     });
@@ -175,13 +175,13 @@ export class Cluster {
   }
 
   private async read(): Promise<void> {
-    await this.view.read(this.parts.store.read.roster);
+    await this.view.read(this.dependencies.store.read.roster);
     this.reports.follow();
   }
 
   /** Waits for no write, since a frozen node may hold the write lock. */
   private async look(): Promise<void> {
-    const { store, log } = this.parts;
+    const { store, log } = this.dependencies;
     try {
       void this.enter();
       await Promise.all([store.read.roster.endSilentSessions(), this.read()]);

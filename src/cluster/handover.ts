@@ -9,7 +9,7 @@ import type { Sharing } from '../store/database.js';
 import type { Store, Tables } from '../store/store.js';
 import { Tenure } from '../store/tenure.js';
 
-export interface HandoverParts {
+export interface HandoverDependencies {
   store: Store;
   accounts: Accounts;
   outbox: Outbox;
@@ -29,7 +29,7 @@ export class Handover {
   constructor(
     private readonly id: string,
     private readonly sharing: Sharing,
-    private readonly parts: HandoverParts,
+    private readonly dependencies: HandoverDependencies,
     private readonly onChange: () => void,
   ) {}
 
@@ -43,7 +43,7 @@ export class Handover {
 
   /** Does nothing if another node has been quicker. */
   take(name: string): void {
-    const { store, accounts, log } = this.parts;
+    const { store, accounts, log } = this.dependencies;
     this.begin(name, async () => {
       const tenure = new Tenure(true, () => this.sharing.confirm());
       await store.write(async ({ roster, afterCommit, tell }) => {
@@ -63,7 +63,7 @@ export class Handover {
 
   /** The sends in flight are finished and recorded first. */
   give(name: string): void {
-    const { accounts, log } = this.parts;
+    const { accounts, log } = this.dependencies;
     this.begin(name, async () => {
       const isTold = accounts.get(name)?.tenure.isHeld && !this.isLeaving;
       if (isTold) log.info(`${name}: this node hands the account over, to spread the load`);
@@ -73,7 +73,7 @@ export class Handover {
 
   /** Ends the tenures that another node has taken while this one had no session. Runs before all other writes. */
   async verify({ roster }: Tables): Promise<void> {
-    const { accounts, log } = this.parts;
+    const { accounts, log } = this.dependencies;
     const owners = await roster.owners();
     for (const [name, tenure] of accounts.tenures) {
       if (!tenure.isHeld || owners.some(({ account, node }) => account === name && node === this.id)) continue;
@@ -84,12 +84,12 @@ export class Handover {
   }
 
   private begin(name: string, work: () => Promise<void>): void {
-    const report = (error: unknown) => this.parts.log.warn(`${name}: moving it waits: ${messageOf(error)}`);
+    const report = (error: unknown) => this.dependencies.log.warn(`${name}: moving it waits: ${messageOf(error)}`);
     void this.underWay.run(name, () => work().then(this.onChange, report));
   }
 
   private async giveUp(name: string): Promise<void> {
-    const { store, accounts, outbox, submissions } = this.parts;
+    const { store, accounts, outbox, submissions } = this.dependencies;
     const tenure = accounts.tenures.get(name);
     if (tenure) {
       const suspended = outbox.suspend(name);
@@ -108,7 +108,7 @@ export class Handover {
   }
 
   private reseat(name: string): Promise<void> {
-    const { accounts, outbox, inTurn, reseated } = this.parts;
+    const { accounts, outbox, inTurn, reseated } = this.dependencies;
     if (this.isLeaving) return Promise.resolve();
     return inTurn(async (config) => {
       const current = accounts.get(name);

@@ -3,14 +3,14 @@ import type { Outbox } from '../outbox/outbox.js';
 import type { TypingSigns } from '../relay/inbound/typing.js';
 import type { Note } from '../store/notes.js';
 
-export interface Addressees {
+export interface NoteRecipients {
   outbox: Outbox;
   journal: Journal;
   typing: TypingSigns;
 }
 
 /** Hands another node's note to the part that it concerns. */
-export function passOn(note: Note, { outbox, journal, typing }: Addressees): void {
+export function passOn(note: Note, { outbox, journal, typing }: NoteRecipients): void {
   switch (note.of) {
     case 'work':
       if (note.channel === undefined) void outbox.wakeAccount(note.account);

@@ -8,7 +8,7 @@ import type { Tenure } from '../store/tenure.js';
 import type { Peers } from './peers.js';
 import type { Report, View } from './view.js';
 
-export interface ReportParts {
+export interface ReportDependencies {
   store: Store;
   accounts: Accounts;
   outbox: Outbox;
@@ -22,14 +22,14 @@ export class Reports {
 
   constructor(
     private readonly id: string,
-    private readonly parts: ReportParts,
+    private readonly dependencies: ReportDependencies,
     private readonly view: View,
     private readonly peers: Peers,
   ) {}
 
   /** Stores those that have changed. The transaction is queued at once, and so goes before any that follows the call. */
   publish(): void {
-    const { store, accounts } = this.parts;
+    const { store, accounts } = this.dependencies;
     for (const [name, tenure] of accounts.tenures) {
       const report = JSON.stringify(this.reportOn(name));
       if (this.told.get(tenure) === report) continue;
@@ -49,13 +49,13 @@ export class Reports {
   }
 
   learnRoomNames(): void {
-    for (const { name, tenure, rooms } of this.parts.accounts.all) {
+    for (const { name, tenure, rooms } of this.dependencies.accounts.all) {
       if (!tenure.isHeld) rooms.learnAll(this.roomNames.filter(({ account }) => account === name));
     }
   }
 
   follow(): void {
-    const { accounts, media } = this.parts;
+    const { accounts, media } = this.dependencies;
     for (const account of accounts.all.filter(({ tenure }) => !tenure.isHeld)) {
       const { name } = account;
       const { node, report } = this.view.holdings.get(name) ?? {};
@@ -73,7 +73,7 @@ export class Reports {
   }
 
   private reportOn(name: string): Report {
-    const { accounts, outbox, media } = this.parts;
+    const { accounts, outbox, media } = this.dependencies;
     const account = accounts.get(name);
     const troubles = outbox.failuresOf(name);
     if (!account?.tenure.isHeld) return { trusted: [], troubles };

@@ -23,7 +23,7 @@ export interface Config {
   bridges: BridgeConfig[];
 }
 
-interface Surroundings {
+interface LoadOptions {
   environment?: Record<string, string | undefined>;
   /** Where .env is, and what relative paths start from. */
   folder?: string;
@@ -36,8 +36,8 @@ export function localAddress({ host, port }: ServerConfig): string {
 }
 
 /** Reads and checks a config file without connecting to anything. Throws a `ConfigError`. */
-export async function loadConfig(file: string, surroundings: Surroundings = {}): Promise<Config> {
-  const { environment = process.env, folder = dirname(file) } = surroundings;
+export async function loadConfig(file: string, options: LoadOptions = {}): Promise<Config> {
+  const { environment = process.env, folder = dirname(file) } = options;
   const text = readText(file);
   const variables = readEnvFile(join(folder, '.env'));
   for (const [name, value] of Object.entries(environment)) if (value !== undefined) variables.set(name, value);

@@ -3,9 +3,9 @@ import express from 'express';
 import type { AccountConfig } from '../config/accounts.js';
 import { ApiError } from '../protocol/errors.js';
 import { endWithAccounts, offerUpgrade, refuseUpgrade } from './account-routes.js';
+import type { ServerDependencies } from './dependencies.js';
 import { requireThisMachine } from './guards.js';
 import { type Listener, listen } from './listener.js';
-import type { Services } from './services.js';
 
 /** Whether a listener has a token is part of its identity, so that an open port never outlives its token. */
 const keyOf = ({ name, configured: { listener } }: AccountConfig) => JSON.stringify([name, listener]);
@@ -29,8 +29,8 @@ export class AccountListeners {
     }
   }
 
-  serve(services: Services): void {
-    const { accounts } = services;
+  serve(dependencies: ServerDependencies): void {
+    const { accounts } = dependencies;
     for (const { name, config } of accounts.all) {
       const listener = this.listeners.get(keyOf(config));
       if (!listener) continue;
@@ -45,11 +45,11 @@ export class AccountListeners {
         next();
       });
       listener.serve({
-        request: endWithAccounts(app, services, own),
+        request: endWithAccounts(app, dependencies, own),
         async upgrade(request, socket, head) {
           try {
             guard(request);
-            if (!(await offerUpgrade(services, own, { request, socket, head })))
+            if (!(await offerUpgrade(dependencies, own, { request, socket, head })))
               throw new ApiError('not_found', 'there is no WebSocket at this path');
           } catch (error) {
             refuseUpgrade(socket, error);

@@ -5,10 +5,10 @@ import type { Account } from '../accounts/account.js';
 import type { Accounts } from '../accounts/accounts.js';
 import { answerIfUnclaimed, unclaimedAnswer } from '../kit/transport/routes.js';
 import { ApiError } from '../protocol/errors.js';
+import type { ServerDependencies } from './dependencies.js';
 import { answerErrors } from './errors.js';
 import { findTaker } from './forwarding.js';
 import { proxyRequest, proxyUpgrade, type Upgrade } from './proxying.js';
-import type { Services } from './services.js';
 
 const routers = new WeakMap<Account, Router>();
 
@@ -33,9 +33,9 @@ export function takesRequest(account: Account, request: Request, response: Respo
 }
 
 /** Adds the routes of the accounts that `choose` picks, and the answers to what nothing takes or what fails. */
-export function endWithAccounts(app: Express, services: Services, choose: () => Account[]): Express {
+export function endWithAccounts(app: Express, dependencies: ServerDependencies, choose: () => Account[]): Express {
   app.use(async (request, response) => {
-    const isTaken = await findTaker(services, () => choose().filter(({ connection }) => connection.client.routes), {
+    const isTaken = await findTaker(dependencies, () => choose().filter(({ connection }) => connection.client.routes), {
       here: (account) => takesRequest(account, request, response),
       there: (route) => proxyRequest(route, request, response, (answer) => answerIfUnclaimed(response, answer)),
     });
@@ -44,14 +44,18 @@ export function endWithAccounts(app: Express, services: Services, choose: () => 
     if (!answer) throw new ApiError('not_found', 'there is nothing at this path');
     answer();
   });
-  return app.use(answerErrors(services.log));
+  return app.use(answerErrors(dependencies.log));
 }
 
 /** Whether one of the accounts has taken the WebSocket, or the refusal of one has been sent. */
-export async function offerUpgrade(services: Services, choose: () => Account[], upgrade: Upgrade): Promise<boolean> {
+export async function offerUpgrade(
+  dependencies: ServerDependencies,
+  choose: () => Account[],
+  upgrade: Upgrade,
+): Promise<boolean> {
   const { request, socket, head } = upgrade;
   let refuse: (() => void) | undefined;
-  const isTaken = await findTaker(services, () => choose().filter(({ connection }) => connection.client.upgrade), {
+  const isTaken = await findTaker(dependencies, () => choose().filter(({ connection }) => connection.client.upgrade), {
     async here({ connection }) {
       const outcome = connection.client.upgrade?.(request, socket, head);
       if (outcome && outcome !== true) refuse = () => refuseUpgrade(socket, outcome);

@@ -9,7 +9,7 @@ import { readBody } from '../protocol/params.js';
 import type { Health } from '../relay/api/health.js';
 import { RoomTitles } from '../relay/api/room-titles.js';
 import { excerptOf, Traces } from '../relay/api/traces.js';
-import type { Services } from './services.js';
+import type { ServerDependencies } from './dependencies.js';
 
 const PAGE_FOLDER = fileURLToPath(new URL('../console', import.meta.url));
 const POLICY = [
@@ -23,9 +23,9 @@ const OverviewQuery = z.object({ span: z.enum(['10m', '1h', '24h']).default('1h'
 const SearchQuery = z.object({ q: z.string().trim().max(500).default(''), next: z.string().optional() });
 
 /** The console's page, which holds no data and needs no token, and what it asks, which does. */
-export function consoleRoutes(services: Services, health: Health): Router {
-  const { access, accounts, deadLetters, outbox } = services;
-  const traces = new Traces(services, health);
+export function consoleRoutes(dependencies: ServerDependencies, health: Health): Router {
+  const { access, accounts, deadLetters, outbox } = dependencies;
+  const traces = new Traces(dependencies, health);
   const titles = new RoomTitles(accounts);
   const answer =
     (read: (caller: Caller, request: Request) => Promise<object>): RequestHandler =>

@@ -6,9 +6,9 @@ import { pause } from '../base/time.js';
 import { ApiError } from '../protocol/errors.js';
 import { CloseCode } from '../protocol/signals.js';
 import { offerUpgrade, onOwnServer, refuseUpgrade } from './account-routes.js';
+import type { ServerDependencies } from './dependencies.js';
 import { requireThisMachine } from './guards.js';
 import { upgradeForNode } from './node-routes.js';
-import type { Services } from './services.js';
 import { type Deadlines, Subscriber } from './subscriber.js';
 
 const LARGEST_FRAME = 64 * 1024;
@@ -24,19 +24,19 @@ export class EventStream {
   private readonly subscribers = new WeakMap<WebSocket, Subscriber>();
 
   constructor(
-    private readonly services: Services,
+    private readonly dependencies: ServerDependencies,
     private readonly deadlines: Deadlines,
   ) {}
 
   async upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
-    const { services } = this;
-    const { access, accounts, cluster } = services;
+    const { dependencies } = this;
+    const { access, accounts, cluster } = dependencies;
     const upgrade = { request, socket, head };
     try {
-      if (cluster && upgradeForNode(services, cluster, upgrade)) return;
+      if (cluster && upgradeForNode(dependencies, cluster, upgrade)) return;
       if (!access.hasTokens) requireThisMachine(request);
       if (!/^\/v1\/events\/?(\?|$)/.test(request.url ?? '')) {
-        if (await offerUpgrade(services, () => onOwnServer(accounts), upgrade)) return;
+        if (await offerUpgrade(dependencies, () => onOwnServer(accounts), upgrade)) return;
         throw new ApiError('not_found', 'the event stream is at /v1/events');
       }
       access.admitStranger(request);
@@ -45,7 +45,7 @@ export class EventStream {
       if (this.server.clients.size >= MOST_CLIENTS)
         throw new ApiError('rate_limited', `more than ${MOST_CLIENTS} connections`);
       this.server.handleUpgrade(request, socket, head, (client) =>
-        this.subscribers.set(client, new Subscriber(client, this.services, this.deadlines)),
+        this.subscribers.set(client, new Subscriber(client, this.dependencies, this.deadlines)),
       );
     } catch (error) {
       refuseUpgrade(socket, error);

@@ -7,8 +7,8 @@ import { bearerToken } from '../kit/transport/routes.js';
 import { isInternal, type Media } from '../media/media.js';
 import { ApiError } from '../protocol/errors.js';
 import type { Access } from './access.js';
+import type { ServerDependencies } from './dependencies.js';
 import { requireVerb } from './guards.js';
-import type { Services } from './services.js';
 
 export const RUNS_NOTHING = { 'content-security-policy': "sandbox; default-src 'none'; media-src 'self'" };
 
@@ -62,7 +62,7 @@ function openProxied(url: string, request: Request, media: Media, access: Access
 }
 
 /** Serves files to those who have their address: Satori's proxy, and the signed links that other platforms get. */
-export function fileRoutes({ media, shared, access }: Services): Router {
+export function fileRoutes({ media, shared, access }: ServerDependencies): Router {
   return Router()
     .get('/shared/:message/:signature{/:name}', async ({ params }, response) => {
       const found = await shared.find(params.message, params.signature);

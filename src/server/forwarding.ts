@@ -5,8 +5,8 @@ import type { Cluster } from '../cluster/cluster.js';
 import { PASS, type Route, VERDICT } from '../cluster/peers.js';
 import { ApiError } from '../protocol/errors.js';
 import { NotOwner } from '../store/tenure.js';
+import type { ServerDependencies } from './dependencies.js';
 import { isRepeatable, type Passage, proxyRequest } from './proxying.js';
-import type { Services } from './services.js';
 
 /** Longer than it takes for a frozen node's accounts to move. */
 const LONGEST_WAIT_MS = 12_000;
@@ -25,7 +25,7 @@ function patience(cluster: Cluster) {
 
 /** Has the node that owns the account answer the request. `answer` throws `NotOwner` if it has done nothing. */
 export async function atOwner(
-  { accounts, cluster }: Services,
+  { accounts, cluster }: ServerDependencies,
   named: Account,
   request: Request,
   response: Response,
@@ -60,7 +60,7 @@ interface Offer {
 
 /** Offers a request to each account until one takes it. Only an account's own routes know what is theirs. */
 export async function findTaker(
-  { accounts, cluster }: Services,
+  { accounts, cluster }: ServerDependencies,
   choose: () => Account[],
   offer: Offer,
 ): Promise<boolean> {

@@ -10,11 +10,11 @@ import { isMethodName } from '../protocol/methods.js';
 import { requireOnline } from '../relay/api/calls.js';
 import { accountOf, loginNamedBy } from './access.js';
 import { readJsonBody, readRawBody } from './bodies.js';
+import type { ServerDependencies } from './dependencies.js';
 import { RUNS_NOTHING, sendFile } from './files.js';
 import { atOwner } from './forwarding.js';
 import { requireVerb } from './guards.js';
 import { preferencesOf, sendAnswer } from './satori.js';
-import type { Services } from './services.js';
 
 const PASSED_IN = ['content-type', 'accept', 'satori-pagination', 'x-audit-log-reason'];
 const PASSED_OUT = ['content-type', 'content-disposition', 'retry-after'];
@@ -51,7 +51,7 @@ class InternalCall {
   }
 
   /** The npm client's `bot.internal.NAME(…)`, whose arguments come as a JSON array. */
-  async callByName(name: string, { calls }: Services): Promise<void> {
+  async callByName(name: string, { calls }: ServerDependencies): Promise<void> {
     const { request, response, account, caller } = this;
     requireVerb(request, response, 'POST');
     if (!isMethodName(name) && name !== 'request') {
@@ -111,8 +111,8 @@ class InternalCall {
 }
 
 /** Both forms: `/{platform}/{user id}/{path}` if that is a login, and otherwise `/{path}` with login headers. */
-export function internalRoutes(services: Services): RequestHandler {
-  const { access, accounts, media } = services;
+export function internalRoutes(dependencies: ServerDependencies): RequestHandler {
+  const { access, accounts, media } = dependencies;
   return async (request, response) => {
     const whole = request.url.slice(1);
     const [, platform = '', userId = '', path = ''] = /^([^/?]+)\/([^/?]+)\/(.+)$/.exec(whole) ?? [];
@@ -130,10 +130,10 @@ export function internalRoutes(services: Services): RequestHandler {
       throw new ApiError('not_found', 'no login has this platform and user id');
     if (whole === '') throw new ApiError('bad_request', "the platform's path is missing");
     const named = isLogin ? accounts.withLogin(...login, caller) : accountOf(request, accounts, caller);
-    return atOwner(services, named, request, response, async (account) => {
+    return atOwner(dependencies, named, request, response, async (account) => {
       const call = new InternalCall(request, response, account, caller);
       if (!isLogin) return call.forward(whole);
-      if (path.startsWith('_api/')) return call.callByName(decoded(path.slice('_api/'.length)), services);
+      if (path.startsWith('_api/')) return call.callByName(decoded(path.slice('_api/'.length)), dependencies);
       if (path.startsWith('_tmp/')) {
         requireVerb(request, response, 'GET');
         throw new ApiError('not_found', 'there is no such file');

@@ -8,8 +8,8 @@ import { unclaimedAnswer } from '../kit/transport/routes.js';
 import { ApiError } from '../protocol/errors.js';
 import { NotOwner } from '../store/tenure.js';
 import { refuseUpgrade, takesRequest } from './account-routes.js';
+import type { ServerDependencies } from './dependencies.js';
 import type { Upgrade } from './proxying.js';
-import type { Services } from './services.js';
 
 const passIn = ({ headers }: IncomingMessage) => (PASS in headers ? String(headers[PASS]) : undefined);
 const NOT_FOR_THIS_NODE = 'the request is not meant for this node';
@@ -34,7 +34,7 @@ async function sendAsItIs(account: Account, path: string, response: Response): P
 }
 
 /** Answers what another node passes on or asks. That node has applied the guards of the port that was called. */
-export function nodeRoutes({ accounts }: Services, cluster: Cluster): RequestHandler {
+export function nodeRoutes({ accounts }: ServerDependencies, cluster: Cluster): RequestHandler {
   return async (request, response, next) => {
     const given = passIn(request);
     if (given === undefined) return next();
@@ -62,7 +62,11 @@ export function nodeRoutes({ accounts }: Services, cluster: Cluster): RequestHan
 }
 
 /** Deals with a WebSocket that another node passes on. False if it is none. */
-export function upgradeForNode({ accounts }: Services, cluster: Cluster, { request, socket, head }: Upgrade): boolean {
+export function upgradeForNode(
+  { accounts }: ServerDependencies,
+  cluster: Cluster,
+  { request, socket, head }: Upgrade,
+): boolean {
   const given = passIn(request);
   if (given === undefined) return false;
   const pass = cluster.readPass(given);

@@ -5,21 +5,21 @@ import { isQueued } from '../relay/api/calls.js';
 import { Health } from '../relay/api/health.js';
 import { endWithAccounts, onOwnServer } from './account-routes.js';
 import { consoleRoutes } from './console.js';
+import type { ServerDependencies } from './dependencies.js';
 import { fileRoutes } from './files.js';
 import { requireThisMachine, requireVerb } from './guards.js';
 import { internalRoutes } from './internal.js';
 import { nodeRoutes } from './node-routes.js';
 import { satoriRoutes } from './satori.js';
-import type { Services } from './services.js';
 
-export function createRoutes(services: Services): Express {
-  const { version, access, store, accounts } = services;
+export function createRoutes(dependencies: ServerDependencies): Express {
+  const { version, access, store, accounts } = dependencies;
   const app = express().disable('x-powered-by').disable('etag');
   app.use((_request, response, next) => {
     response.setHeader('x-content-type-options', 'nosniff');
     next();
   });
-  if (services.cluster) app.use(nodeRoutes(services, services.cluster));
+  if (dependencies.cluster) app.use(nodeRoutes(dependencies, dependencies.cluster));
   app.use((request, _response, next) => {
     if (!access.hasTokens) requireThisMachine(request);
     next();
@@ -29,18 +29,18 @@ export function createRoutes(services: Services): Express {
     description ??= describeApi(version, isQueued);
     response.json(description);
   });
-  app.use(fileRoutes(services));
-  app.use('/v1/internal', internalRoutes(services));
-  app.use('/v1', satoriRoutes(services));
+  app.use(fileRoutes(dependencies));
+  app.use('/v1/internal', internalRoutes(dependencies));
+  app.use('/v1', satoriRoutes(dependencies));
 
-  const health = new Health(services);
-  app.use('/console', consoleRoutes(services, health));
+  const health = new Health(dependencies);
+  app.use('/console', consoleRoutes(dependencies, health));
   app.all('/metrics', async (request, response) => {
     const caller = access.admit(request);
     requireVerb(request, response, 'GET');
     // Most installations are never scraped, and need not load prom-client.
     const { metricsOf } = await import('./metrics.js');
-    const registry = metricsOf(await health.status(caller), services.outbox.meter.totals(caller));
+    const registry = metricsOf(await health.status(caller), dependencies.outbox.meter.totals(caller));
     response.type(registry.contentType).send(await registry.metrics());
   });
 
@@ -54,5 +54,5 @@ export function createRoutes(services: Services): Express {
     response.json({ status: 'ok' });
   });
 
-  return endWithAccounts(app, services, () => onOwnServer(accounts));
+  return endWithAccounts(app, dependencies, () => onOwnServer(accounts));
 }

@@ -9,9 +9,9 @@ import { type Answer, requireWriter } from '../relay/api/calls.js';
 import type { Preferences } from '../relay/api/submissions.js';
 import { accountOf } from './access.js';
 import { readJsonBody } from './bodies.js';
+import type { ServerDependencies } from './dependencies.js';
 import { atOwner } from './forwarding.js';
 import { requireVerb } from './guards.js';
-import type { Services } from './services.js';
 import { receiveUploads } from './uploads.js';
 
 const LONGEST_KEY = 255;
@@ -30,13 +30,13 @@ export function sendAnswer(response: Response, answer: Answer): void {
   response.json(answer.body);
 }
 
-export function metaFor(scope: Scope, { accounts, media }: Services): Meta {
+export function metaFor(scope: Scope, { accounts, media }: ServerDependencies): Meta {
   return { logins: accounts.logins(scope), proxy_urls: media.proxied };
 }
 
 /** Satori's methods, and those that concern no login. */
-export function satoriRoutes(services: Services): Router {
-  const { access, accounts, bridgeDirectory, calls, deadLetters, media, webhooks } = services;
+export function satoriRoutes(dependencies: ServerDependencies): Router {
+  const { access, accounts, bridgeDirectory, calls, deadLetters, media, webhooks } = dependencies;
   return Router().all('/*name', async (request, response) => {
     const caller = access.admit(request);
     const name = request.path.slice(1).replace(/\/$/, '');
@@ -47,7 +47,7 @@ export function satoriRoutes(services: Services): Router {
     switch (name) {
       case 'meta':
         await readPost();
-        return response.json(metaFor(caller, services));
+        return response.json(metaFor(caller, dependencies));
       case 'bridge.list':
         await readPost();
         return response.json(bridgeDirectory.listBridges(caller));
@@ -79,7 +79,7 @@ export function satoriRoutes(services: Services): Router {
     }
     if (!isMethodName(name)) throw new ApiError('unknown_method', `there is no method "${name.slice(0, 100)}"`);
     const body = await readPost();
-    return atOwner(services, accountOf(request, accounts, caller), request, response, async (account) =>
+    return atOwner(dependencies, accountOf(request, accounts, caller), request, response, async (account) =>
       sendAnswer(response, await calls.call({ account, caller, preferences: preferencesOf(request) }, name, body)),
     );
   });

@@ -8,8 +8,8 @@ import { parseJson } from '../protocol/json.js';
 import type { Greeting } from '../protocol/origin.js';
 import { readBody } from '../protocol/params.js';
 import { CloseCode, Frame, Opcode } from '../protocol/signals.js';
+import type { ServerDependencies } from './dependencies.js';
 import { metaFor } from './satori.js';
-import type { Services } from './services.js';
 
 export interface Deadlines {
   identifyMs: number;
@@ -40,7 +40,7 @@ export class Subscriber {
 
   constructor(
     private readonly socket: WebSocket,
-    private readonly services: Services,
+    private readonly dependencies: ServerDependencies,
     private readonly deadlines: Deadlines,
   ) {
     this.deadline = this.closeAfter(deadlines.identifyMs, CloseCode.noIdentify, 'IDENTIFY');
@@ -53,7 +53,7 @@ export class Subscriber {
   /** After a reload: ends the stream of a token that is gone or sees other accounts, and tells of new `proxy_urls`. */
   review(): void {
     if (!this.caller || this.closed.signal.aborted) return;
-    const { access, media } = this.services;
+    const { access, media } = this.dependencies;
     const holder = access.holderOf(this.token);
     if (!holder) {
       this.close(CloseCode.badToken, 'the token is no longer valid');
@@ -97,7 +97,7 @@ export class Subscriber {
 
   private identify({ token, sn, sequence }: z.infer<typeof Identify>): void {
     this.token = token;
-    this.caller = this.services.access.holderOf(token);
+    this.caller = this.dependencies.access.holderOf(token);
     if (!this.caller) {
       this.close(CloseCode.badToken, 'the token is missing or wrong');
       return;
@@ -108,10 +108,10 @@ export class Subscriber {
   }
 
   private async feed(caller: Caller, lastSeen: number | undefined): Promise<void> {
-    const { journal, relay } = this.services;
+    const { journal, relay } = this.dependencies;
     const { signal } = this.closed;
     const newest = await journal.newest();
-    const meta = metaFor(caller, this.services);
+    const meta = metaFor(caller, this.dependencies);
     this.proxied = meta.proxy_urls;
     // A number from the future is of another database. satori-python writes -1 for none.
     let cursor = lastSeen === undefined || lastSeen < 0 ? newest : Math.min(lastSeen, newest);

@@ -9,7 +9,7 @@ import type { BridgeDirectory } from './bridges.js';
 /** A lane that is only slow is a problem from here on. */
 const BEHIND_MINUTES = 5;
 
-interface Sources {
+interface HealthDependencies {
   version: string;
   accounts: Accounts;
   bridgeDirectory: BridgeDirectory;
@@ -21,10 +21,10 @@ interface Sources {
 export class Health {
   private readonly startedAt = Date.now();
 
-  constructor(private readonly sources: Sources) {}
+  constructor(private readonly dependencies: HealthDependencies) {}
 
   async status(scope: Scope): Promise<Status> {
-    const { version, accounts, bridgeDirectory, outbox, cluster } = this.sources;
+    const { version, accounts, bridgeDirectory, outbox, cluster } = this.dependencies;
     const lanes = (await outbox.meter.readBacklog()).filter(({ account }) => covers(scope, account));
     const sizes = new Map(lanes.map((lane) => [roomName(lane), lane]));
     const unlisted = new Map(sizes);
@@ -72,7 +72,7 @@ export class Health {
 
   /** What keeps deliveries from the room, if anything does. */
   obstacleTo(room: Room): string | undefined {
-    const { accounts, outbox, cluster } = this.sources;
+    const { accounts, outbox, cluster } = this.dependencies;
     const account = accounts.get(room.account);
     if (!account && room.account !== WEBHOOKS) return `the account ${room.account} is no longer in the config`;
     return account?.obstacleTo(room.channel) ?? outbox.failureAt(room) ?? cluster?.troubleAt(room);

@@ -32,7 +32,7 @@ export function excerptOf(content: string): string {
 
 const isPosting = ({ action, startedAt }: Leg) => action === 'create' && startedAt !== undefined;
 
-interface Sources {
+interface TraceDependencies {
   store: Store;
   bridgeDirectory: BridgeDirectory;
   outbox: Outbox;
@@ -41,7 +41,7 @@ interface Sources {
 /** Follows messages to their copies, as far as a token reaches. */
 export class Traces {
   constructor(
-    private readonly sources: Sources,
+    private readonly dependencies: TraceDependencies,
     private readonly health: Health,
   ) {}
 
@@ -64,7 +64,7 @@ export class Traces {
       covers(scope, message.account) &&
       [message.author.name, roomName(message), excerptOf(message.content)].join('\n').toLowerCase().includes(wanted);
     for (let batch = 0; batch < BATCHES[query ? 'search' : 'list']; batch++) {
-      const messages = await this.sources.store.read.messages.upTo(upTo, BATCH);
+      const messages = await this.dependencies.store.read.messages.upTo(upTo, BATCH);
       for (const message of messages) {
         if (data.length === PAGE) return { data, next: String(message.id) };
         const trace = !query || matches(message) ? await this.of(scope, message) : undefined;
@@ -78,14 +78,14 @@ export class Traces {
   }
 
   private async withOwnId(text: string): Promise<StoredMessage | undefined> {
-    const { messages, deliveries } = this.sources.store.read;
+    const { messages, deliveries } = this.dependencies.store.read;
     const id = parseSnowflake(text);
     return id === undefined ? undefined : messages.get((await deliveries.messageOf(id)) ?? id);
   }
 
   /** A platform's id is unique only in its room, so several messages can have it. */
   private async withAnyId(scope: Scope, id: string): Promise<Trace[]> {
-    const { store, bridgeDirectory } = this.sources;
+    const { store, bridgeDirectory } = this.dependencies;
     const messages = [await this.withOwnId(id)];
     for (const { account, channel_id: channel } of bridgeDirectory
       .listBridges(scope)
@@ -109,7 +109,7 @@ export class Traces {
       return copy;
     };
     for (const { room, leg } of await this.legsOf(message.id)) copyIn(room).legs.push(leg);
-    const parts = await this.sources.store.read.parts.everywhere(message.id);
+    const parts = await this.dependencies.store.read.parts.everywhere(message.id);
     const posted = parts.filter((part) => part.voice !== undefined && !isCompanion(part));
     // A copy in a thread went through the lane of the room that the thread is in, and left no part there.
     const hubs = [...copies.values()].filter(
@@ -135,7 +135,7 @@ export class Traces {
 
   /** In the order in which they were queued. */
   private async legsOf(messageId: bigint): Promise<{ room: Room; leg: Leg }[]> {
-    const { store, outbox } = this.sources;
+    const { store, outbox } = this.dependencies;
     const pending = (await store.read.deliveries.of(messageId)).map((delivery) => {
       const isWaiting = delivery.deadAt === undefined;
       return {

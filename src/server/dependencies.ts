@@ -13,7 +13,7 @@ import type { Store } from '../store/store.js';
 import type { Access } from './access.js';
 
 /** What the routes and the event stream draw on. */
-export interface Services {
+export interface ServerDependencies {
   /** Names this installation among Roomspans. */
   relay: string;
   version: string;
