@@ -244,6 +244,8 @@ export const MIGRATIONS: readonly Migration[] = [
         id INTEGER PRIMARY KEY,
         account TEXT NOT NULL,
         channel TEXT NOT NULL,
+        type TEXT NOT NULL,
+        platform_id TEXT,
         event TEXT NOT NULL
       ) STRICT;
       CREATE INDEX parked_in_room ON parked_events (account, channel, id);`,
