@@ -111,6 +111,32 @@ program
   .option(...configOption)
   .action(async (options: { to: string }) => (await import('./migrate.js')).migrate(options));
 
+const queue = program.command('queue').description('show what waits for each room, skip the first of it, or purge it');
+const roomArgument = 'account/channel, as the list or the config names it';
+
+queue
+  .command('list', { isDefault: true })
+  .description('list the rooms for which something waits, and why; with a room, list its deliveries')
+  .argument('[room]', roomArgument)
+  .option(...configOption)
+  .option('--next <id>', 'the deliveries after this one')
+  .option('--json', 'print what queue.list answers')
+  .action(async (room: string | undefined, options: object) => (await import('./queue.js')).listQueue(room, options));
+
+queue
+  .command('skip')
+  .description("make the room's first waiting delivery a dead letter")
+  .argument('<room>', roomArgument)
+  .option(...configOption)
+  .action(async (room: string, options: object) => (await import('./queue.js')).skipFirst(room, options));
+
+queue
+  .command('purge')
+  .description('drop all that waits for the room, except deletions')
+  .argument('<room>', roomArgument)
+  .option(...configOption)
+  .action(async (room: string, options: object) => (await import('./queue.js')).purgeLane(room, options));
+
 const deadLetters = program.command('dead-letters').description('list, retry or drop what a platform has refused');
 
 deadLetters

@@ -3,21 +3,16 @@ import { singleLine } from '../markup/text.js';
 import { type Queue, roomsIn, Status } from '../protocol/status.js';
 import { counted } from './check.js';
 import { DEFAULT_CONFIG } from './files.js';
+import { columns, since } from './format.js';
 import { RelayApi } from './relay-api.js';
 import { relayAddress } from './whereabouts.js';
 
 const NEEDS_ATTENTION = 2;
 
-async function ask(config: Config): Promise<Status> {
+export async function askStatus(config: Config): Promise<Status> {
   const { server } = config;
   const { token } = server.tokens.find(({ accounts }) => !accounts) ?? server.tokens[0] ?? {};
   return new RelayApi(await relayAddress(config), token).ask('/console/api/status', Status);
-}
-
-function since(time: number): string {
-  const seconds = Math.max(0, Math.round((Date.now() - time) / 1000));
-  if (seconds < 120) return `${seconds} s`;
-  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
 }
 
 function notesOn({ waiting, oldest_waiting_at: oldest, dead_letters }: Queue, problem?: string): string {
@@ -30,10 +25,7 @@ function notesOn({ waiting, oldest_waiting_at: oldest, dead_letters }: Queue, pr
 }
 
 function table(heading: string, rows: string[][]): string[] {
-  const cells = rows.map((row) => row.map(singleLine));
-  const widths = cells[0]?.map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)));
-  const line = (row: string[]) => `  ${row.map((cell, column) => cell.padEnd(widths?.[column] ?? 0)).join('  ')}`;
-  return widths ? ['', heading, ...cells.map((row) => line(row).trimEnd())] : [];
+  return rows.length > 0 ? ['', heading, ...columns(rows).map((line) => `  ${line}`)] : [];
 }
 
 /** Every account, but only the rooms of which there is something to say. */
@@ -69,7 +61,7 @@ function describe(status: Status): string {
 }
 
 export async function showStatus({ config = DEFAULT_CONFIG, json }: { config?: string; json?: boolean }) {
-  const status = await ask(await loadConfig(config));
+  const status = await askStatus(await loadConfig(config));
   console.log(json ? JSON.stringify(status, null, 2) : describe(status));
   if (!status.ok) process.exitCode = NEEDS_ATTENTION;
 }

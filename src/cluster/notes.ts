@@ -1,5 +1,6 @@
 import type { Journal } from '../events/journal.js';
 import type { Outbox } from '../outbox/outbox.js';
+import { outcomeOfRemoval } from '../relay/api/queue.js';
 import type { TypingSigns } from '../relay/inbound/typing.js';
 import type { Note } from '../store/notes.js';
 
@@ -23,6 +24,9 @@ export function passOn(note: Note, { outbox, journal, typing }: NoteRecipients):
       break;
     case 'skipped':
       outbox.outcomes.tellWatchers(BigInt(note.delivery), { messages: [] });
+      break;
+    case 'removed':
+      outbox.outcomes.tellWatchers(BigInt(note.delivery), outcomeOfRemoval(note.isDeadLetter));
       break;
     case 'events':
       journal.wakeAudiences();

@@ -24,7 +24,7 @@ function row(overview: Overview, { id, account, channel_id, action, content, cau
       'div',
       { class: 'actions' },
       ...(overview.readOnly ? [] : buttons(id)),
-      action !== 'notify' && html('a', { href: `#/messages/${id}` }, 'Trace'),
+      !['notify', 'expired'].includes(action) && html('a', { href: `#/messages/${id}` }, 'Trace'),
     ),
   );
 }

@@ -1,14 +1,16 @@
 import type { LetterPage, Overview, Page, Trace } from '../protocol/console.js';
+import type { QueuePage } from '../protocol/queue.js';
 import { read, SignedOut, token } from './api.js';
 import { actOn, drawLetters } from './dead-letters.js';
 import { byId, draw, field, html } from './dom.js';
 import { badge, figure } from './format.js';
 import { drawMessages } from './messages.js';
 import { drawOverview } from './overview.js';
+import { actOnLane, drawQueue } from './queue.js';
 import { drawTrace } from './trace.js';
 
 const REFRESH_MS = 2000;
-const TABS = { overview: 'Overview', messages: 'Messages', 'dead-letters': 'Dead letters' };
+const TABS = { overview: 'Overview', messages: 'Messages', queue: 'Queue', 'dead-letters': 'Dead letters' };
 
 /** Only the latest refresh may draw. */
 let turn = 0;
@@ -20,8 +22,8 @@ let pointedAt = 0;
 
 function route() {
   const [path = '', search] = location.hash.split('?');
-  const [, name, id] = path.split('/');
-  const tab = name === 'messages' || name === 'dead-letters' ? name : 'overview';
+  const [, name = '', id] = path.split('/');
+  const tab = Object.hasOwn(TABS, name) ? name : 'overview';
   return { tab, id: tab === 'messages' ? id : undefined, query: new URLSearchParams(search) };
 }
 
@@ -35,6 +37,7 @@ function drawFrame({ status, hasToken, readOnly, isLimited }: Overview, tab: str
       'a',
       { class: 'tab', href: `#/${name}`, 'aria-current': name === tab && 'page' },
       text,
+      name === 'queue' && status.waiting > 0 && badge('busy', figure(status.waiting)),
       name === 'dead-letters' && status.dead_letters > 0 && badge('bad', figure(status.dead_letters)),
     ),
   );
@@ -61,6 +64,10 @@ async function load(overview: Overview): Promise<[view: string, paint: () => voi
     return [tab, () => drawMessages(overview, page, text)];
   }
   if (tab === 'overview') return [tab, () => drawOverview(overview)];
+  if (tab === 'queue') {
+    const lanes = await read<QueuePage>(`queue?${query}`);
+    return [tab, () => drawQueue(overview, lanes, query.get('room'))];
+  }
   const page = overview.status.dead_letters > 0 ? await read<LetterPage>(`dead-letters?${query}`) : { data: [] };
   return [tab, () => drawLetters(overview, page)];
 }
@@ -69,7 +76,7 @@ function arriveAt(view: string): void {
   const isFirst = shownAt === undefined;
   shownAt = location.hash;
   field('query').value = route().query.get('q') ?? '';
-  draw(byId('notice'));
+  for (const notice of ['notice', 'queue-notice']) draw(byId(notice));
   show(view);
   scrollTo(0, 0);
   const isSearching = view === 'messages' && byId('search').contains(document.activeElement);
@@ -130,6 +137,7 @@ byId('sign-out').addEventListener('click', () => {
   token.forget();
   location.reload();
 });
+byId('lane-list').addEventListener('click', ({ target }) => actOnLane(target).then(refresh));
 byId('letter-list').addEventListener('click', ({ target }) => actOn(target).then(refresh));
 byId('message-list').addEventListener('pointermove', () => {
   pointedAt = Date.now();

@@ -16,6 +16,7 @@ const ACTIONS: Record<string, string> = {
   delete: 'Deletion',
   react: 'Reaction',
   pin: 'Pin',
+  expired: 'Line about messages that were too old',
   notify: 'Event',
 };
 

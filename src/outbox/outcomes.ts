@@ -5,7 +5,7 @@ import type { Transaction } from '../store/store.js';
 const Outcome = z.union([
   z.object({ messages: z.array(Message) }),
   z.object({
-    code: z.enum(['bad_request', 'forbidden', 'not_found', 'too_large', 'unavailable', 'internal']),
+    code: z.enum(['bad_request', 'forbidden', 'not_found', 'too_large', 'unavailable', 'outcome_unknown', 'internal']),
     message: z.string(),
   }),
 ]);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { Counted, DeadLetterChoice, DeadLetterPage, DeadLetterQuery } from './dead-letters.js';
 import { isStandard, METHOD_NAMES, METHODS, type MethodName } from './methods.js';
+import { QueueChange, QueueChoice, QueuePage, QueueQuery } from './queue.js';
 import { Login } from './resources.js';
 import { EventBody, Meta, Webhook } from './signals.js';
 
@@ -81,6 +82,13 @@ export function describeApi(version: string, isQueued: (name: MethodName) => boo
     meta('meta', 'Lists the logins and the addresses that are proxied.', Nothing, Meta),
     meta('meta/webhook.create', 'Has events posted to an address.', Webhook, Nothing),
     meta('meta/webhook.delete', 'Stops posting events to an address.', Webhook.pick({ url: true }), Nothing),
+    meta('queue.list', 'Lists the rooms for which something waits, or what waits for one.', QueueQuery, QueuePage),
+    meta(
+      'queue.drop',
+      'Skips the first delivery that waits for a room, or purges its queue.',
+      QueueChoice,
+      QueueChange,
+    ),
     meta('dead_letter.list', 'Lists the deliveries that a platform refused.', DeadLetterQuery, DeadLetterPage),
     meta('dead_letter.retry', 'Queues dead letters again.', DeadLetterChoice, Counted),
     meta('dead_letter.drop', 'Deletes dead letters.', DeadLetterChoice, Counted),

@@ -6,7 +6,9 @@ import type { Caller } from '../config/server.js';
 import type { LetterPage, Overview } from '../protocol/console.js';
 import { DeadLetterQuery } from '../protocol/dead-letters.js';
 import { readBody } from '../protocol/params.js';
+import { type QueuePage, QueueQuery } from '../protocol/queue.js';
 import type { Health } from '../relay/api/health.js';
+import type { Queue } from '../relay/api/queue.js';
 import { RoomTitles } from '../relay/api/room-titles.js';
 import { excerptOf, Traces } from '../relay/api/traces.js';
 import type { ServerDependencies } from './dependencies.js';
@@ -23,7 +25,7 @@ const OverviewQuery = z.object({ span: z.enum(['10m', '1h', '24h']).default('1h'
 const SearchQuery = z.object({ q: z.string().trim().max(500).default(''), next: z.string().optional() });
 
 /** The console's page, which holds no data and needs no token, and what it asks, which does. */
-export function consoleRoutes(dependencies: ServerDependencies, health: Health): Router {
+export function consoleRoutes(dependencies: ServerDependencies, health: Health, queue: Queue): Router {
   const { access, accounts, deadLetters, outbox } = dependencies;
   const traces = new Traces(dependencies, health);
   const titles = new RoomTitles(accounts);
@@ -61,6 +63,11 @@ export function consoleRoutes(dependencies: ServerDependencies, health: Health):
     const data = page.data.map((letter) => ({ ...letter, content: letter.content && excerptOf(letter.content) }));
     return { data, next: page.next };
   };
+  const lanes = async (caller: Caller, { query }: Request): Promise<QueuePage> => {
+    const page = await queue.list(caller, readBody(QueueQuery, query));
+    const deliveries = page.deliveries?.map((one) => ({ ...one, content: one.content && excerptOf(one.content) }));
+    return { ...page, deliveries };
+  };
   const status = (caller: Caller) => health.status(caller);
   const trace = (caller: Caller, { params }: Request) => traces.get(caller, String(params.id));
 
@@ -73,6 +80,7 @@ export function consoleRoutes(dependencies: ServerDependencies, health: Health):
     .get('/api/overview', answer(overview))
     .get('/api/messages', answer(search))
     .get('/api/messages/:id', answer(trace))
+    .get('/api/queue', answer(lanes))
     .get('/api/dead-letters', answer(letters))
     .get('/', (request, response, next) => {
       // The page's addresses are relative, so that it also works under a proxy's path.

@@ -3,6 +3,7 @@ import { ApiError } from '../protocol/errors.js';
 import { describeApi } from '../protocol/openapi.js';
 import { isQueued } from '../relay/api/calls.js';
 import { Health } from '../relay/api/health.js';
+import { Queue } from '../relay/api/queue.js';
 import { endWithAccounts, onOwnServer } from './account-routes.js';
 import { consoleRoutes } from './console.js';
 import type { ServerDependencies } from './dependencies.js';
@@ -13,7 +14,14 @@ import { nodeRoutes } from './node-routes.js';
 import { satoriRoutes } from './satori.js';
 
 export function createRoutes(dependencies: ServerDependencies): Express {
-  const { version, access, store, accounts } = dependencies;
+  const { version, access, store, accounts, outbox } = dependencies;
+  const health = new Health(dependencies);
+  const queue = new Queue({
+    store,
+    outbox,
+    configuredAccounts: () => accounts.all.map(({ config }) => config),
+    obstacleTo: (room) => health.obstacleTo(room),
+  });
   const app = express().disable('x-powered-by').disable('etag');
   app.use((_request, response, next) => {
     response.setHeader('x-content-type-options', 'nosniff');
@@ -31,16 +39,15 @@ export function createRoutes(dependencies: ServerDependencies): Express {
   });
   app.use(fileRoutes(dependencies));
   app.use('/v1/internal', internalRoutes(dependencies));
-  app.use('/v1', satoriRoutes(dependencies));
+  app.use('/v1', satoriRoutes(dependencies, queue));
 
-  const health = new Health(dependencies);
-  app.use('/console', consoleRoutes(dependencies, health));
+  app.use('/console', consoleRoutes(dependencies, health, queue));
   app.all('/metrics', async (request, response) => {
     const caller = access.admit(request);
     requireVerb(request, response, 'GET');
     // Most installations are never scraped, and need not load prom-client.
     const { metricsOf } = await import('./metrics.js');
-    const registry = metricsOf(await health.status(caller), dependencies.outbox.meter.totals(caller));
+    const registry = metricsOf(await health.status(caller), outbox.meter.totals(caller));
     response.type(registry.contentType).send(await registry.metrics());
   });
 

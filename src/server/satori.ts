@@ -4,8 +4,10 @@ import { DeadLetterChoice, DeadLetterQuery } from '../protocol/dead-letters.js';
 import { ApiError } from '../protocol/errors.js';
 import { isMethodName } from '../protocol/methods.js';
 import { readBody } from '../protocol/params.js';
+import { QueueChoice, QueueQuery } from '../protocol/queue.js';
 import { type Meta, Webhook } from '../protocol/signals.js';
 import { type Answer, requireWriter } from '../relay/api/calls.js';
+import type { Queue } from '../relay/api/queue.js';
 import type { Preferences } from '../relay/api/submissions.js';
 import { accountOf } from './access.js';
 import { readJsonBody } from './bodies.js';
@@ -35,7 +37,7 @@ export function metaFor(scope: Scope, { accounts, media }: ServerDependencies): 
 }
 
 /** Satori's methods, and those that concern no login. */
-export function satoriRoutes(dependencies: ServerDependencies): Router {
+export function satoriRoutes(dependencies: ServerDependencies, queue: Queue): Router {
   const { access, accounts, bridgeDirectory, calls, deadLetters, media, webhooks } = dependencies;
   return Router().all('/*name', async (request, response) => {
     const caller = access.admit(request);
@@ -57,6 +59,13 @@ export function satoriRoutes(dependencies: ServerDependencies): Router {
         requireWriter(caller);
         await (name.endsWith('create') ? webhooks.create(caller, url, token) : webhooks.remove(caller, url));
         return response.json({});
+      }
+      case 'queue.list':
+        return response.json(await queue.list(caller, readBody(QueueQuery, await readPost())));
+      case 'queue.drop': {
+        const choice = readBody(QueueChoice, await readPost());
+        requireWriter(caller);
+        return response.json(await queue.drop(caller, choice));
       }
       case 'dead_letter.list':
         return response.json(await deadLetters.list(caller, readBody(DeadLetterQuery, await readPost()).next));

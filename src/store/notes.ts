@@ -10,6 +10,8 @@ export const Note = z.discriminatedUnion('of', [
   /** What every node holds in memory, such as the webhooks, has changed. */
   z.object({ of: z.literal('revised') }),
   z.object({ of: z.literal('skipped'), delivery: z.string().regex(/^\d+$/) }),
+  /** An operator has taken a delivery out of its lane. */
+  z.object({ of: z.literal('removed'), delivery: z.string().regex(/^\d+$/), isDeadLetter: z.boolean() }),
   z.object({ of: z.literal('delivered'), account: z.string(), delivery: z.string().regex(/^\d+$/) }),
   z.object({ of: z.literal('typing'), account: z.string(), channel: z.string(), author: StoredAuthor }),
 ]);

@@ -8,6 +8,7 @@ import { Entrances } from './entrances.js';
 import { Events } from './events.js';
 import { Files } from './files.js';
 import { StoredHistory } from './history.js';
+import { LanePages } from './lane-pages.js';
 import { Messages } from './messages.js';
 import type { Note } from './notes.js';
 import { Parts } from './parts.js';
@@ -33,6 +34,7 @@ function tablesOver(sql: Sql, backlogChanged: () => void) {
     webhooks: new StoredWebhooks(sql),
     files: new Files(sql),
     deliveries: new Deliveries(sql, backlogChanged),
+    lanePages: new LanePages(sql),
     backlog: new Backlog(sql),
     receipts: new Receipts(sql),
     requests: new Requests(sql),

@@ -27,7 +27,12 @@ export class DeadLetters {
     const after = next ? parseSnowflake(next) : 0n;
     if (after === undefined) throw new ApiError('bad_request', 'next: not a token of this list');
     const page = await this.store.read.deliveries.dead(after, PAGE);
-    const data = page.filter(({ account }) => covers(scope, account)).map(toLetter);
+    const data: DeadLetter[] = [];
+    for (const letter of page.filter(({ account }) => covers(scope, account))) {
+      // A task holds the text as it was written, before the room's rules have hidden anything.
+      const message = letter.messageId === undefined ? undefined : await this.store.read.messages.get(letter.messageId);
+      data.push({ ...toLetter(letter), ...(message && !covers(scope, message.account) && { content: undefined }) });
+    }
     return { data, next: page.length < PAGE ? undefined : page.at(-1)?.id.toString() };
   }
 

@@ -9,6 +9,8 @@ import type { BridgeDirectory } from './bridges.js';
 /** A lane that is only slow is a problem from here on. */
 const BEHIND_MINUTES = 5;
 
+export const accountIsGone = (account: string) => `the account ${account} is no longer in the config`;
+
 interface HealthDependencies {
   version: string;
   accounts: Accounts;
@@ -74,7 +76,7 @@ export class Health {
   obstacleTo(room: Room): string | undefined {
     const { accounts, outbox, cluster } = this.dependencies;
     const account = accounts.get(room.account);
-    if (!account && room.account !== WEBHOOKS) return `the account ${room.account} is no longer in the config`;
+    if (!account && room.account !== WEBHOOKS) return accountIsGone(room.account);
     return account?.obstacleTo(room.channel) ?? outbox.failureAt(room) ?? cluster?.troubleAt(room);
   }
 
