@@ -47,7 +47,7 @@ async function site() {
 
 test("the manual's flags write a commented config, .env and the registration, with the secrets in their place", async () => {
   const [{ cwd, discord, local, run, read }, homeserver] = [await site(), await standInHomeserver()];
-  const [args] = commandsIn('docs/guide/setup.md');
+  const [args] = commandsIn('docs/guide/setup.md').filter((command) => command.includes('--platform'));
   const { code, stdout } = await run([
     ...args.map((arg) => arg.replace('https://matrix.example.org', homeserver.url)),
     ...local,

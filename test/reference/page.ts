@@ -42,7 +42,7 @@ const FURTHER: Record<string, string> = {
     'See [tokens](api.md#tokens), [webhooks](events.md#webhooks) and [links to files](../guide/messages.md#files).',
   storage: 'See [retention](../guide/storage.md#retention).',
   media: 'See [files](../guide/messages.md#files).',
-  log: 'See [running](../guide/configuration.md#running).',
+  log: 'See [logs](../guide/monitoring.md#logs).',
   accounts: 'See the [platforms](../platforms/README.md) and [catching up](../internals/reliability.md#catching-up).',
   bridges: 'See [bridges](../guide/configuration.md#bridges).',
 };
@@ -61,21 +61,21 @@ export function settingsPage(
   return `# Settings
 
 This page is generated from the code, as is the [JSON Schema](../../config/roomspan.schema.json).
-[Configuration](../guide/configuration.md) says how the file is written and reloaded. \`NAME\` stands for a name of your choice,
-and \`[]\` for an entry of a list. A key below an optional one is required only where that one is there.
+[Configuration](../guide/configuration.md) explains the file and how it is reloaded. \`NAME\` stands for a name of your choice,
+and \`[]\` for an entry of a list. A required key inside an optional section is needed only if you use that section.
 
 ${sections.join('\n\n')}
 
 ## Rules
 
-Each [rule](../guide/configuration.md#rules) can stand on a bridge, for all of its rooms, or on one room.
-[What crosses](../guide/messages.md#changes) shows how changes are told in words.
+Set a [rule](../guide/configuration.md#rules) on a bridge to apply it to all its rooms, or on one room.
+[What is bridged](../guide/messages.md#edits-deletions-reactions-and-pins) shows examples of text notices.
 
 ${tableOf(rules)}
 
 ## Adapters
 
-These keys stand beside [those of every account](#accounts).
+Each adapter has these keys in addition to [the keys of every account](#accounts).
 
 ${accounts.join('\n\n')}
 `;

@@ -45,6 +45,23 @@ test('the README links to every page', () => {
   expect(pages.slice(1).filter((page) => !linked.includes(page))).toEqual([]);
 });
 
+const PLATFORM_HEADINGS = [
+  'Setup',
+  'What is bridged',
+  'Outages and duplicates',
+  'Limits',
+  'API notes',
+  'How it was tested',
+];
+
+test.each([...ADAPTERS.keys()])('the page of %s opens with a config, and has the shared headings in order', (name) => {
+  const [opening, ...sections] = readFileSync(`docs/platforms/${pageOf(name)}`, 'utf8').split(/^## /m);
+  const headings = sections.map((section) => section.split('\n')[0]);
+  expect(opening).toContain(`adapter: ${name}\n`);
+  expect(headings).toEqual(PLATFORM_HEADINGS.filter((heading) => headings.includes(heading)));
+  expect(headings).toEqual(expect.arrayContaining(['Setup', 'Outages and duplicates', 'How it was tested']));
+});
+
 const schema = await configSchema();
 const fitsSchema = new Ajv({ strictTypes: false }).compile(schema);
 /** As an editor reads it. Inside brackets, it cannot read a variable without quotes. */
@@ -164,15 +181,15 @@ test('the table of methods is that of the code', async () => {
     ['| Method | Parameters | What it does | Adapters |', '| --- | --- | --- | --- |', ...names.map(rowOf)].join('\n');
   await expect(`# Methods
 
-This page is generated from the code. \`?\` marks an optional parameter, and "reads" what a read-only token may call. The
-[API page](api.md) says how to call, \`/v1/openapi.json\` has every type, and each adapter's page says what a method means
-on its platform. A login's \`features\` lists what that login can do; any other method answers 404.
+This page is generated from the code. \`?\` marks an optional parameter, and "reads" marks a method that a read-only token
+may call. The [API page](api.md) explains requests, \`/v1/openapi.json\` has every type, and each platform's page has notes on
+its methods. A login's \`features\` lists the methods that it supports. Any other method returns 404.
 
-## Satori's
+## Satori methods
 
 ${table(METHOD_NAMES.filter(isStandard))}
 
-## Roomspan's own
+## Roomspan methods
 
 ${table(METHOD_NAMES.filter((name) => !isStandard(name)))}
 `).toMatchFileSnapshot('../../docs/reference/methods.md');
@@ -224,10 +241,10 @@ test('the table of platforms is that of the adapters', async () => {
     ],
     ['Replies', ({ replies }) => (replies ? { native: 'yes', linked: 'quoted, with a link' }[replies] : 'quoted')],
     ['Threads', ({ threads }) => (threads ? 'yes' : 'labelled')],
-    ['Edits', method('message.update', 'repeated')],
-    ['Deletes', method('message.delete', 'told')],
-    ['Reactions', method('reaction.create', 'told')],
-    ['Pins', method('pin.create', 'told')],
+    ['Edits', method('message.update', 'new message')],
+    ['Deletes', method('message.delete', 'notice')],
+    ['Reactions', method('reaction.create', 'notice')],
+    ['Pins', method('pin.create', 'notice')],
     ['Typing', method('typing.create', 'no')],
   ];
   const reading: [string, Cell][] = [
@@ -260,9 +277,21 @@ test('the table of platforms is that of the adapters', async () => {
   );
   await expect(`# Platforms
 
-This page is generated from what each adapter declares. It says how things are shown there when they come from another
-room; [What crosses](../guide/messages.md) has the details. Matrix, Stoat and IRC servers tell their own limits, which then hold.
-A \`satori\` account passes everything on, as far as its server's login can take it.
+This page is generated from what each adapter declares. It shows how content from other rooms appears on each platform.
+Select an adapter's name for its setup page. [What is bridged](../guide/messages.md) explains the fallbacks.
+
+| Entry | Meaning |
+| --- | --- |
+| server | Tested against the real server. The platform's page says whether once or in every CI run. |
+| stand-in | Tested only against a local imitation, written from source or a specification. |
+| document | Tested only against a local imitation, written from a partial document. |
+| as text | Written as plain text. |
+| labelled | Marked with a text label. |
+| new message | An edit is posted as a new message. |
+| notice | Roomspan posts a line that describes the change. |
+
+Matrix, Stoat and IRC servers report their own limits, which override those below. A \`satori\` account forwards
+everything that the remote login supports.
 
 ${tables.join('\n\n')}
 `).toMatchFileSnapshot('../../docs/platforms/README.md');
