@@ -22,7 +22,7 @@ export const Settings = section({
     .describe('`false` sends pictures as links. The server itself ignores `PermitPhotos`.'),
   website_url: setting.address
     .optional()
-    .describe("The server's `WebsiteURL`. Without it, relative avatars do not cross."),
+    .describe("The server's `WebsiteURL`. Without it, avatars with relative URLs are not bridged."),
 })
   .refine(({ api_key, nick, avatar, operator, vip }) => api_key || !(nick || avatar || operator || vip), {
     error: 'nick, avatar, operator and vip are part of a signed login, and need api_key',

@@ -27,7 +27,7 @@ export const Settings = section({
     .describe("How many of a channel's latest messages are read."),
   api_url: setting.address
     .default('https://api.braincloudservers.com')
-    .describe("The API's address. That of the RTT socket comes from there."),
+    .describe("The API's address. Roomspan gets the RTT address from it."),
 })
   .transform((settings, context) => {
     const { app_secret, username, password, server_name, server_secret, ...rest } = settings;

@@ -6,7 +6,7 @@ const CLOUD = { api: 'https://api.connectycube.com', chat: 'wss://chat.connectyc
 export const Settings = section({
   application_id: setting.text.regex(/^\d+$/, "must be the application's number").describe("The application's number."),
   auth_key: setting.secret.describe("The application's authorization key."),
-  login: setting.text.describe("The bridge's own user. What a person writes with this login does not cross."),
+  login: setting.text.describe("The bridge's own user. Messages written with this login are not bridged."),
   password: setting.password.describe("That user's password."),
   api_url: setting.address.default(CLOUD.api).describe("The REST API's address. If you set it, set `chat_url` too."),
   chat_url: xmppAddress
@@ -20,7 +20,9 @@ export const Settings = section({
     .describe("The part of a user's XMPP address after the `@`. By default the host of `chat_url`."),
   poll_every: setting.pollEvery
     .prefault('5m')
-    .describe('How often history is read for what was not pushed. Each time costs a request for each dialog.'),
+    .describe(
+      'How often history is read for messages that the server did not push. Each time costs a request for each dialog.',
+    ),
 })
   // Else the password for a server of one's own would also go to the vendor's.
   .refine(({ api_url, chat_url }) => api_url === CLOUD.api || chat_url !== CLOUD.chat, {

@@ -12,7 +12,7 @@ export const Settings = section({
   name: setting.text.default('Roomspan').describe("The user's name, which each login sets."),
   invisible: setting.flag
     .optional()
-    .describe('`true` logs in unseen, and `false` undoes that. Without it, the status stays as it is.'),
+    .describe('`true` logs in as invisible, and `false` as visible. Without it, the status stays as it is.'),
   content: z
     .enum(['text', 'json'], 'must be text or json')
     .default('text')

@@ -36,7 +36,7 @@ export const Settings = section({
   tls_verify: setting.flag
     .default(true)
     .describe(
-      'Whether the certificate is checked. For one of your own, better name it in the variable `NODE_EXTRA_CA_CERTS`.',
+      'Whether the certificate is checked. For a self-signed one, prefer to trust it with the variable `NODE_EXTRA_CA_CERTS`.',
     ),
   nick: setting.text
     .refine(isNick, 'must be a nick: one word that does not start with a digit, "#" or "-"')

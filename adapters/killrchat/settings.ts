@@ -8,10 +8,12 @@ export const Settings = section({
   login: setting.text
     .min(3, 'must have 3 to 20 characters')
     .max(20, 'must have 3 to 20 characters')
-    .describe("The bridge's own user. What a person writes with this login does not cross."),
+    .describe("The bridge's own user. Messages written with this login are not bridged."),
   password: setting.password.describe("That user's password."),
   poll_every: setting.pollEvery
     .prefault('30s')
-    .describe('How often history is read for what was not pushed. This also keeps the session from ending.'),
+    .describe(
+      'How often history is read for messages that the server did not push. This also keeps the session alive.',
+    ),
 });
 export type Settings = z.infer<typeof Settings>;

@@ -20,7 +20,7 @@ export const Settings = section({
     )
     .optional()
     .describe(
-      'The rooms opened on the chat page. Without this key none is. All others are reachable only through the API and bridges.',
+      'The rooms that have a public chat page; by default none. Other rooms are reachable only through the API and bridges.',
     ),
 }).superRefine(({ rooms, visitors = [] }, context) => {
   for (const [index, { room }] of visitors.entries()) {

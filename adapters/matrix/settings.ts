@@ -8,9 +8,9 @@ export const ServiceSettings = section({
   homeserver,
   domain: setting.text
     .regex(/^([\w.-]*|\[[\da-f:.]+\])(:\d+)?$/i, 'must be the part of user ids after the colon, such as example.org')
-    .describe("What follows the colon in the homeserver's user ids."),
-  as_token: setting.secret.describe('What Roomspan shows the homeserver.'),
-  hs_token: setting.secret.describe('What the homeserver shows Roomspan.'),
+    .describe("The server name: the part after the colon in the homeserver's user ids."),
+  as_token: setting.secret.describe('The token that Roomspan sends to the homeserver.'),
+  hs_token: setting.secret.describe('The token that the homeserver sends to Roomspan.'),
   bot_localpart: localpart.default('roomspan').describe("The bot's user."),
   ghost_prefix: localpart.default('_roomspan_').describe("The start of ghosts' user ids."),
 });
@@ -24,7 +24,9 @@ const UserSettings = section({
     .describe("The user's id, or its name alone. Optional with `token`."),
   token: setting.secret
     .optional()
-    .describe('An access token in place of the password. Signing out of the client that it came from ends it.'),
+    .describe(
+      'An access token in place of the password. It stops working if you sign out of the client that it came from.',
+    ),
   password: setting.password
     .optional()
     .describe(

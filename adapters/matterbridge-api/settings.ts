@@ -27,7 +27,7 @@ export const Settings = section({
     .regex(/^\d{1,7}$/, 'must be a number of messages, such as 1000')
     .transform((text) => Number(text) || USUAL_BUFFER)
     .default(USUAL_BUFFER)
-    .describe('How many messages are held ready for clients, of all gateways together.'),
+    .describe('How many messages are buffered for clients, across all gateways.'),
   markdown: setting.flag.default(false).describe('Whether what clients post is read as Markdown.'),
   inline_files: setting.flag
     .default(false)

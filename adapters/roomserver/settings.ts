@@ -40,7 +40,7 @@ export const Settings = section({
     .regex(/^[+-](0\d|1[0-4]):[0-5]\d$/, 'must be an offset such as +05:00')
     .transform(offsetMs)
     .prefault('+00:00')
-    .describe("Of the server's clock. It affects only the times that are shown."),
+    .describe("The UTC offset of the server's clock. It affects only the times that are shown."),
   fields: Fields.prefault({}).describe(
     "The names of the server's fields. One that is read can be a path, such as `user.name`.",
   ),

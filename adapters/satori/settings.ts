@@ -12,7 +12,7 @@ export const Settings = section({
   user_id: setting.text
     .regex(/^[\x20-\x7e]*$/, 'must be ASCII, since it is sent in a header')
     .describe(
-      "With `platform`, which of the server's logins. If it has no such login, the log lists those that it has.",
+      'With `platform`, selects a login on the server. If it has no such login, the log lists those that it has.',
     ),
   names: z
     .enum(['prefix', 'element'])
@@ -20,5 +20,5 @@ export const Settings = section({
     .describe(
       'For servers other than Roomspan, few of which show `<author>`. `prefix` also writes "**Name**: " before the text; `element` sends only `<author>`.',
     ),
-}).meta({ pacing: 'The server paces for its platform.' });
+}).meta({ pacing: 'The remote server applies the rate limits of its platform.' });
 export type Settings = z.infer<typeof Settings>;

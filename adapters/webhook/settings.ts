@@ -8,13 +8,15 @@ const Hook = section({
   name: setting.text
     .optional()
     .describe(
-      "Who speaks, unless the body names someone. Each name is a speaker of its own. By default the hook's own name, or `GitHub`.",
+      "The author name, unless the request gives one. Each name counts as a separate author. By default the hook's own name, or `GitHub`.",
     ),
   avatar: setting.text
     .regex(/^https?:\/\/\S+$/i, 'must be an http:// or https:// address')
     .optional()
     .describe('The address of a picture, unless the body gives one.'),
-  github_secret: setting.password.optional().describe('The secret with which GitHub signs. It opens `/github`.'),
+  github_secret: setting.password
+    .optional()
+    .describe('The secret that GitHub signs requests with. Setting it enables `/github`.'),
 });
 
 export const Settings = section({

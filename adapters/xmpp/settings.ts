@@ -10,7 +10,9 @@ export const Settings = section({
   jid: setting.text
     .refine(isBareJid, 'must be an address such as bridge@example.org, without a /resource')
     .describe("The account's address."),
-  password: setting.password.describe("The account's password. It goes unencrypted only to a server on this machine."),
+  password: setting.password.describe(
+    "The account's password. It is sent without TLS only to a server on this machine.",
+  ),
   service: xmppAddress
     .optional()
     .describe(
@@ -34,9 +36,7 @@ export const Settings = section({
     .describe('A mapping from room to password.'),
   upload_url: setting.address
     .optional()
-    .describe(
-      "How the addresses of the server's uploads start. Needed only if they are not public, or not `https://`.",
-    ),
+    .describe("The URL prefix of the server's uploads. Needed only if they are not public, or not `https://`."),
   ping_every: setting.pollEvery
     .prefault('1m')
     .describe('How often each room is asked whether the bot is still in it (XEP-0410).'),

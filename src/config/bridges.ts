@@ -14,7 +14,7 @@ export const Bridge = section({
         direction: z
           .enum(['both', 'in', 'out'])
           .default('both')
-          .describe('With `in` the room is only read, and with `out` only written.'),
+          .describe('With `in`, Roomspan only reads from the room. With `out`, it only posts there.'),
         ...RULES,
       }),
     )

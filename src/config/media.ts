@@ -26,13 +26,13 @@ const Allowed = setting.text.transform((entry, context) => {
 });
 
 export const MediaSettings = section({
-  cache_size: Size.prefault('1GB').describe('How much of the files that cross is kept.'),
-  max_file: Size.prefault('100MB').describe('The largest file that is fetched to be kept or uploaded.'),
+  cache_size: Size.prefault('1GB').describe('The size of the file cache.'),
+  max_file: Size.prefault('100MB').describe('The largest file that Roomspan downloads to cache or upload.'),
   allow: z
     .array(Allowed)
     .default([])
     .describe(
-      'Where files may be fetched although it is not public: host names, IP addresses, ranges such as `10.0.0.0/8`, or base addresses. Anyone in a bridged room can have Roomspan read from there.',
+      'Private addresses from which files may be downloaded: host names, IP addresses, ranges such as `10.0.0.0/8`, or base addresses. Anyone in a bridged room can make Roomspan read from them.',
     ),
 }).prefault({});
 export type MediaSettings = z.infer<typeof MediaSettings>;

@@ -52,36 +52,39 @@ const LineLimit = spelled({ pattern: `[1-9]\\d{0,3}|${OFF}`, type: 'integer', ma
 const Replacements = z.array(
   section({
     pattern: Pattern.describe('A regular expression.'),
-    with: z.string().default('').describe('What stands in its place. `$1` is a group.'),
+    with: z.string().default('').describe('The replacement. `$1` is the first capture group.'),
   }),
 );
 
 /** The keys that a bridge and each of its rooms can have. */
 export const RULES = {
   name_format: NameFormat.optional().describe(
-    'How authors are named in the room: by default `{name}`, and on IRC `<{name}>`. Also `{platform}`, `{account}`, `{label}`, `{id}` and `{quiet_name}`, which has an invisible character so that it alerts nobody of that name. On Matrix, each format has its own ghosts.',
+    'How names of authors are shown in this room: by default `{name}`, and on IRC `<{name}>`. Also `{platform}`, `{account}`, `{label}`, `{id}` and `{quiet_name}`, which has an invisible character so that it does not highlight a user with that name. On Matrix, each format has its own ghosts.',
   ),
   ignore: section({
     users: z
       .array(setting.text)
       .optional()
       .describe(
-        'Their messages, reactions and typing do not cross. By id, user name or shown name, in any letter case.',
+        'Ignores messages, reactions and typing from these users. By id, user name or display name, ignoring case.',
       ),
-    names: z.array(Pattern).optional().describe('Ignores anyone whose shown name matches one of these patterns.'),
+    names: z.array(Pattern).optional().describe('Ignores anyone whose display name matches one of these patterns.'),
     bots: setting.flag.optional().meta({
       description:
         'Ignores bots, webhooks, Matrix and IRC notices, and programs that post without `<author>`. PluralKit is a webhook.',
       default: false,
     }),
-    patterns: z.array(Pattern).optional().describe('A message or edit whose text matches one does not cross.'),
+    patterns: z
+      .array(Pattern)
+      .optional()
+      .describe('Ignores messages and edits whose text matches one of these patterns.'),
   })
     .optional()
-    .describe('What does not cross from the room.'),
+    .describe('Filters for what is bridged from this room.'),
   replace: Replacements.optional().describe(
-    'Replacements in what is written in the room. A match cannot span a change of style.',
+    'Search and replace in messages from this room. A match cannot span a change of formatting.',
   ),
-  replace_names: Replacements.optional().describe('Replacements in the names of those who write in the room.'),
+  replace_names: Replacements.optional().describe('Search and replace in the names of authors from this room.'),
   label: z
     .string()
     .regex(/^\P{Cc}{0,50}$/u, 'must be one line of at most 50 characters')
@@ -91,28 +94,29 @@ export const RULES = {
     .optional()
     .meta({
       description:
-        "How long a new message of the room waits, up to a minute. One that is deleted meanwhile never crosses, so with `2s` only PluralKit's copy does.",
+        "Delays new messages from this room, by up to a minute. A message deleted in that time is not bridged, so `2s` bridges only PluralKit's repost.",
       default: 'off',
     }),
   delete_original: setting.flag.optional().meta({
     description:
-      "Deleting a copy in the room deletes the original and the other copies. The bot must be a moderator where the original is. Not for `direction: out`, nor for another Roomspan's messages.",
+      "Deleting a copy in the room deletes the original and the other copies. The bot must be a moderator in the room of the original. Not for `direction: out`, nor for another Roomspan's messages.",
     default: false,
   }),
   joins: setting.flag.optional().meta({
-    description: 'Tells the room who joins and leaves the other rooms. Discord needs the Server Members intent for it.',
+    description:
+      'Posts a notice in this room when someone joins or leaves another room. Discord needs the Server Members intent for it.',
     default: false,
   }),
   mass_pings: setting.flag.optional().meta({
     description:
-      'A real @everyone, @here or @room from another room, or from a program, notifies in this room. Typed words never do.',
+      'A real @everyone, @here or @room from another room, or from a program, notifies people in this room. Plain text that looks like one never does.',
     default: false,
   }),
   as_text: z
     .preprocess((value) => (isOff(value) ? [] : value), spelled({ pattern: OFF }, z.array(z.enum(CHANGES))))
     .optional()
     .meta({
-      description: 'Which of these are told in words where the room cannot show them. `off` for none.',
+      description: 'Which changes are posted as a text notice if this room cannot show them. `off` for none.',
       default: CHANGES,
     }),
   max_age: duration((ms) => ms === 0 || ms >= 1000, 'must be a time such as 30m or 2h, or off')

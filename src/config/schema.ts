@@ -53,9 +53,9 @@ const accountNames = z.array(setting.text).min(1, 'must list at least one accoun
 
 const unchecked = z.unknown().optional();
 export const Sections = section({
-  server: unchecked.describe('The HTTP server, which has the API, the event stream and the pages.'),
-  storage: unchecked.describe('The database, and how long it keeps what. Times have the units `s`, `m`, `h` and `d`.'),
-  media: unchecked.describe('The files that cross. Sizes have the units `KB`, `MB` and `GB`, of 1,024.'),
+  server: unchecked.describe('The HTTP server for the API, the event stream and the web pages.'),
+  storage: unchecked.describe('The database, and how long data is kept. Times have the units `s`, `m`, `h` and `d`.'),
+  media: unchecked.describe('Bridged files. Sizes have the units `KB`, `MB` and `GB`, in multiples of 1,024.'),
   log: unchecked.describe('The log, on standard error.'),
   accounts: unchecked.describe('The connections to platforms, by name.'),
   bridges: unchecked.describe('The sets of rooms that share a conversation, by name.'),
@@ -86,7 +86,7 @@ export const Server = section({
       }),
     )
     .default({})
-    .describe('Further tokens, by name. Each is the token alone, or a section that limits it.'),
+    .describe('More API tokens, by name. Each is a string, or a section that restricts the token.'),
   webhooks: z
     .array(
       shorthand('url', {
@@ -96,17 +96,17 @@ export const Server = section({
       }),
     )
     .default([])
-    .describe('Addresses that get every event. Each is the address alone, or a section.'),
+    .describe('Webhooks that receive every event. Each is a URL, or a section.'),
   rate_limit: RateSetting.prefault('5000/1s').describe('How many API requests each token may make, or `off`.'),
   public_url: setting.address
     .optional()
     .describe(
-      'Where others reach the server. Links to files and long messages need it, and so do Matrix avatars elsewhere.',
+      'The public URL of this server. Needed for links to files and long messages, and to show Matrix avatars on other platforms.',
     ),
   node_url: setting.address
     .optional()
     .describe(
-      "Where the other nodes on PostgreSQL reach this one. By default `host` and `port`; for `0.0.0.0` or `::`, this machine's address on the way to the database. A change needs a restart.",
+      "The URL at which other nodes reach this one. By default `host` and `port`; for `0.0.0.0` or `::`, this machine's address on the route to the database. A change needs a restart.",
     ),
 }).prefault({});
 
@@ -125,12 +125,12 @@ export const Storage = section({
     ),
   keep_events: duration((ms) => ms >= 1000, 'must be a time such as 90m, 24h or 7d')
     .prefault('24h')
-    .describe('How long events are kept, and messages of rooms that an account sees but that are not bridged.'),
+    .describe('How long to keep events, and messages from rooms that are not bridged.'),
   keep_messages: keeping('365d').describe(
-    'How long bridged messages and their id map are kept, or `forever`. After that their copies stay, but edits, deletions and reactions no longer follow, and links to them end.',
+    'How long bridged messages and their id map are kept, or `forever`. After that their copies stay, but edits, deletions and reactions are no longer bridged, and links to them stop working.',
   ),
   keep_files: keeping('365d').describe(
-    'How long uploads that no message has used since are kept, and cached files that nobody has asked for, or `forever`. Web rooms lose these files too.',
+    'How long uploads and cached files are kept after their last use, or `forever`. Web rooms lose these files too.',
   ),
   keep_dead_letters: keeping('30d').describe('How long dead letters are kept, or `forever`.'),
 }).prefault({});
@@ -150,14 +150,14 @@ export const Log = section({
 /** The keys that every account has, beside its adapter's. */
 export const AccountBasics = z.object({
   adapter: setting.text.describe(
-    "The platform's adapter, which has further keys of its own. A package or a path names one of your own.",
+    "The platform's adapter, which adds its own keys. For a custom adapter, a package name or a path.",
   ),
   platform: setting.text
     .regex(/^[\w.-]*$/, 'may hold only letters, digits, ".", "_" and "-"')
     .optional()
     .describe("The login's platform name in the API. By default the adapter's name."),
   rate_limit: RateLimit.prefault({}).describe(
-    "How fast the account sends, such as `{ room: 5/2s, account: 10/5s }`, with units `ms`, `s`, `m` and `h`. `off` lifts one limit or both. The default is the adapter's. A platform's own 429 is always obeyed.",
+    "How fast the account sends, such as `{ room: 5/2s, account: 10/5s }`, with units `ms`, `s`, `m` and `h`. `off` removes one limit or both. The default is the adapter's. A platform's own 429 is always obeyed.",
   ),
   give_up_after: duration((ms) => ms === 0 || ms >= 1000, 'must be a time such as 90s or 10m, or off')
     .prefault('10m')
@@ -169,5 +169,5 @@ export const AccountBasics = z.object({
     .refine((text) => /^\d{1,5}$/.test(text), 'must be a number of messages, up to 99999, or off')
     .transform(Number)
     .default(1000)
-    .describe('How many missed messages of a room cross after an outage, or `off`.'),
+    .describe('How many missed messages per room are bridged after an outage, or `off`.'),
 });
