@@ -34,7 +34,6 @@ export class AyakaClient implements Client {
   readonly guilds: Guilds;
   private readonly rest: Rest;
   private readonly receiver: Receiver;
-  private socket: Socket | undefined;
 
   constructor(
     private readonly settings: Settings,
@@ -53,13 +52,8 @@ export class AyakaClient implements Client {
     this.receiver.selfId = self.id;
     this.guilds.joined.clear();
     this.guilds.forget();
-    await this.listen();
+    await this.listen(ended);
     return self;
-  }
-
-  async disconnect(): Promise<void> {
-    this.socket?.close();
-    await this.receiver.inbox.drained();
   }
 
   locate(channel: string): Promise<Place | undefined> {
@@ -98,12 +92,13 @@ export class AyakaClient implements Client {
   }
 
   /** Resolves at READY, for which the server takes 9 seconds. Events come before it, too. */
-  private listen(): Promise<void> {
+  private listen(ended: AbortSignal): Promise<void> {
     const { context, settings } = this;
     const read = frameReader(settings.encoding);
     return new Promise((resolve, reject) => {
-      this.socket = new Socket({
+      new Socket({
         peer: PEER,
+        until: ended,
         url: settings.gateway_url,
         greeting: { session_id: settings.token, encoding: settings.encoding },
         ping: { t: 'HEARTBEAT', s: '' },

@@ -1,13 +1,5 @@
 import { z } from 'zod';
-import {
-  type Context,
-  Echoes,
-  Inbox,
-  notice,
-  type PlatformEvent,
-  type TreeMessage,
-  within,
-} from '../../src/kit/index.js';
+import { type Context, Echoes, notice, type PlatformEvent, type TreeMessage, within } from '../../src/kit/index.js';
 import type { Guilds } from './guilds.js';
 import { mentionedIn, toMessage } from './inbound.js';
 import { AyakaChannel, AyakaGuild, AyakaMember, AyakaMessage, Snowflake } from './objects.js';
@@ -20,26 +12,23 @@ const Joined = InGuild.extend({ member: AyakaMember });
 /** Turns the gateway's events into Roomspan's. Others are not passed on as they are, since some hold session ids. */
 export class Receiver {
   readonly echoes = new Echoes(PEER);
-  readonly inbox: Inbox;
   selfId = '';
 
   constructor(
-    context: Context,
+    private readonly context: Context,
     private readonly guilds: Guilds,
-  ) {
-    this.inbox = new Inbox(context);
-  }
+  ) {}
 
   /** Throws if the event is not as the server writes it. */
   receive(type: string, data: unknown): Promise<void> | undefined {
-    const { guilds, inbox } = this;
-    const tell = (event: PlatformEvent) => inbox.add('', async () => event);
+    const { guilds } = this;
+    const tell = (event: PlatformEvent) => this.context.receive('', event);
     switch (type) {
       case 'MESSAGE_CREATE':
         return this.created(AyakaMessage.parse(data));
       case 'MESSAGE_DELETE': {
         const { _id: messageId, channel_id: channel, author } = AyakaMessage.parse(data);
-        return inbox.add(channel, async () => ({ type: 'message-deleted', channel, messageId, user: author.user }));
+        return this.context.receive(channel, { type: 'message-deleted', channel, messageId, user: author.user });
       }
       case 'GUILD_INIT':
       case 'GUILD_CREATE':
@@ -83,7 +72,7 @@ export class Receiver {
   private created(message: AyakaMessage): Promise<void> | undefined {
     const { _id: id, channel_id: channel, content: mark, created_at: createdAt } = message;
     if (message.author.user.id === this.selfId) return void this.echoes.heard({ id, channel, mark, createdAt });
-    return this.inbox.add(channel, async () => ({
+    return this.context.receive(channel, async () => ({
       type: 'message-created',
       channel,
       message: await this.convert(message),
@@ -94,7 +83,7 @@ export class Receiver {
   private async compareGuilds(): Promise<void> {
     const { guilds } = this;
     const compare = ({ id, name }: { id: string; name?: string }) =>
-      this.inbox.add('', async () => {
+      this.context.receive('', async () => {
         const now = (await guilds.current(id))?.guild;
         if (now) return now.name === name ? undefined : notice('guild-updated', { guild: now });
         return guilds.joined.delete(id) ? notice('guild-removed', { guild: { id, name } }) : undefined;

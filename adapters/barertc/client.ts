@@ -5,11 +5,13 @@ import {
   type Context,
   type Draft,
   type GuildMember,
+  type HistoryReader,
   type Limits,
   type List,
   type Params,
   type Place,
   type Posted,
+  pagedReader,
   Refused,
   Unavailable,
   type User,
@@ -25,6 +27,7 @@ import type { Settings } from './settings.js';
 import { Toggles } from './toggles.js';
 
 export class BareRtcClient implements Client {
+  readonly history: HistoryReader;
   readonly roster: Roster;
   readonly sender: Sender;
   private readonly api: Api;
@@ -44,28 +47,17 @@ export class BareRtcClient implements Client {
     this.messages = new Messages(settings.username, context, this.api, this.roster);
     this.sender = new Sender(ask, this.api, this.messages, toggles, context);
     this.receiver = new Receiver(context, this.messages, this.roster, toggles);
+    this.history = pagedReader(context, this.messages);
   }
 
   async connect(ended: AbortSignal): Promise<User> {
     const { receiver } = this;
     const jwt = await this.api.sign();
-    ended.throwIfAborted();
-    this.session = new Session(this.settings, jwt, this.context, (frame, isAnswer) =>
+    this.session = new Session(this.settings, jwt, this.context, ended, (frame, isAnswer) =>
       receiver.receive(frame, isAnswer),
     );
-    // Before the first frame, so that live messages queue behind the replay: they cannot be read again later.
-    receiver.catchUp.followAll(this.session.ready);
     await this.session.ready;
     return this.messages.self();
-  }
-
-  join(channel: string): Promise<void> {
-    return this.receiver.catchUp.followIfNew(channel);
-  }
-
-  async disconnect(): Promise<void> {
-    this.session?.close();
-    await this.receiver.catchUp.stop();
   }
 
   async locate(id: string): Promise<Place> {

@@ -1,7 +1,7 @@
 import {
-  type Backlog,
   type Context,
   type Entry,
+  type PagedHistory,
   Recent,
   Refused,
   type TreeMessage,
@@ -15,7 +15,7 @@ import type { Roster } from './roster.js';
 type HtmlEntry = Entry & { html: string };
 
 /** What the server tells of the past: each public channel's latest texts at login, and pages of direct messages. */
-export class Messages implements Backlog<HtmlEntry> {
+export class Messages implements PagedHistory<HtmlEntry> {
   /** Takebacks and reactions name no channel. */
   readonly channels = new Recent<string>(10_000);
   private replayed: ChatMessage[] = [];

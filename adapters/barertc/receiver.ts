@@ -1,14 +1,4 @@
-import {
-  type BacklogCursor,
-  backlogGaps,
-  CatchUp,
-  type Context,
-  Inbox,
-  isUnicodeEmoji,
-  notice,
-  type Placed,
-  type PlatformEvent,
-} from '../../src/kit/index.js';
+import { type Context, isUnicodeEmoji, notice, type PlatformEvent } from '../../src/kit/index.js';
 import type { Messages } from './messages.js';
 import type { ChatMessage, Frame } from './objects.js';
 import { GUILD, type Roster } from './roster.js';
@@ -19,18 +9,12 @@ const JOINED = 'has joined the room!';
 
 /** Turns frames into events. */
 export class Receiver {
-  readonly catchUp: CatchUp<BacklogCursor, Placed>;
-  private readonly inbox: Inbox;
-
   constructor(
     private readonly context: Context,
     private readonly messages: Messages,
     private readonly roster: Roster,
     private readonly toggles: Toggles,
-  ) {
-    this.inbox = new Inbox(context);
-    this.catchUp = new CatchUp(context, this.inbox, backlogGaps(context, messages));
-  }
+  ) {}
 
   /** `isAnswer`: the frame echoes what Roomspan has just sent. */
   receive(frame: Frame, isAnswer: boolean): void {
@@ -51,7 +35,7 @@ export class Receiver {
     const { msgID: id, channel } = message;
     if (!channel) return;
     this.messages.channels.set(id, channel);
-    this.catchUp.take(channel, { id, position: BigInt(id) }, async () =>
+    void this.context.receiveMessage(channel, { id, position: BigInt(id) }, async () =>
       isOwn ? undefined : { type: 'message-created', channel, message: await this.messages.toTree(message) },
     );
   }
@@ -73,15 +57,15 @@ export class Receiver {
   private moved(username: string, hasJoined: boolean): void {
     const { user, ...member } = this.roster.toMember(username);
     const type = hasJoined ? 'guild-member-added' : 'guild-member-removed';
-    void this.inbox.add('', async () => notice(type, { guild: GUILD, user, member }));
+    void this.context.receive('', notice(type, { guild: GUILD, user, member }));
   }
 
   /** Queues an event in the channel that has the message. One from an earlier run is looked for in the bridged ones. */
   private about(id: string, convert: (channel: string) => Promise<PlatformEvent>): void {
-    const { context, inbox } = this;
+    const { context } = this;
     const known = this.messages.channels.get(id);
     for (const channel of known ? [known] : context.bridged()) {
-      void inbox.add(channel, async () =>
+      void context.receive(channel, async () =>
         known || (await context.isMapped(channel, id)) ? convert(channel) : undefined,
       );
     }

@@ -12,7 +12,6 @@ import {
   Refused,
   type Removal,
   Unavailable,
-  UploadsAhead,
 } from '../../src/kit/index.js';
 import type { Api } from './api.js';
 import { isPicture, visibleSigns } from './inbound.js';
@@ -34,7 +33,6 @@ const frameAbout = (msgID: string, fields: object) => `{"msgID":${msgID},${JSON.
 
 /** Posts, takes back and reacts. */
 export class Sender {
-  private readonly uploads: UploadsAhead;
   /** The pictures of a draft whose text is under way. */
   private readonly pictures = new Recent<string[]>(1000);
 
@@ -43,10 +41,8 @@ export class Sender {
     private readonly api: Api,
     private readonly messages: Messages,
     private readonly toggles: Toggles,
-    context: Context,
-  ) {
-    this.uploads = new UploadsAhead(context);
-  }
+    private readonly context: Context,
+  ) {}
 
   /** Each picture is a message of its own. The text goes last, so that finding it proves the whole draft posted. */
   async post({ channel, content, files, key }: Draft): Promise<Posted> {
@@ -56,7 +52,7 @@ export class Sender {
     await this.requireListener(channel);
     const pictures: string[] = [];
     for (const [index, file] of files.entries()) {
-      pictures.push(await this.uploads.once(`${key}/${index}`, () => this.share(channel, file)));
+      pictures.push(await this.context.upload(`${key}/${index}`, () => this.share(channel, file)));
     }
     this.pictures.set(key, pictures);
     const [first, ...others] = pictures;

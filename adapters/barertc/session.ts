@@ -8,8 +8,8 @@ import {
   pause,
   RateLimited,
   Refused,
-  Serial,
   Socket,
+  type Turns,
   Unavailable,
   warnOfFrame,
   within,
@@ -38,18 +38,21 @@ export class Session {
   readonly ready: Promise<void>;
   private readonly socket: Socket;
   private readonly answers = new Answers<Frame>(PEER);
-  private readonly turns = new Serial();
+  private readonly turns: Turns;
   private onReplay = () => {};
   private onComplaint: ((text: string) => void) | undefined;
 
   constructor(
     { api_url, username }: Settings,
     jwt: string | undefined,
-    private readonly context: Context,
+    context: Context,
+    until: AbortSignal,
     private readonly receive: (frame: Frame, isAnswer: boolean) => void,
   ) {
+    this.turns = context.sendQueue();
     this.socket = new Socket({
       peer: PEER,
+      until,
       url: `${asSocketAddress(api_url)}/ws`,
       greeting: { action: 'login', username, jwt },
       hints: { refused: 'for /ws; check api_url, and that a proxy passes WebSockets on' },
@@ -67,15 +70,10 @@ export class Session {
   }
 
   ask(request: Request): Promise<Frame> {
-    return this.turns.run('', () => this.exchange(request));
-  }
-
-  close(): void {
-    this.socket.close();
+    return this.turns.send(() => this.exchange(request));
   }
 
   private async exchange({ frame, isEcho, cure }: Request): Promise<Frame> {
-    await this.context.confirmTenure();
     const { socket } = this;
     const isOver = new AbortController();
     const complaint: { text?: string } = {};

@@ -1,20 +1,17 @@
 import {
   type Author,
-  type BacklogCursor,
-  backlogGaps,
-  CatchUp,
   type Client,
   type Context,
   type Draft,
   Echoes,
+  type HistoryReader,
   type HttpResponse,
-  Inbox,
   messageOf,
   type NativeRequest,
   ownSince,
   type Place,
-  type Placed,
   type Posted,
+  pagedReader,
   Refused,
   type Rest,
   Unavailable,
@@ -38,11 +35,11 @@ const rowOf = ({ channel, voice, content }: Draft) => ({
 });
 
 export class BifrostClient implements Client {
+  readonly history: HistoryReader;
   readonly directory: Directory;
   readonly messages: Messages;
   private readonly rest: Rest;
   private readonly ghosts: Ghosts;
-  private readonly catchUp: CatchUp<BacklogCursor, Placed>;
   private readonly echoes = new Echoes(PEER);
   /** The users as whom this process has posted. */
   private readonly voices = new Set<string>();
@@ -53,13 +50,14 @@ export class BifrostClient implements Client {
     private readonly settings: Settings,
     private readonly context: Context,
   ) {
-    const [base, inbox] = [`${settings.api_url}/api/v1`, new Inbox(context)];
+    const base = `${settings.api_url}/api/v1`;
     this.self = { id: settings.user_id };
     this.rest = bifrostRest(base);
-    this.directory = new Directory(this.rest, base, (change) => void inbox.add('', async () => change));
+    this.directory = new Directory(this.rest, base, (change) => void context.receive('', change));
     this.ghosts = new Ghosts(this.rest, this.directory, context);
     this.messages = new Messages(this.rest, this.directory.people, this.ghosts, () => this.self);
-    this.catchUp = new CatchUp(context, inbox, backlogGaps(context, this.messages));
+    // What is posted through the REST API is pushed to nobody.
+    this.history = pagedReader(context, this.messages, settings.poll_every);
   }
 
   async connect(ended: AbortSignal): Promise<User> {
@@ -70,7 +68,6 @@ export class BifrostClient implements Client {
     await directory.refresh();
     ended.throwIfAborted();
     this.self = self;
-    this.catchUp.begin();
     this.stream = new Stream(settings.api_url, (event, payload) => this.receive(event, payload), context.lost);
     await this.stream.opened;
     return self;
@@ -78,14 +75,10 @@ export class BifrostClient implements Client {
 
   async disconnect(): Promise<void> {
     this.stream?.close();
-    await this.catchUp.stop();
   }
 
   async join(channel: string): Promise<void> {
     await this.subscribe(channel);
-    await this.catchUp.follow(channel);
-    // What is posted through the REST API is pushed to nobody.
-    this.catchUp.poll(channel, this.settings.poll_every);
   }
 
   locate(channel: string): Promise<Place> {
@@ -146,7 +139,7 @@ export class BifrostClient implements Client {
     const { channel_id: channel, message_id: id } = row;
     if (this.voices.has(row.author_id)) this.echoes.heard({ channel, id, createdAt: timeOf(id), mark: markOf(row) });
     // Only polling moves the cursor, which would else pass over the messages that were not pushed.
-    this.catchUp.take(channel, undefined, async () => {
+    void this.context.receiveMessage(channel, undefined, async () => {
       const { isSilent, toEvent } = await this.messages.entryOf(row);
       return isSilent ? undefined : { ...(await toEvent()), type: 'message-created', channel };
     });

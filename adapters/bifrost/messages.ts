@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import {
   asCopy,
-  type Backlog,
   type Entry,
   PAGE_SIZE,
+  type PagedHistory,
   type PageSource,
   type People,
   Refused,
@@ -27,7 +27,7 @@ export interface BifrostEntry extends Entry {
 export const markOf = ({ author_id, body }: Pick<BifrostMessage, 'author_id' | 'body'>) => `${author_id} ${body}`;
 
 /** A channel's history. Both of its bounds are inclusive. */
-export class Messages implements Backlog<BifrostEntry> {
+export class Messages implements PagedHistory<BifrostEntry> {
   constructor(
     private readonly rest: Rest,
     private readonly people: People,

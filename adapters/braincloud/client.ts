@@ -1,18 +1,14 @@
 import { z } from 'zod';
 import {
   type Author,
-  type BacklogCursor,
-  backlogGaps,
-  CatchUp,
   type Client,
   type Context,
   type Draft,
-  Inbox,
+  type HistoryReader,
   notice,
   type Place,
-  type Placed,
   type Posted,
-  type Socket,
+  pagedReader,
   type User,
   type Voice,
 } from '../../src/kit/index.js';
@@ -30,13 +26,11 @@ const NEEDS_USER = /^(user\.get|channel\.list|guild\.list|guild\.member\..*)$/;
 const NEEDS_SERVER = /^channel\.(create|delete)$/;
 
 export class BrainCloudClient implements Client {
+  readonly history: HistoryReader;
   readonly directory: Directory;
   readonly messages: Messages;
   readonly sender: Sender;
   private readonly logins = new Logins();
-  private readonly inbox: Inbox;
-  private readonly catchUp: CatchUp<BacklogCursor, Placed>;
-  private socket: Socket | undefined;
   private self: User = { id: '' };
 
   constructor(
@@ -46,8 +40,7 @@ export class BrainCloudClient implements Client {
     this.directory = new Directory(this.logins, settings.app_id);
     this.messages = new Messages(this.logins, context, settings.history_length, () => this.self);
     this.sender = new Sender(settings, context, this.logins, this.messages);
-    this.inbox = new Inbox(context);
-    this.catchUp = new CatchUp(context, this.inbox, backlogGaps(context, this.messages));
+    this.history = pagedReader(context, this.messages);
   }
 
   async connect(ended: AbortSignal): Promise<User> {
@@ -66,25 +59,19 @@ export class BrainCloudClient implements Client {
         ? { id: serverUserId(server.name), name: server.name }
         : { id: profile.profileId, name: profile.playerName || user?.name };
     this.directory.known.clear();
-    this.catchUp.begin();
     const receive = (frame: Frame) => this.receive(frame);
-    const { socket, connected } = openRtt({ settings, context, session, profile, registration, receive });
-    this.socket = socket;
-    await connected;
+    await openRtt({ settings, context, session, profile, registration, receive }, ended);
     return this.self;
   }
 
   async disconnect(): Promise<void> {
     this.logins.user?.close();
     this.logins.server?.close();
-    this.socket?.close();
-    await this.catchUp.stop();
   }
 
   /** A subscription belongs to the socket, so each session makes its own. */
-  async join(channelId: string, ended: AbortSignal): Promise<void> {
+  async join(channelId: string): Promise<void> {
     await this.logins.reader.chat('CHANNEL_CONNECT', { channelId, maxReturn: 1 }, z.unknown());
-    if (!ended.aborted) await this.catchUp.follow(channelId);
   }
 
   locate(channel: string): Promise<Place> {
@@ -105,25 +92,25 @@ export class BrainCloudClient implements Client {
   }
 
   private receive({ service, operation, data }: Frame): void {
-    const { inbox, messages } = this;
+    const { messages } = this;
     const kind = `${service}/${operation}`.toLowerCase();
     if (kind === 'chat/incoming') {
       const message = ChatMessage.parse(data);
       const [channel, isOwn] = [message.chId, messages.isOwn(message)];
       if (isOwn) this.sender.heard(message);
-      this.catchUp.take(channel, placeOf(message), async () =>
+      void this.context.receiveMessage(channel, placeOf(message), async () =>
         isOwn ? undefined : { ...toEvent(message), type: 'message-created', channel },
       );
     } else if (kind === 'chat/update') {
       const message = ChatMessage.parse(data);
       const { chId: channel } = message;
       if (messages.isOwn(message)) return;
-      void inbox.add(channel, async () => ({ type: 'message-updated', channel, message: toTreeMessage(message) }));
+      void this.context.receive(channel, { type: 'message-updated', channel, message: toTreeMessage(message) });
     } else if (kind === 'chat/delete') {
       const { chId: channel, msgId: messageId } = MessageRef.parse(data);
-      void inbox.add(channel, async () => ({ type: 'message-deleted', channel, messageId }));
+      void this.context.receive(channel, { type: 'message-deleted', channel, messageId });
     } else {
-      void inbox.add('', async () => notice('internal', { _type: `braincloud/${kind}`, _data: data ?? {} }));
+      void this.context.receive('', notice('internal', { _type: `braincloud/${kind}`, _data: data ?? {} }));
     }
   }
 }

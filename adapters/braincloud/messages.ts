@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import {
   asCopy,
-  type Backlog,
   badPageToken,
   type Context,
   type Entry,
+  type PagedHistory,
   type PageSource,
   type Placed,
   Refused,
@@ -20,7 +20,7 @@ const Recent = z.object({ messages: z.array(z.unknown()) });
 export const placeOf = ({ msgId, date }: ChatMessage): Placed => ({ id: msgId, position: BigInt(date) });
 
 /** Reads messages. A channel shows only its latest, and has no paging. */
-export class Messages implements Backlog {
+export class Messages implements PagedHistory {
   constructor(
     private readonly logins: Logins,
     private readonly context: Context,

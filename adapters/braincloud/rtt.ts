@@ -43,14 +43,15 @@ interface Options {
   receive(frame: Frame): void;
 }
 
-/** The socket for events. `connected` resolves once channels can be subscribed to. */
-export function openRtt({ settings, context, session, profile, registration, receive }: Options) {
+/** Opens the socket for events, and resolves once channels can be subscribed to. */
+export function openRtt({ settings, context, session, profile, registration, receive }: Options, until: AbortSignal) {
   const { auth } = registration;
   const { profileId, sessionId } = profile;
   const system = { protocol: 'ws', platform: 'WEB' };
   let onConnect = () => {};
   const socket: Socket = new Socket({
     peer: PEER,
+    until,
     url: addressOf(registration, settings),
     greeting: {
       service: 'rtt',
@@ -75,9 +76,8 @@ export function openRtt({ settings, context, session, profile, registration, rec
       }
     },
   });
-  const connected = new Promise<void>((resolve, reject) => {
+  return new Promise<void>((resolve, reject) => {
     onConnect = resolve;
     socket.ended.addEventListener('abort', () => reject(socket.ended.reason));
   });
-  return { socket, connected };
 }

@@ -9,7 +9,7 @@ import {
   Refused,
   Rest,
   readAnswer,
-  Serial,
+  type Turns,
   Unavailable,
 } from '../../src/kit/index.js';
 import { type Dialect, Profile } from './dialects.js';
@@ -27,7 +27,7 @@ const LONGEST_HEARTBEAT_MS = 3_600_000;
 /** One login at a dispatcher. Its packets are numbered, so only one is in flight at a time. */
 export class Session {
   private readonly rest: Rest;
-  private readonly packets = new Serial();
+  private readonly packets: Turns;
   private packetId = 0;
   private id: string | undefined;
   private heartbeat: NodeJS.Timeout | undefined;
@@ -36,8 +36,9 @@ export class Session {
   constructor(
     private readonly settings: Settings,
     readonly dialect: Dialect,
-    private readonly context: Pick<Context, 'lost' | 'confirmTenure'>,
+    private readonly context: Pick<Context, 'lost' | 'sendQueue'>,
   ) {
+    this.packets = context.sendQueue();
     this.rest = new Rest({
       peer: PEER,
       base: settings.api_url,
@@ -95,9 +96,7 @@ export class Session {
 
   private send<T>(service: string, operation: string, data: object, schema: z.ZodType<T>): Promise<T> {
     const { path, envelope, headers } = this.dialect;
-    return this.packets.run('', async () => {
-      // The heartbeat must go on while the database is away.
-      if (service === 'chat') await this.context.confirmTenure();
+    return this.packets[service === 'chat' ? 'send' : 'upkeep'](async () => {
       this.requireOpen();
       const messages = [{ service, operation, data }];
       const body = JSON.stringify({ ...envelope(this.id), packetId: this.packetId++, messages });

@@ -1,13 +1,12 @@
 import { z } from 'zod';
 import {
-  CatchUp,
   type Channel,
   ChannelType,
   type Client,
   type Context,
   escapedPath,
   type Guild,
-  Inbox,
+  type HistoryReader,
   type Place,
   Refused,
   Rest,
@@ -17,9 +16,8 @@ import {
   Unavailable,
   type User,
   unlessRefused,
-  withCure,
 } from '../../src/kit/index.js';
-import { type Cursor, windowGaps } from './gaps.js';
+import { windowReader } from './catch-up.js';
 import { readTopics, readWindow } from './inbound.js';
 import type { Settings } from './settings.js';
 
@@ -31,7 +29,7 @@ const Host = z.object({ base_url: setting.address, display_name: z.string().opti
 export class CccapiClient implements Client {
   /** The whole server is one guild. */
   readonly community: Guild;
-  private readonly catchUp: CatchUp<Cursor, never>;
+  readonly history: HistoryReader;
   private rest: Rest;
   private known: Channel[] = [];
   private readonly unreadable = new Map<string, number>();
@@ -42,12 +40,12 @@ export class CccapiClient implements Client {
   ) {
     this.community = { id: new URL(settings.api_url).host };
     this.rest = this.restAt(settings.api_url);
-    const gaps = windowGaps(
+    this.history = windowReader(
       context,
       (topic) => this.messages(topic),
       () => this.self,
+      settings.poll_every,
     );
-    this.catchUp = new CatchUp(context, new Inbox(context), gaps);
   }
 
   /** No route tells whose the token is. */
@@ -55,21 +53,10 @@ export class CccapiClient implements Client {
     return { id: this.context.account, name: this.community.name };
   }
 
-  async connect(ended: AbortSignal): Promise<User> {
+  async connect(): Promise<User> {
     if (this.settings.discovery) await this.discover();
     await this.topics();
-    ended.throwIfAborted();
-    this.catchUp.begin();
     return this.self;
-  }
-
-  async disconnect(): Promise<void> {
-    await this.catchUp.stop();
-  }
-
-  async join(topic: string): Promise<void> {
-    await this.catchUp.follow(topic).catch(withCure("check the topic's id, and that the token may read it"));
-    this.catchUp.poll(topic, this.settings.poll_every);
   }
 
   async locate(topic: string): Promise<Place> {

@@ -4,10 +4,12 @@ import {
   type Client,
   type Context,
   type Draft,
+  type HistoryReader,
   type HttpResponse,
   type NativeRequest,
   type Place,
   type Posted,
+  pagedReader,
   parseJson,
   Socket,
   TypingEnds,
@@ -27,6 +29,7 @@ const NEWER_METHODS = new Set(['message.update', 'message.delete', 'channel.upda
 const CLOSE_CODES = new Map([[1008, 'allows this user no further connection; give Roomspan a user of its own']]);
 
 export class ChatApiClient implements Client {
+  readonly history: HistoryReader;
   readonly directory: Directory;
   readonly messages: Messages;
   readonly sender: Sender;
@@ -47,15 +50,18 @@ export class ChatApiClient implements Client {
     const acknowledge = (channel: string, seq: bigint) =>
       this.socket?.send(`{"type":"ack","data":{"room_id":${JSON.stringify(channel)},"seq":${seq}}}`);
     this.receiver = new Receiver({ context, api, directory, messages, acknowledge });
+    // A dropped frame shows only when another follows it, so history is polled too.
+    this.history = pagedReader(context, this.messages, settings.poll_every);
   }
 
   async connect(ended: AbortSignal): Promise<User> {
     const { context, receiver } = this;
     await this.directory.load();
     ended.throwIfAborted();
-    receiver.begin();
+    receiver.reset();
     this.socket = new Socket({
       peer: PEER,
+      until: ended,
       url: `${asSocketAddress(this.settings.api_url)}/ws`,
       headers: this.api.credentials(),
       // WebSocket's own pings are answered, but do not keep the server from closing a socket that says nothing.
@@ -70,18 +76,11 @@ export class ChatApiClient implements Client {
     return this.messages.self();
   }
 
-  async disconnect(): Promise<void> {
-    this.socket?.close();
-    await this.receiver.catchUp.stop();
-  }
-
   async join(channel: string, ended: AbortSignal): Promise<void> {
     await this.directory.enter(channel);
     const { last_seq } = await this.directory.room(channel);
     ended.throwIfAborted();
-    await this.receiver.follow(channel, last_seq);
-    // A dropped frame shows only when another follows it.
-    this.receiver.catchUp.poll(channel, this.settings.poll_every);
+    this.receiver.follow(channel, last_seq);
   }
 
   locate(channel: string): Promise<Place> {

@@ -1,7 +1,7 @@
 import {
-  type Backlog,
   type Entry,
   PAGE_SIZE,
+  type PagedHistory,
   type PageSource,
   Recent,
   Refused,
@@ -18,7 +18,7 @@ const SEARCH_DEPTH = 2000;
 type MarkedEntry = Entry & { meta: string | undefined; createdAt: number };
 
 /** A room's history. The server reads only forward, and deleted messages leave gaps in `seq`. */
-export class Messages implements Backlog<MarkedEntry> {
+export class Messages implements PagedHistory<MarkedEntry> {
   private readonly positions = new Recent<bigint>(10_000);
 
   constructor(

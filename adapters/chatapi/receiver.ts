@@ -1,13 +1,5 @@
 import { z } from 'zod';
-import {
-  type BacklogCursor,
-  backlogGaps,
-  CatchUp,
-  type Context,
-  Inbox,
-  type Placed,
-  type PlatformEvent,
-} from '../../src/kit/index.js';
+import type { Context, PlatformEvent } from '../../src/kit/index.js';
 import type { Api } from './api.js';
 import type { Directory } from './directory.js';
 import type { Messages } from './messages.js';
@@ -19,7 +11,7 @@ const Deletion = ChatMessage.pick({ message_id: true });
 const Typing = z.object({ user_id: z.string(), action: z.string() });
 const StreamEnd = z.object({ seq: Seq });
 
-interface Parts {
+interface Dependencies {
   context: Context;
   api: Api;
   directory: Directory;
@@ -29,32 +21,23 @@ interface Parts {
 
 /** Turns frames into events. The server may drop a message's frame, swap two, or push one again much later. */
 export class Receiver {
-  readonly catchUp: CatchUp<BacklogCursor, Placed>;
-  private readonly inbox: Inbox;
   /** For each followed room, the `seq` up to which everything is in the inbox, or will be read from history. */
   private readonly reached = new Map<string, bigint>();
 
-  constructor(private readonly parts: Parts) {
-    const { context, messages } = parts;
-    this.inbox = new Inbox(context);
-    this.catchUp = new CatchUp(context, this.inbox, backlogGaps(context, messages));
-  }
+  constructor(private readonly deps: Dependencies) {}
 
-  begin(): void {
+  reset(): void {
     this.reached.clear();
-    this.catchUp.begin();
   }
 
   /** `lastSeq` is the room's, as read since the socket opened. */
-  follow(channel: string, lastSeq: bigint): Promise<void> {
+  follow(channel: string, lastSeq: bigint): void {
     this.reached.set(channel, lastSeq);
-    const followed = this.catchUp.follow(channel);
     if (lastSeq > 0n) this.acknowledgeOnceStored(channel, lastSeq);
-    return followed;
   }
 
   receive(unread: unknown): void {
-    const { api, directory, messages } = this.parts;
+    const { api, directory, messages } = this.deps;
     const frame = Frame.parse(unread);
     const { type, room_id: channel } = frame;
     if (channel === undefined) return;
@@ -67,43 +50,49 @@ export class Receiver {
     } else if (type === 'message.edited') {
       const [edit, now] = [Edit.parse(frame), Date.now()];
       if (api.isOwn(edit.sender_id)) return;
-      void this.inbox.add(channel, async () => {
+      void this.deps.context.receive(channel, async () => {
         const message = { ...(await messages.toTree({ ...edit, created_at: now })), updatedAt: now };
         return { type: 'message-updated', channel, message };
       });
     } else if (type === 'message.deleted') {
       const messageId = Deletion.parse(frame).message_id;
-      void this.inbox.add(channel, async () => ({ type: 'message-deleted', channel, messageId }));
+      void this.deps.context.receive(channel, { type: 'message-deleted', channel, messageId });
     } else if (type === 'typing') {
       const { user_id, action } = Typing.parse(frame);
       if (action !== 'start' || api.isOwn(user_id)) return;
-      void this.inbox.add(channel, async () => ({ type, channel, user: await directory.people.get(user_id) }));
+      void this.deps.context.receive(channel, async () => ({
+        type,
+        channel,
+        user: await directory.people.get(user_id),
+      }));
     }
   }
 
   private arrived(channel: string, seq: bigint, message: ChatMessage | undefined): void {
-    const { context, messages } = this.parts;
+    const { context, messages } = this.deps;
     if (!context.isBridged(channel)) {
-      void this.inbox.add(channel, async () => this.created(channel, message ?? (await messages.at(channel, seq))));
+      void context.receive(channel, async () => this.created(channel, message ?? (await messages.at(channel, seq))));
       return;
     }
     const reached = this.reached.get(channel);
     if (reached === undefined || seq <= reached) return;
     this.reached.set(channel, seq);
     if (message && seq === reached + 1n) {
-      this.catchUp.take(channel, { id: message.message_id, position: seq }, () => this.created(channel, message));
+      void context.receiveMessage(channel, { id: message.message_id, position: seq }, () =>
+        this.created(channel, message),
+      );
     } else {
-      void this.catchUp.refresh(channel);
+      context.readHistory(channel);
     }
     this.acknowledgeOnceStored(channel, seq);
   }
 
   private async created(channel: string, message: ChatMessage | undefined): Promise<PlatformEvent | undefined> {
-    if (!message || this.parts.api.isOwn(message.sender_id)) return undefined;
-    return { type: 'message-created', channel, message: await this.parts.messages.toTree(message) };
+    if (!message || this.deps.api.isOwn(message.sender_id)) return undefined;
+    return { type: 'message-created', channel, message: await this.deps.messages.toTree(message) };
   }
 
   private acknowledgeOnceStored(channel: string, seq: bigint): void {
-    void this.inbox.add(channel, async () => void this.parts.acknowledge(channel, seq));
+    void this.deps.context.receive(channel, async () => void this.deps.acknowledge(channel, seq));
   }
 }

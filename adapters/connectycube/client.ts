@@ -4,6 +4,7 @@ import {
   type Context,
   type Download,
   type Draft,
+  type HistoryReader,
   type Place,
   type Posted,
   Refused,
@@ -27,6 +28,7 @@ const PEER = 'ConnectyCube';
 const Session = z.object({ session: z.object({ token: z.string(), user: CubeUser }) });
 
 export class ConnectyCubeClient implements Client {
+  readonly history: HistoryReader;
   readonly dialogs: Dialogs;
   readonly members: Members;
   readonly messages: Messages;
@@ -62,6 +64,8 @@ export class ConnectyCubeClient implements Client {
     this.sender = new Sender({ ...shared, files, relay: context.relay, chat: () => this.chat(), jidOf });
     this.marks = new Marks({ ...shared, members });
     this.receiver = new Receiver({ ...shared, context, people: members.people, locate, self: () => this.self });
+    // Polling finds what was only added to the history, and keeps the session from expiring.
+    this.history = messages.reader(context, () => this.self, settings.poll_every);
   }
 
   async connect(ended: AbortSignal): Promise<User> {
@@ -71,9 +75,9 @@ export class ConnectyCubeClient implements Client {
     this.token = token;
     this.self = this.members.people.remember(toUser(user, this.files.locate));
     this.dialogs.known.clear();
-    this.receiver.catchUp.begin();
     this.xmpp = new Xmpp({
       peer: `${PEER}'s chat`,
+      until: ended,
       service: settings.chat_url,
       domain: this.domain,
       username: `${user.id}-${settings.application_id}`,
@@ -87,18 +91,9 @@ export class ConnectyCubeClient implements Client {
     return this.self;
   }
 
-  async disconnect(): Promise<void> {
-    this.xmpp?.close();
-    await this.receiver.catchUp.stop();
-  }
-
   async join(channel: string): Promise<void> {
-    const { catchUp } = this.receiver;
     const { xmpp_room_jid: room } = await this.dialogs.enter(channel);
     if (room) await this.chat().joinRoom(room, this.self.id);
-    await catchUp.follow(channel);
-    // This finds what was only added to the history, and keeps the session from expiring.
-    catchUp.poll(channel, this.settings.poll_every);
   }
 
   async locate(channel: string): Promise<Place> {

@@ -10,7 +10,6 @@ import {
   multipart,
   Refused,
   type Rest,
-  UploadsAhead,
 } from '../../src/kit/index.js';
 import type { Locator } from './inbound.js';
 
@@ -23,15 +22,11 @@ const Created = z.object({ blob: Known.extend({ blob_object_access: z.object({ p
 
 /** Blobs. They lie on another host, which the API names and which never gets the session's token. */
 export class Files {
-  private readonly ahead: UploadsAhead;
-
   constructor(
     private readonly rest: Rest,
     private readonly apiUrl: string,
     private readonly context: Context,
-  ) {
-    this.ahead = new UploadsAhead(context);
-  }
+  ) {}
 
   /** The SDK's link to a blob holds its sender's session token, so it is never passed on. */
   readonly locate: Locator = (reference) => {
@@ -45,7 +40,7 @@ export class Files {
   };
 
   async upload(key: string, file: Attachment): Promise<z.infer<typeof Known>> {
-    const [id = '', uid = ''] = (await this.ahead.once(key, () => this.store(file))).split(' ');
+    const [id = '', uid = ''] = (await this.context.upload(key, () => this.store(file))).split(' ');
     return { id, uid };
   }
 

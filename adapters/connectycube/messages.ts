@@ -1,16 +1,17 @@
 import {
-  type Backlog,
-  backlogGaps,
   badPageToken,
   type Context,
   type Entry,
+  type HistoryReader,
   PAGE_SIZE,
+  type PagedHistory,
   type PageSource,
   type People,
+  pagedReader,
   Refused,
   type Rest,
   readable,
-  sittingOutLimit,
+  retryRateLimit,
   type TreeMessage,
   type User,
 } from '../../src/kit/index.js';
@@ -47,7 +48,7 @@ export class Messages {
     const base = { chat_dialog_id: objectId(dialog), ...filter, mark_as_read: '0', limit: String(PAGE_SIZE) };
     for (let skip = 0; found.size < wanted; skip += PAGE_SIZE - OVERLAP) {
       const query = { ...base, skip: String(skip) };
-      const { items } = await sittingOutLimit(() => this.rest.call('GET', '/chat/Message', Items, { query }));
+      const { items } = await retryRateLimit(() => this.rest.call('GET', '/chat/Message', Items, { query }));
       for (const message of readable(CubeMessage, items)) found.set(message._id, message);
       if (items.length < PAGE_SIZE) break;
     }
@@ -65,7 +66,7 @@ export class Messages {
   }
 
   /** A sender sets `date_sent`, so the cursor is the server's own time. It cannot sort by that, and a gap is read whole. */
-  gaps(context: Context, self: () => User) {
+  reader(context: Context, self: () => User, pollEveryMs: number): HistoryReader {
     const toEntry = (message: CubeMessage): Entry => ({
       id: message._id,
       position: BigInt(toSeconds(message.created_at)),
@@ -73,14 +74,14 @@ export class Messages {
       isEdited: message.updated_at > message.created_at,
       toEvent: async () => ({ message: await this.toTree(message) }),
     });
-    const onePage = (read: (dialog: string, since: bigint) => Promise<CubeMessage[]>): Backlog => ({
+    const onePage = (read: (dialog: string, since: bigint) => Promise<CubeMessage[]>): PagedHistory => ({
       self,
       page: async (dialog, { before, since = 0n }) =>
         before ? [] : (await read(dialog, since)).sort((a, b) => a.created_at - b.created_at).map(toEntry),
     });
     const changes = onePage((dialog, since) => this.changedSince(dialog, since));
     const newest = onePage((dialog) => this.find(dialog, NEWEST_FIRST, 1));
-    return { ...backlogGaps(context, changes), now: backlogGaps(context, newest).now };
+    return { ...pagedReader(context, changes, pollEveryMs), now: pagedReader(context, newest).now };
   }
 
   history(dialog: string): PageSource<TreeMessage> {

@@ -1,12 +1,8 @@
 import {
   attributeOf,
-  type BacklogCursor,
-  CatchUp,
   type Context,
-  Inbox,
   isOwnPresence,
   type People,
-  type Placed,
   type PlatformEvent,
   type Stanza,
   type User,
@@ -20,7 +16,7 @@ import { DialogType, isObjectId, isUserId } from './objects.js';
 
 type Conversion = () => Promise<PlatformEvent | undefined>;
 
-interface Parts {
+interface Dependencies {
   context: Context;
   dialogs: Dialogs;
   messages: Messages;
@@ -31,19 +27,12 @@ interface Parts {
 
 /** Turns stanzas into events. They do not hold the server's time, so only reading the history moves the cursor. */
 export class Receiver {
-  readonly catchUp: CatchUp<BacklogCursor, Placed>;
-  private readonly inbox: Inbox;
-
-  constructor(private readonly parts: Parts) {
-    const { context, messages, self } = parts;
-    this.inbox = new Inbox(context);
-    this.catchUp = new CatchUp(context, this.inbox, messages.gaps(context, self));
-  }
+  constructor(private readonly deps: Dependencies) {}
 
   receive(stanza: Stanza): void {
     const type = attributeOf(stanza, 'type');
     const left = type === 'unavailable' && isOwnPresence(stanza) && dialogOfRoom(attributeOf(stanza, 'from'));
-    if (left) this.parts.context.roomLost(left);
+    if (left) this.deps.context.roomLost(left);
     if (stanza.is('message') && (type === 'groupchat' || type === 'chat')) this.message(stanza);
   }
 
@@ -54,13 +43,13 @@ export class Receiver {
     // Else a stranger could write into any dialog, by naming it in a private message.
     const checked = (convert: Conversion) => async () =>
       !isPrivate || (await this.isPrivateWith(channel, sender)) ? convert() : undefined;
-    const add = (convert: Conversion) => void this.inbox.add(channel, checked(convert));
+    const add = (convert: Conversion) => void this.deps.context.receive(channel, checked(convert));
     const [reactions, removal] = [stanza.getChild('reactions'), stanza.getChild('remove')];
     const edited = attributeOf(stanza.getChild('replace', EDIT), 'id');
 
     if (reactions) {
       for (const reaction of reactions.getChildren('reaction')) add(() => this.reacted(channel, reactions, reaction));
-    } else if (sender === this.parts.self().id) {
+    } else if (sender === this.deps.self().id) {
       return;
     } else if (removal) {
       add(() => this.removed(channel, attributeOf(removal, 'id'), sender));
@@ -68,18 +57,18 @@ export class Receiver {
       add(() => this.edited(channel, edited, sender, stanza));
     } else if (sender && (stanza.getChildText('body') || attachmentsIn(stanza).length > 0)) {
       const id = attributeOf(stanza, 'id');
-      const create = checked(() => this.created(channel, id ?? this.parts.context.nextId(), sender, stanza));
+      const create = checked(() => this.created(channel, id ?? this.deps.context.nextId(), sender, stanza));
       const isStored = stanza.getChild('extraParams')?.getChildText('save_to_history') === '1';
       // History will show it under another id, and it would cross twice.
-      if (isStored && !isObjectId(id)) void this.catchUp.refresh(channel);
-      else this.catchUp.take(channel, undefined, create);
+      if (isStored && !isObjectId(id)) this.deps.context.readHistory(channel);
+      else void this.deps.context.receiveMessage(channel, undefined, create);
     } else if (sender && stanza.getChild('composing', CHAT_STATES) && !stanza.getChild('delay')) {
-      add(async () => ({ type: 'typing', channel, user: await this.parts.people.get(sender) }));
+      add(async () => ({ type: 'typing', channel, user: await this.deps.people.get(sender) }));
     }
   }
 
   private async created(channel: string, id: string, sender: string, stanza: Stanza): Promise<PlatformEvent> {
-    const { people, locate } = this.parts;
+    const { people, locate } = this.deps;
     const content = toContent(stanza.getChildText('body'), attachmentsIn(stanza), locate);
     const message = { id, user: await people.get(sender), content, createdAt: Date.now() };
     return { type: 'message-created', channel, message };
@@ -87,7 +76,7 @@ export class Receiver {
 
   /** The stanza has only the text. The core checks that its sender is the author. */
   private async edited(channel: string, id: string, sender: string, stanza: Stanza): Promise<PlatformEvent> {
-    const { messages, people, locate } = this.parts;
+    const { messages, people, locate } = this.deps;
     const stored = await unlessRefused(messages.fetch(channel, id));
     const content = toContent(stanza.getChildText('body'), stored?.attachments ?? [], locate);
     const message = { id, user: await people.get(sender), content, createdAt: stored?.created_at ?? Date.now() };
@@ -96,7 +85,7 @@ export class Receiver {
 
   /** Anyone can send such a stanza. One without a sender is the room's own. */
   private async removed(channel: string, messageId: string | undefined, sender: string | undefined) {
-    const { dialogs, people } = this.parts;
+    const { dialogs, people } = this.deps;
     if (!messageId) return undefined;
     const event = { type: 'message-deleted', channel, messageId } as const;
     if (!sender) return event;
@@ -106,7 +95,7 @@ export class Receiver {
   }
 
   private async reacted(channel: string, all: Stanza, reaction: Stanza): Promise<PlatformEvent | undefined> {
-    const { people, self } = this.parts;
+    const { people, self } = this.deps;
     const [messageId, userId] = [attributeOf(all, 'message_id'), attributeOf(all, 'user_id')];
     const emoji = attributeOf(reaction, 'type');
     const action = ['add', 'remove'].find((name) => attributeOf(reaction, name) === 'true');
@@ -117,12 +106,12 @@ export class Receiver {
 
   /** A sign of typing names no dialog. */
   private privateDialogWith(user = ''): string | undefined {
-    const known = [...this.parts.dialogs.known.values()];
+    const known = [...this.deps.dialogs.known.values()];
     return known.find(({ type, occupants_ids }) => type === DialogType.private && occupants_ids.includes(user))?._id;
   }
 
   private async isPrivateWith(channel: string, user = ''): Promise<boolean> {
-    const dialog = await unlessRefused(this.parts.dialogs.get(channel));
+    const dialog = await unlessRefused(this.deps.dialogs.get(channel));
     return dialog?.type === DialogType.private && dialog.occupants_ids.includes(user);
   }
 }

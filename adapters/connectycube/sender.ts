@@ -25,7 +25,7 @@ const Denied = z.object({ WrongPermissions: z.object({ ids: z.array(z.string()).
 
 const toPosted = ({ _id: id, created_at: createdAt }: z.infer<typeof Created>): Posted => ({ id, createdAt });
 
-interface Parts {
+interface Dependencies {
   rest: Rest;
   dialogs: Dialogs;
   messages: Messages;
@@ -40,10 +40,10 @@ interface Parts {
 export class Sender {
   private readonly typing = new TypingEnds();
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly deps: Dependencies) {}
 
   async post(draft: Draft): Promise<Posted> {
-    const { rest, dialogs, files } = this.parts;
+    const { rest, dialogs, files } = this.deps;
     const { _id: chat_dialog_id } = await dialogs.get(draft.channel);
     const attachments: Record<number, object> = {};
     for (const [index, file] of draft.files.entries()) {
@@ -61,7 +61,7 @@ export class Sender {
   }
 
   async find(draft: Draft, since: number): Promise<Posted[]> {
-    const { messages, selfId } = this.parts;
+    const { messages, selfId } = this.deps;
     const recent = await messages.changedSince(draft.channel, toSeconds(since - CLOCK_MARGIN_MS));
     const isIt = ({ sender_id, roomspan_key }: CubeMessage) =>
       sender_id === selfId() && roomspan_key === this.markOf(draft);
@@ -70,35 +70,35 @@ export class Sender {
 
   /** REST changes the history, and the stanza changes what people have open. Both can be repeated. */
   async edit({ channel, messageId: id, content }: Input<'message.update'>): Promise<void> {
-    const { rest, dialogs, messages, selfId } = this.parts;
-    const chat = this.parts.chat();
+    const { rest, dialogs, messages, selfId } = this.deps;
+    const chat = this.deps.chat();
     const { sender_id } = await messages.fetch(channel, id);
     if (sender_id !== selfId()) throw new Refused('forbidden', 'only its author can edit a message');
     const message = toCubeText(content);
     const last = String((await dialogs.fetch(channel)).last_message_id === id);
     await rest.send('PUT', `/chat/Message/${id}`, { json: { chat_dialog_id: channel, message } });
     await this.signal(channel, chat.xml('body', {}, message), chat.xml('replace', { xmlns: EDIT, id, last }));
-    await this.parts.chat().ping();
+    await this.deps.chat().ping();
   }
 
   /** Without `force` it would only be hidden from the account. */
   async remove({ channel, messageId }: Removal): Promise<void> {
-    const { rest, messages } = this.parts;
+    const { rest, messages } = this.deps;
     const { _id: id } = await messages.fetch(channel, messageId);
     const { body } = await rest.send('DELETE', `/chat/Message/${id}`, { query: { force: '1' } });
     if (Denied.safeParse(body).success) throw new Refused('forbidden', "only an admin can delete others' messages");
   }
 
   async type(channel: string): Promise<void> {
-    const show = async (state: string) => this.signal(channel, this.parts.chat().xml(state, { xmlns: CHAT_STATES }));
+    const show = async (state: string) => this.signal(channel, this.deps.chat().xml(state, { xmlns: CHAT_STATES }));
     await show('composing');
     this.typing.endSoon(channel, () => show('paused'));
   }
 
   /** Without `save_to_history`, so it is not stored. */
   private async signal(channel: string, ...children: Stanza[]): Promise<void> {
-    const { dialogs, selfId, jidOf } = this.parts;
-    const chat = this.parts.chat();
+    const { dialogs, selfId, jidOf } = this.deps;
+    const chat = this.deps.chat();
     const { xmpp_room_jid: room, occupants_ids } = await dialogs.get(channel);
     const to = room ?? jidOf(occupants_ids.find((id) => id !== selfId()) ?? selfId());
     const attributes = { to, type: room ? 'groupchat' : 'chat', id: randomBytes(12).toString('hex') };
@@ -107,6 +107,6 @@ export class Sender {
   }
 
   private markOf({ key }: Draft): string {
-    return `${this.parts.relay}-${key}`;
+    return `${this.deps.relay}-${key}`;
   }
 }

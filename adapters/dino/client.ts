@@ -4,9 +4,11 @@ import {
   type Client,
   type Context,
   type Draft,
+  type HistoryReader,
   isRefusal,
   type Limits,
   type Posted,
+  pagedReader,
   Refused,
   type User,
   type Voice,
@@ -22,9 +24,10 @@ import { Sender } from './sender.js';
 import type { Settings } from './settings.js';
 
 export class DinoClient implements Client {
+  readonly history: HistoryReader;
   readonly rooms: Rooms;
   readonly members: Members;
-  readonly history: History;
+  readonly messages: History;
   readonly sender: Sender;
   private readonly socket: Link;
   private readonly receiver: Receiver;
@@ -38,24 +41,19 @@ export class DinoClient implements Client {
     this.socket = link;
     this.rooms = new Rooms(link, context);
     this.members = new Members(link, api, this.rooms, settings.user_id);
-    this.history = new History(link, api, this.rooms, settings);
-    this.sender = new Sender(link, api, this.rooms, this.history, settings);
-    this.receiver = new Receiver(this.rooms, this.history, this.sender, context);
+    this.messages = new History(link, api, this.rooms, settings);
+    this.sender = new Sender(link, api, this.rooms, this.messages, settings);
+    this.receiver = new Receiver(this.rooms, this.messages, this.sender, context);
+    this.history = pagedReader(context, this.messages);
   }
 
-  async connect(): Promise<User> {
+  async connect(ended: AbortSignal): Promise<User> {
     this.rooms.reset();
-    this.receiver.catchUp.begin();
-    await this.socket.open((name, payload) => this.receiver.receive(name, payload));
+    await this.socket.open(ended, (name, payload) => this.receiver.receive(name, payload));
     await this.logIn();
     // Whoever has been invisible stays so in later sessions.
     if (this.settings.invisible === false) await this.socket.ask('status', { verb: 'online' }, z.unknown());
-    return this.history.self();
-  }
-
-  async disconnect(): Promise<void> {
-    this.socket.close();
-    await this.receiver.catchUp.stop();
+    return this.messages.self();
   }
 
   resolve(name: string): Promise<string> {
@@ -64,7 +62,6 @@ export class DinoClient implements Client {
 
   async join(room: string): Promise<void> {
     await this.rooms.enter(room);
-    await this.receiver.catchUp.follow(room);
   }
 
   locate(room: string) {

@@ -1,8 +1,8 @@
 import {
   asCopy,
-  type Backlog,
   type Entry,
   PAGE_SIZE,
+  type PagedHistory,
   type PageSource,
   Recent,
   Refused,
@@ -26,7 +26,7 @@ const unknownMessage = () => new Refused('not_found', 'there is no such message 
 const isShown = ({ isPublic, body }: DinoMessage) => isPublic && !isWhisper(body);
 
 /** A room's history, whose only order is that of whole seconds. */
-export class History implements Backlog<DinoEntry> {
+export class History implements PagedHistory<DinoEntry> {
   /** When the listed messages were written, since a token has to become a time. */
   private readonly times = new Recent<number>(10_000);
 

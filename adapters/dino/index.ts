@@ -26,7 +26,7 @@ export const dino = defineAdapter({
   methods: {
     'message.create': (client, draft) => client.sender.post(draft),
     'message.delete': (client, removal) => client.sender.remove(removal),
-    'message.list': (client, params) => listMessages(params, client.history.source(params.channel_id)),
+    'message.list': (client, params) => listMessages(params, client.messages.source(params.channel_id)),
     'channel.get': async (client, { channel_id }) => (await client.locate(channel_id)).channel,
     'channel.list': async (client, { guild_id }) => ({ data: [(await client.locate(guild_id)).channel] }),
     'channel.update': (client, params) => client.rooms.rename(params),

@@ -59,11 +59,12 @@ export class Link {
   }
 
   /** Resolves when the server has let it into the namespace. */
-  open(receive: (name: string, payload: unknown) => void): Promise<void> {
+  open(until: AbortSignal, receive: (name: string, payload: unknown) => void): Promise<void> {
     const { settings, context } = this;
     return new Promise((resolve, reject) => {
       const socket = new Socket({
         peer: PEER,
+        until,
         url: `${asSocketAddress(settings.url)}/socket.io/?EIO=3&transport=websocket`,
         ping: PING,
         hints: { refused: "for its socket; url has to be the socket server's address, without /ws" },
@@ -84,10 +85,6 @@ export class Link {
       socket.ended.addEventListener('abort', () => reject(socket.ended.reason));
       this.socket = socket;
     });
-  }
-
-  close(): void {
-    this.socket?.close();
   }
 
   async ask<T>(name: string, request: Request, schema: z.ZodType<T>): Promise<T> {

@@ -1,16 +1,5 @@
 import { z } from 'zod';
-import {
-  type BacklogCursor,
-  backlogGaps,
-  CatchUp,
-  type Context,
-  Id,
-  Inbox,
-  notice,
-  type Placed,
-  type PlatformEvent,
-  type User,
-} from '../../src/kit/index.js';
+import { type Context, Id, notice, type PlatformEvent, type User } from '../../src/kit/index.js';
 import type { History } from './history.js';
 import { LiveMessage, Person } from './inbound.js';
 import { Named, placeOf, type Rooms } from './rooms.js';
@@ -23,18 +12,12 @@ const Changed = z.object({ target: Named });
 
 /** Hands the core what happens in the rooms. */
 export class Receiver {
-  readonly catchUp: CatchUp<BacklogCursor, Placed>;
-  private readonly inbox: Inbox;
-
   constructor(
     private readonly rooms: Rooms,
     private readonly history: History,
     private readonly sender: Sender,
     private readonly context: Context,
-  ) {
-    this.inbox = new Inbox(context);
-    this.catchUp = new CatchUp(context, this.inbox, backlogGaps(context, history));
-  }
+  ) {}
 
   /** Throws on an event of an unexpected shape. */
   receive(name: string, payload: unknown): void {
@@ -60,13 +43,13 @@ export class Receiver {
   }
 
   private tell(room: string, ...events: PlatformEvent[]): void {
-    for (const event of events) void this.inbox.add(room, async () => event);
+    for (const event of events) void this.context.receive(room, event);
   }
 
   private written({ room: channel, ...message }: z.infer<typeof LiveMessage>): void {
     if (this.isSelf(message.user)) this.sender.heard(channel, message);
     const entry = this.history.entryOf(message);
-    this.catchUp.take(channel, entry, async () =>
+    void this.context.receiveMessage(channel, entry, async () =>
       entry.isSilent ? undefined : { ...(await entry.toEvent()), type: 'message-created', channel },
     );
   }

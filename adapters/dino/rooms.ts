@@ -21,7 +21,7 @@ const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 
 export const Named = z.object({ id: z.string(), displayName: Encoded });
 const Joined = z.object({ target: Named });
-const Parts = listing(z.object({ objectType: z.string(), attachments: z.array(z.unknown()) }));
+const Dependencies = listing(z.object({ objectType: z.string(), attachments: z.array(z.unknown()) }));
 
 /** Kicks, bans, roles and presence hold for one room, so each room is a guild with one channel. */
 export function placeOf(id: string, name: string | undefined): { guild: Guild; channel: Channel } {
@@ -87,7 +87,7 @@ export class Rooms {
     const { id, displayName } = answer.target;
     this.names.set(id, displayName);
     joined.add(id);
-    const present = Parts.safeParse(answer).data?.find(({ objectType }) => objectType === 'user')?.attachments;
+    const present = Dependencies.safeParse(answer).data?.find(({ objectType }) => objectType === 'user')?.attachments;
     for (const user of z.array(Person).safeParse(present).data ?? []) this.people.set(user.id, user);
     return id;
   }

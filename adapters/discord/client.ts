@@ -4,7 +4,9 @@ import {
   type Client,
   type Context,
   type Draft,
+  type HistoryReader,
   type HttpResponse,
+  idOrderedReader,
   type NativeRequest,
   type Place,
   type Posted,
@@ -13,9 +15,9 @@ import {
   type User,
   type Voice,
 } from '../../src/kit/index.js';
+import { DiscordHistory } from './catch-up.js';
 import { channelNamed, isChannelName } from './channel-names.js';
 import { Channels } from './channels.js';
-import { DiscordChronicle } from './chronicle.js';
 import { Gateway } from './gateway.js';
 import { Guilds } from './guilds.js';
 import { toUser } from './inbound.js';
@@ -36,6 +38,7 @@ const Ready = z.object({ user: DiscordUser, application: WithId.optional(), guil
 const Application = z.object({ flags: z.number() });
 
 export class DiscordClient implements Client {
+  readonly history: HistoryReader;
   readonly sender: Sender;
   readonly channels: Channels;
   readonly guilds: Guilds;
@@ -46,7 +49,6 @@ export class DiscordClient implements Client {
   private readonly places: Places;
   private readonly receiver: Receiver;
   private gateway: Gateway | undefined;
-  private opened: Promise<void> | undefined;
   private login: Identity | undefined;
   private seesMembers = false;
 
@@ -66,9 +68,10 @@ export class DiscordClient implements Client {
       wrote: (message: DiscordMessage) => this.isOwn(message),
       pinned: (messageId: string, isPinned: boolean) => this.marks.pinEchoes.covers(messageId, isPinned),
     };
-    const chronicle = new DiscordChronicle(this.rest, this.places, this.marks, own);
-    this.messages = new Messages(this.rest, this.places, this.marks, chronicle, own);
-    this.receiver = new Receiver(context, this.rest, this.places, own, chronicle);
+    const pages = new DiscordHistory(this.rest, this.places, this.marks, own);
+    this.messages = new Messages(this.rest, this.places, this.marks, pages, own);
+    this.receiver = new Receiver(context, this.rest, this.places, own);
+    this.history = idOrderedReader(context, pages);
   }
 
   async connect(ended: AbortSignal): Promise<User> {
@@ -80,16 +83,12 @@ export class DiscordClient implements Client {
       this.dispatched(type, data),
     );
     this.places.gateway = this.gateway;
-    this.opened = this.gateway.open();
-    await this.opened;
-    this.channels.mutes.start();
+    await this.gateway.open();
     return this.self.user;
   }
 
   async disconnect(): Promise<void> {
-    this.channels.mutes.stop();
     await this.gateway?.close();
-    await this.receiver.catchUp.stop();
   }
 
   lacks(feature: string): boolean {
@@ -125,7 +124,6 @@ export class DiscordClient implements Client {
   async join(channel: string): Promise<void> {
     if (!this.gateway?.channel(channel))
       await requireVisible(this.rest.call('GET', `/channels/${channel}`, z.unknown()));
-    await this.receiver.catchUp.followIfNew(channel);
   }
 
   voice(channel: string, author: Author | undefined, earlier?: string): Promise<Voice> {
@@ -154,9 +152,6 @@ export class DiscordClient implements Client {
 
   private dispatched(type: string, data: unknown): void {
     if (type === 'READY') {
-      // Also after a session that could not be resumed. Which channels are threads is known once the guilds have come.
-      const ids = this.context.bridged().filter((name) => !isChannelName(name));
-      this.receiver.catchUp.followAll(this.opened, ids);
       const ready = Ready.safeParse(data).data;
       const user = ready && toUser(ready.user, this.settings.cdn_url);
       if (user) this.login = { user, applicationId: ready?.application?.id };

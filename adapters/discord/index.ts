@@ -24,7 +24,7 @@ export const discord = defineAdapter({
     strictEmoji: true,
     history: 'whole',
     globalRooms: true,
-    // Past that, Discord resets the token.
+    // MessageSnapshot that, Discord resets the token.
     loginsPerDay: 1000,
     rate: { room: { count: 5, perMs: 2000 }, account: { count: 40, perMs: 1000 } },
   },

@@ -5,7 +5,7 @@ import {
   type Inspection,
   type RoomUse,
   requireVisible,
-  sittingOutLimit,
+  retryRateLimit,
   type Visit,
 } from '../../src/kit/index.js';
 import { channelNamed, isChannelName, type NamedChannel } from './channel-names.js';
@@ -69,7 +69,7 @@ export async function inspect(settings: Settings, visit: Visit): Promise<Inspect
   const rest = new DiscordRest(settings, (badToken) => {
     throw badToken;
   });
-  const get: Get = (path, answer, query) => sittingOutLimit(() => rest.call('GET', path, answer, { query }));
+  const get: Get = (path, answer, query) => retryRateLimit(() => rest.call('GET', path, answer, { query }));
   const application = await get('/applications/@me', Application);
   const botId = application.bot?.id ?? botIdIn(settings.token) ?? application.id;
 

@@ -11,7 +11,7 @@ import {
   type TreeMessage,
   unlessRefused,
 } from '../../src/kit/index.js';
-import type { DiscordChronicle } from './chronicle.js';
+import type { DiscordHistory } from './catch-up.js';
 import { idAt, readHistory, readPage } from './history.js';
 import { toTreeMessage } from './inbound.js';
 import type { Marks } from './marks.js';
@@ -29,7 +29,7 @@ export class Messages {
     private readonly rest: DiscordRest,
     private readonly places: Places,
     private readonly marks: Marks,
-    private readonly chronicle: DiscordChronicle,
+    private readonly pages: DiscordHistory,
     private readonly own: Own,
   ) {}
 
@@ -50,10 +50,10 @@ export class Messages {
     };
     const pageAfter = (id: string) => readPage(this.rest, channel, 'after', id);
     if (inForum) for (const message of await this.postsIn(channel, from)) await consider(message);
-    else for await (const { message } of messagesNear(since, this.chronicle, pageAfter)) await consider(message);
+    else for await (const { message } of messagesNear(since, this.pages, pageAfter)) await consider(message);
     // A bot that may not read history is shown none.
     for (const echo of [...echoes.values()]) {
-      if (echo.channel_id === channel && this.chronicle.isLater(echo.id, from)) await consider(echo);
+      if (echo.channel_id === channel && this.pages.isLater(echo.id, from)) await consider(echo);
     }
     return [...found.values()];
   }

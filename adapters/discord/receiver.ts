@@ -1,14 +1,5 @@
 import { z } from 'zod';
-import {
-  CatchUp,
-  type Chronicle,
-  type Context,
-  chronicleGaps,
-  Inbox,
-  messageOf,
-  type PlatformEvent,
-  Recent,
-} from '../../src/kit/index.js';
+import { type Context, messageOf, type PlatformEvent, Recent } from '../../src/kit/index.js';
 import { NO_CONTENT } from './gateway.js';
 import { toTreeMessage, toUser } from './inbound.js';
 import { acknowledge, Interaction, toInteractionEvent } from './interactions.js';
@@ -32,10 +23,8 @@ type Convert = () => Promise<PlatformEvent | undefined>;
 /** Passes the gateway's events to the core, without the echoes of what Roomspan did. */
 export class Receiver {
   readonly notices: Notices;
-  readonly catchUp: CatchUp<string, string>;
   /** The latest messages of bots and webhooks, which may be Roomspan's own. */
   readonly echoes = new Recent<DiscordMessage>(200);
-  private readonly inbox: Inbox;
   private hasNamedIntent = false;
 
   constructor(
@@ -43,10 +32,7 @@ export class Receiver {
     private readonly rest: DiscordRest,
     private readonly places: Places,
     private readonly own: Own,
-    chronicle: Chronicle,
   ) {
-    this.inbox = new Inbox(context);
-    this.catchUp = new CatchUp(context, this.inbox, chronicleGaps(context, chronicle));
     this.notices = new Notices(places);
   }
 
@@ -69,7 +55,12 @@ export class Receiver {
         const convert = () => this.ofMessage(type, message, data);
         if (type === 'MESSAGE_CREATE' && message.author.bot) this.echoes.set(messageId, message);
         if (type === 'MESSAGE_UPDATE') this.add(message, convert);
-        else this.catchUp.take(this.places.hubOf(channel), messageId, this.located(message, convert));
+        else
+          void this.context.receiveMessage(
+            this.places.hubOf(channel),
+            { id: messageId },
+            this.located(message, convert),
+          );
         if (type === 'MESSAGE_UPDATE' && isPinned !== undefined && !this.own.pinned(messageId, isPinned)) {
           this.add(message, async () => ({ type: 'pin-changed', channel, messageId, isPinned }));
         }
@@ -125,13 +116,13 @@ export class Receiver {
         // The library's cache learns of it only after this event.
         if (type === 'THREAD_CREATE' || type === 'THREAD_UPDATE') this.places.remember(DiscordChannel.parse(data));
         for (const notice of this.notices.of(type, data))
-          void this.inbox.add(notice.body.channel?.id ?? '', async () => notice);
+          void this.context.receive(notice.body.channel?.id ?? '', notice);
     }
   }
 
   /** A thread's events share its room's order, so that they stay behind the message that it hangs from. */
   private add(where: Where, convert: Convert): void {
-    void this.inbox.add(this.places.hubOf(where.channel_id), this.located(where, convert));
+    void this.context.receive(this.places.hubOf(where.channel_id), this.located(where, convert));
   }
 
   /** Only Discord can tell whether an unknown channel is a thread of a bridged one. */

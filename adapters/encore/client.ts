@@ -69,8 +69,6 @@ export class EncoreClient implements Client {
   }
 
   /** `DELETE /auth` would revoke the operator's token. */
-  async disconnect(): Promise<void> {}
-
   async join(channel: string): Promise<void> {
     await this.channel(channel).catch(withCure('check the id, and that the user is a member of its hub'));
   }

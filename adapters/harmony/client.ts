@@ -3,10 +3,12 @@ import {
   type Client,
   type Context,
   type Draft,
+  type HistoryReader,
   isRefusal,
   type Place,
   type Posted,
   type Protobuf,
+  pagedReader,
   Refused,
   requireVisible,
   type Socket,
@@ -30,6 +32,7 @@ import { Sender } from './sender.js';
 import type { Settings } from './settings.js';
 
 export class HarmonyClient implements Client {
+  readonly history: HistoryReader;
   readonly directory: Directory;
   readonly guilds: Guilds;
   readonly messages: Messages;
@@ -54,6 +57,7 @@ export class HarmonyClient implements Client {
     this.sender = new Sender(this.hrpc, this.messages, context);
     this.marks = new Marks(this.hrpc, this.emotes, this.messages, context);
     this.receiver = new Receiver(context, this.directory, this.messages, this.marks);
+    this.history = pagedReader(context, this.messages);
   }
 
   async connect(ended: AbortSignal): Promise<User> {
@@ -65,8 +69,7 @@ export class HarmonyClient implements Client {
     directory.guilds.clear();
     this.emotes.forget();
     this.messages.forgetAll();
-    this.receiver.catchUp.begin();
-    this.socket = this.hrpc.stream({
+    this.socket = this.hrpc.stream(ended, {
       event: (event) => this.receive(event),
       unreadable: warnOfFrame(context.log),
       closed: context.lost,
@@ -75,17 +78,11 @@ export class HarmonyClient implements Client {
     return self;
   }
 
-  async disconnect(): Promise<void> {
-    this.socket?.close();
-    await this.receiver.catchUp.stop();
-  }
-
   async join(channel: string): Promise<void> {
     await requireVisible(
       this.locate(channel),
       'the account cannot see this channel; check the ids, join the guild with this account and grant it messages.view',
     );
-    await this.receiver.catchUp.follow(channel);
   }
 
   locate(channel: string): Promise<Place> {

@@ -77,9 +77,10 @@ export class Hrpc {
   }
 
   /** The server subscribes it to all of the account's guilds there. */
-  stream({ event, unreadable, closed }: Listener): Socket {
+  stream(until: AbortSignal, { event, unreadable, closed }: Listener): Socket {
     const socket: Socket = new Socket({
       peer: PEER,
+      until,
       url: asSocketAddress(this.settings.api_url) + STREAM_PATH,
       protocols: ['hrpc1'],
       headers: this.headers(),

@@ -13,13 +13,13 @@ import { channelOf } from './ids.js';
 import { OFFSETS, STYLES } from './outbound.js';
 import type { Message, Text } from './schema.js';
 
-interface Surroundings {
+interface Lookups {
   guild_id: string;
   author: User;
   addressOf(fileId: string | undefined): string | undefined;
 }
 
-function elementOf(format: Text['format'][number], covered: string, around: Surroundings): Element | undefined {
+function elementOf(format: Text['format'][number], covered: string, around: Lookups): Element | undefined {
   const { code_block, user_mention, role_mention, channel_mention, emoji } = format;
   const name = covered.replace(/^[@#]/, '');
   if (code_block) return element('code-block', { lang: code_block.language || undefined });
@@ -34,7 +34,7 @@ function elementOf(format: Text['format'][number], covered: string, around: Surr
   return type && element(type);
 }
 
-function bodyOf({ content = {} }: Message, around: Surroundings): Content {
+function bodyOf({ content = {} }: Message, around: Lookups): Content {
   const { addressOf } = around;
   const read = (text: Text | undefined) =>
     text ? fromSpans(text.text, text.format, OFFSETS, (format, covered) => elementOf(format, covered, around)) : [];
@@ -77,7 +77,7 @@ export function isWritten({ author_id, content = {} }: Message): boolean {
   return author_id !== '0' && Object.values(content).some(Boolean);
 }
 
-export function toTreeMessage(message: Message, around: Surroundings): TreeMessage {
+export function toTreeMessage(message: Message, around: Lookups): TreeMessage {
   const { id, overrides, in_reply_to, created_at, edited_at } = message;
   const { author, addressOf } = around;
   const quote = in_reply_to === '0' ? [] : [element('quote', { id: in_reply_to })];

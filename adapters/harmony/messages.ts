@@ -1,11 +1,11 @@
 import {
   asCopy,
-  type Backlog,
   badPageToken,
   type Entry,
   isUint64,
   millisecondsOf,
   PAGE_SIZE,
+  type PagedHistory,
   type PageSource,
   Recent,
   Refused,
@@ -25,7 +25,7 @@ const WIDEST_WINDOW = 2 ** 24;
 type Stored = Entry & { message: Message };
 
 /** Reads messages. The latest are kept, since an edit's event does not name the author. */
-export class Messages implements Backlog<Stored> {
+export class Messages implements PagedHistory<Stored> {
   /** By channel and id, since each channel counts its own from 1. */
   private readonly recent = new Recent<Message>(1000);
   private readonly highest = new Map<string, bigint>();

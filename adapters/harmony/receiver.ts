@@ -1,13 +1,4 @@
-import {
-  type BacklogCursor,
-  backlogGaps,
-  CatchUp,
-  type Context,
-  Inbox,
-  type Placed,
-  Tallies,
-  unlessRefused,
-} from '../../src/kit/index.js';
+import { type Context, Tallies, unlessRefused } from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import { toEmoji } from './emotes.js';
 import { channelOf } from './ids.js';
@@ -23,8 +14,6 @@ type Event<Name extends keyof ChatEvent> = NonNullable<ChatEvent[Name]>;
 
 /** Passes the server's events to the core, without the echoes of what Roomspan did. */
 export class Receiver {
-  readonly catchUp: CatchUp<BacklogCursor, Placed>;
-  private readonly inbox: Inbox;
   private readonly notices: Notices;
   private readonly tallies: Tallies;
 
@@ -34,8 +23,6 @@ export class Receiver {
     private readonly messages: Messages,
     private readonly marks: Marks,
   ) {
-    this.inbox = new Inbox(context);
-    this.catchUp = new CatchUp(context, this.inbox, backlogGaps(context, messages));
     this.notices = new Notices(directory, context);
     this.tallies = new Tallies(context, (_channel, id) => directory.people.get(id));
   }
@@ -48,18 +35,18 @@ export class Receiver {
     else if (event.reaction_updated) this.ofReaction(event.reaction_updated);
     else if (event.typing) this.ofTyping(event.typing).catch(() => {});
     else if (pin) this.ofPin(pin, pin === event.message_pinned);
-    else void this.inbox.add('', () => this.notices.of(event));
+    else void this.context.receive('', () => this.notices.of(event));
   }
 
   private ofMessage({ message, message_id: id, ...room }: Event<'sent_message'>): void {
     if (!message) return;
-    const { messages, catchUp } = this;
+    const { messages } = this;
     const channel = channelOf(room);
     // Scherzo drops the events of a stream that lags, and says nothing.
     const step = BigInt(id) - (messages.highestIn(channel) ?? 0n);
-    if (step > 1n && step < LONGEST_GAP) void catchUp.refresh(channel);
+    if (step > 1n && step < LONGEST_GAP) this.context.readHistory(channel);
     const entry = messages.toEntry(channel, messages.remember(channel, { ...message, id }));
-    catchUp.take(channel, entry, async () =>
+    void this.context.receiveMessage(channel, entry, async () =>
       entry.isSilent ? undefined : { ...(await entry.toEvent()), type: 'message-created', channel },
     );
   }
@@ -67,7 +54,7 @@ export class Receiver {
   private ofEdit({ message_id, edited_at, new_content: content, ...room }: Event<'edited_message'>): void {
     const { messages } = this;
     const channel = channelOf(room);
-    void this.inbox.add(channel, async () => {
+    void this.context.receive(channel, async () => {
       const before = await unlessRefused(messages.known(channel, message_id), 'not_found');
       if (!before) return undefined;
       const now = messages.remember(channel, { ...before, edited_at, content: { text_message: { content } } });
@@ -78,7 +65,7 @@ export class Receiver {
 
   private ofDeletion({ message_id: messageId, ...room }: Event<'deleted_message'>): void {
     const channel = channelOf(room);
-    void this.inbox.add(channel, async () => {
+    void this.context.receive(channel, async () => {
       this.messages.forget(channel, messageId);
       return { type: 'message-deleted', channel, messageId };
     });
@@ -91,7 +78,7 @@ export class Receiver {
     const hasReacted = this.marks.hasReacted(channel, id, reaction.emote.image_id);
     hasReacted.catch(() => {});
     const { image_id } = reaction.emote;
-    void this.inbox.add(channel, async () => {
+    void this.context.receive(channel, async () => {
       const isOwn = await hasReacted.catch(() => this.marks.hasReacted(channel, id, image_id));
       return this.tallies.report(channel, id, [{ emoji, count: reaction.count - Number(isOwn), userIds: [] }], 'these');
     });
@@ -100,7 +87,7 @@ export class Receiver {
   private ofPin({ message_id: messageId, ...room }: Event<'message_pinned'>, isPinned: boolean): void {
     const channel = channelOf(room);
     if (this.marks.pinEchoes.covers(`${channel} ${messageId}`, isPinned)) return;
-    void this.inbox.add(channel, async () => ({ type: 'pin-changed', channel, messageId, isPinned }));
+    void this.context.receive(channel, { type: 'pin-changed', channel, messageId, isPinned });
   }
 
   private async ofTyping({ user_id, ...room }: Event<'typing'>): Promise<void> {

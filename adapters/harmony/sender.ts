@@ -6,7 +6,6 @@ import {
   ownSince,
   type Posted,
   type Removal,
-  UploadsAhead,
   ZERO_WIDTH_SPACE,
 } from '../../src/kit/index.js';
 import { CALLS } from './calls.js';
@@ -20,15 +19,11 @@ const MARKER = 'roomspan.key';
 
 /** Posts, edits and deletes. */
 export class Sender {
-  private readonly ahead: UploadsAhead;
-
   constructor(
     private readonly hrpc: Hrpc,
     private readonly messages: Messages,
     private readonly context: Context,
-  ) {
-    this.ahead = new UploadsAhead(context);
-  }
+  ) {}
 
   async post(draft: Draft): Promise<Posted> {
     const { channel, author, voice, replyTo } = draft;
@@ -70,7 +65,7 @@ export class Sender {
     const text = toHarmonyText(content);
     const files = [];
     for (const [index, file] of attachments.entries()) {
-      const id = await this.ahead.once(`${key}/${index}`, () => this.hrpc.upload(file));
+      const id = await this.context.upload(`${key}/${index}`, () => this.hrpc.upload(file));
       const caption = index === 0 && text.text.trim() ? text : undefined;
       files.push({ id, name: file.name, mimetype: file.contentType, size: file.size, caption });
     }

@@ -74,25 +74,29 @@ export class IrcClient implements Client {
     identity.reset();
     this.channels.clear();
     const connection = await new Promise<Connection>((resolve, reject) => {
-      const opened: Connection = new Connection(settings, {
-        receive: (line) => {
-          try {
-            const otherNick = identity.learn(line);
-            if (otherNick) opened.send('NICK', otherNick);
-          } catch (error) {
-            reject(error);
-          }
-          if (line.command === '001') resolve(opened);
-          const isFreed = /^(QUIT|NICK)$/.test(line.command) && identity.isSame(line.nick, settings.nick);
-          if (isFreed && !identity.hasWantedNick) opened.ask('NICK', settings.nick).catch(() => {});
-          this.receiver.receive(line);
+      const opened: Connection = new Connection(
+        settings,
+        {
+          receive: (line) => {
+            try {
+              const otherNick = identity.learn(line);
+              if (otherNick) opened.send('NICK', otherNick);
+            } catch (error) {
+              reject(error);
+            }
+            if (line.command === '001') resolve(opened);
+            const isFreed = /^(QUIT|NICK)$/.test(line.command) && identity.isSame(line.nick, settings.nick);
+            if (isFreed && !identity.hasWantedNick) opened.ask('NICK', settings.nick).catch(() => {});
+            this.receiver.receive(line);
+          },
+          unreadable: (cause) => context.log.warn(`a line was skipped: ${cause}`),
+          closed: (cause) => {
+            reject(cause);
+            if (this.connection === opened) context.lost(cause);
+          },
         },
-        unreadable: (cause) => context.log.warn(`a line was skipped: ${cause}`),
-        closed: (cause) => {
-          reject(cause);
-          if (this.connection === opened) context.lost(cause);
-        },
-      });
+        context.sendQueue(),
+      );
       this.connection = opened;
     });
     // The server's rules follow its welcome.
@@ -113,7 +117,6 @@ export class IrcClient implements Client {
     const { connection } = this;
     this.connection = undefined;
     await connection?.quit();
-    await this.receiver.drained();
   }
 
   async resolve(name: string): Promise<string> {
@@ -176,7 +179,7 @@ export class IrcClient implements Client {
 
   private async ask(command: string, ...params: string[]): Promise<Line[]> {
     if (!this.connection) throw new Unavailable(`there is no connection to ${PEER}`);
-    return this.connection.askAfter(this.context.confirmTenure, command, ...params);
+    return this.connection.write(command, ...params);
   }
 
   /** A bot that is kicked as soon as it enters comes back ever more slowly. */

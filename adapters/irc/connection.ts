@@ -4,8 +4,9 @@ import {
   failureOfNetwork,
   messageOf,
   OutcomeUnknown,
-  Serial,
+  SendQueue,
   singleLine,
+  type Turns,
   Unavailable,
   within,
 } from '../../src/kit/index.js';
@@ -35,7 +36,6 @@ interface Listener {
 /** One connection to the server. */
 export class Connection {
   private readonly client = new framework.Client();
-  private readonly inTurn = new Serial();
   private readonly ended = new AbortController();
   private asking: { replies: Line[]; done(): void } | undefined;
   private heartbeat: NodeJS.Timeout | undefined;
@@ -44,6 +44,7 @@ export class Connection {
   constructor(
     settings: Settings,
     private readonly listener: Listener,
+    private readonly turns: Turns = new SendQueue(),
   ) {
     const { host, port, tls, tls_verify, nick, username = nick, real_name, password, sasl } = settings;
     this.client.raw_middleware.use((command, message, _line, _client, next) => {
@@ -95,25 +96,26 @@ export class Connection {
    * order, so a PING goes after it. With one command under way at a time, the server's flood limit is never reached.
    */
   ask(command?: string, ...params: string[]): Promise<Line[]> {
-    return this.askAfter(async () => {}, command, ...params);
+    return this.turns.upkeep(() => this.exchange(command, params));
   }
 
-  /** Like `ask`, with a check that runs when the command's turn has come. */
-  askAfter(check: () => Promise<void>, command?: string, ...params: string[]): Promise<Line[]> {
-    return this.inTurn.run('', async () => {
-      await check();
-      const { signal } = this.ended;
-      if (signal.aborted) throw new Unavailable(`the connection to ${PEER} is closed`);
-      const replies: Line[] = [];
-      const answered = new Promise<Line[]>((resolve) => {
-        this.asking = { replies, done: () => resolve(replies) };
-      });
-      if (command) this.send(command, ...params);
-      this.send('PING', 'roomspan');
-      if (await within(ANSWER_MS, answered, signal)) return replies;
-      this.end(new Unavailable(`${PEER} has stopped answering`));
-      throw new OutcomeUnknown(`${PEER} did not confirm the line`);
+  /** Like `ask`, for what others on the server see. */
+  write(command: string, ...params: string[]): Promise<Line[]> {
+    return this.turns.send(() => this.exchange(command, params));
+  }
+
+  private async exchange(command: string | undefined, params: string[]): Promise<Line[]> {
+    const { signal } = this.ended;
+    if (signal.aborted) throw new Unavailable(`the connection to ${PEER} is closed`);
+    const replies: Line[] = [];
+    const answered = new Promise<Line[]>((resolve) => {
+      this.asking = { replies, done: () => resolve(replies) };
     });
+    if (command) this.send(command, ...params);
+    this.send('PING', 'roomspan');
+    if (await within(ANSWER_MS, answered, signal)) return replies;
+    this.end(new Unavailable(`${PEER} has stopped answering`));
+    throw new OutcomeUnknown(`${PEER} did not confirm the line`);
   }
 
   /** Sends `regular` with each ping, if it gives a command. */

@@ -1,4 +1,4 @@
-import { type Context, Inbox, notice, type PlatformEvent, singleLine } from '../../src/kit/index.js';
+import { type Context, notice, singleLine } from '../../src/kit/index.js';
 import type { Channels } from './channels.js';
 import type { Line } from './connection.js';
 import type { Identity } from './identity.js';
@@ -9,7 +9,6 @@ import { DIRECT, isChannel } from './settings.js';
 /** Passes what happens on the server to the core, and keeps the channels' members current. */
 export class Receiver {
   readonly ownMasks: OwnMasks;
-  private readonly inbox: Inbox;
 
   constructor(
     private readonly context: Context,
@@ -17,12 +16,7 @@ export class Receiver {
     private readonly channels: Channels,
     private readonly onKicked: (channel: string) => void,
   ) {
-    this.inbox = new Inbox(context);
     this.ownMasks = new OwnMasks(context);
-  }
-
-  drained(): Promise<void> {
-    return this.inbox.drained();
   }
 
   receive(line: Line): void {
@@ -71,10 +65,6 @@ export class Receiver {
     }
   }
 
-  private add(channel: string, event: PlatformEvent): void {
-    void this.inbox.add(channel, async () => event);
-  }
-
   private ofMessage({ command, nick, ident, params: [target = '', text = ''], tags }: Line): void {
     const { identity, context } = this;
     // A notice to the bot comes from the server or its services, and "@#channel" is for operators' eyes only.
@@ -90,7 +80,7 @@ export class Receiver {
       content,
       createdAt: Date.parse(String(tags.time)) || Date.now(),
     };
-    this.add(channel, { type: 'message-created', channel, message });
+    void context.receive(channel, { type: 'message-created', channel, message });
   }
 
   private ofLeaving(channel: string, nick: string, kick?: Line): void {
@@ -107,7 +97,7 @@ export class Receiver {
     const { identity } = this;
     if (identity.isSame(nick, identity.nick)) return;
     const operator = by ? identity.userOf(by) : undefined;
-    this.add(
+    void this.context.receive(
       channel,
       notice(type, { ...this.channels.place(channel), user: identity.userOf(nick), member: {}, operator }),
     );

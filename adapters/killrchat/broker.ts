@@ -17,9 +17,10 @@ export class Broker {
   private readonly answers = new Answers<IFrame>(PEER);
   private readonly listeners = new Map<string, (frame: IFrame) => void>();
 
-  constructor({ apiUrl, cookie, unreadable, closed }: Options) {
+  constructor({ apiUrl, cookie, unreadable, closed }: Options, until: AbortSignal) {
     this.socket = new Socket({
       peer: PEER,
+      until,
       // Beside SockJS's own transports, Spring serves a plain WebSocket here.
       url: `${asSocketAddress(apiUrl)}/chat/websocket`,
       headers: { cookie },
@@ -43,10 +44,6 @@ export class Broker {
     if (this.listeners.has(destination)) return;
     this.listeners.set(destination, listener);
     this.send('SUBSCRIBE', { id: destination, destination });
-  }
-
-  close(): void {
-    this.socket.close();
   }
 
   private send(command: string, headers: Record<string, string>): boolean {

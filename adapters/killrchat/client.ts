@@ -5,10 +5,12 @@ import {
   type Context,
   type Draft,
   escapedPath,
+  type HistoryReader,
   isRefusal,
   ownSince,
   type Place,
   type Posted,
+  pagedReader,
   Refused,
   Rest,
   Unavailable,
@@ -30,6 +32,7 @@ const Profile = Person.extend({ chatRooms: z.array(z.string()).nullish() });
 const MISSING = /does not exist|cannot find/i;
 
 export class KillrChatClient implements Client {
+  readonly history: HistoryReader;
   readonly rooms: Rooms;
   readonly messages: Messages;
   private readonly rest: Rest;
@@ -56,6 +59,8 @@ export class KillrChatClient implements Client {
     this.rooms = new Rooms(this.rest, () => this.self);
     this.messages = new Messages(this.rest, () => toUser(this.self));
     this.receiver = new Receiver(context, this.messages);
+    // Nothing confirms a subscription. Polling also keeps the session from expiring.
+    this.history = pagedReader(context, this.messages, settings.poll_every);
   }
 
   async connect(ended: AbortSignal): Promise<User> {
@@ -66,30 +71,20 @@ export class KillrChatClient implements Client {
     const { chatRooms, ...self } = await this.profile(settings.login);
     ended.throwIfAborted();
     this.self = self;
-    this.receiver.catchUp.begin();
     const unreadable = warnOfFrame(context.log);
-    const broker = new Broker({ apiUrl: settings.api_url, cookie, unreadable, closed: context.lost });
+    const broker = new Broker({ apiUrl: settings.api_url, cookie, unreadable, closed: context.lost }, ended);
     this.broker = broker;
     await broker.connected;
     for (const room of chatRooms?.filter(isRoomName) ?? []) this.receiver.listen(broker, room);
     return toUser(self);
   }
 
-  async disconnect(): Promise<void> {
-    this.broker?.close();
-    await this.receiver.catchUp.stop();
-  }
-
   async join(room: string): Promise<void> {
-    const { catchUp } = this.receiver;
     this.listen(room);
     await this.rooms.enter(room).catch((error: unknown) => {
       if (!isRefusal(error, 'not_found')) throw error;
       throw new Refused('not_found', 'there is no such room; check its name, with its capitals, or create it');
     });
-    await catchUp.follow(room);
-    // Nothing confirms a subscription. This also keeps the session from expiring.
-    catchUp.poll(room, this.settings.poll_every);
   }
 
   async locate(room: string): Promise<Place> {

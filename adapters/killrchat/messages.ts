@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import {
   asCopy,
-  type Backlog,
   badPageToken,
   type Entry,
   escapedPath,
   PAGE_SIZE,
+  type PagedHistory,
   type PageSource,
   Refused,
   type Rest,
@@ -29,7 +29,7 @@ interface Marked extends Entry {
 }
 
 /** The rooms' history, which can only be read backwards. */
-export class Messages implements Backlog<Marked> {
+export class Messages implements PagedHistory<Marked> {
   constructor(
     private readonly rest: Rest,
     readonly self: () => User,

@@ -1,14 +1,4 @@
-import {
-  type BacklogCursor,
-  backlogGaps,
-  CatchUp,
-  type Context,
-  Echoes,
-  Inbox,
-  notice,
-  type Placed,
-  Recent,
-} from '../../src/kit/index.js';
+import { type Context, Echoes, notice, Recent } from '../../src/kit/index.js';
 import { type Broker, PEER } from './broker.js';
 import { timeOf } from './ids.js';
 import { ChatMessage, Person, toTreeMessage, toUser } from './inbound.js';
@@ -21,17 +11,11 @@ export class Receiver {
   readonly echoes = new Echoes(PEER);
   /** Sends that were found in history. A late echo of one must not answer the next send of the same text. */
   readonly found = new Recent<true>(1000);
-  readonly catchUp: CatchUp<BacklogCursor, Placed>;
-  private readonly inbox: Inbox;
-  private readonly awaitingRead = new Set<string>();
 
   constructor(
     private readonly context: Context,
     private readonly messages: Messages,
-  ) {
-    this.inbox = new Inbox(context);
-    this.catchUp = new CatchUp(context, this.inbox, backlogGaps(context, messages));
-  }
+  ) {}
 
   listen(broker: Broker, room: string): void {
     const { guild } = placeOf(checked(room));
@@ -40,11 +24,11 @@ export class Receiver {
       const user = toUser(Person.parse(JSON.parse(body)));
       const type = status === 'JOIN' ? 'guild-member-added' : 'guild-member-removed';
       if (user.id !== this.messages.self().id)
-        void this.inbox.add(room, async () => notice(type, { guild, user, member: { user } }));
+        void this.context.receive(room, notice(type, { guild, user, member: { user } }));
     });
     broker.subscribe(`/topic/action/${room}`, ({ headers: { action } }) => {
       if (action !== 'DELETE') return;
-      void this.inbox.add(room, async () => notice('guild-removed', { guild }));
+      void this.context.receive(room, notice('guild-removed', { guild }));
       this.context.roomLost(room);
     });
   }
@@ -56,19 +40,12 @@ export class Receiver {
       this.echoes.heard({ channel, id, createdAt: timeOf(id), mark: markOf(message) });
       return;
     }
-    this.readOn(channel);
-    this.catchUp.take(channel, undefined, async () => ({
+    // The broker pushes from several threads, so one message can overtake another. History has them in order.
+    this.context.readHistory(channel);
+    void this.context.receiveMessage(channel, undefined, async () => ({
       type: 'message-created',
       channel,
       message: toTreeMessage(message),
     }));
-  }
-
-  /** The broker pushes from several threads, so one message can overtake another. History has them in order. */
-  private readOn(channel: string): void {
-    if (this.awaitingRead.has(channel)) return;
-    this.awaitingRead.add(channel);
-    void this.inbox.add(channel, async () => void this.awaitingRead.delete(channel));
-    void this.catchUp.refresh(channel);
   }
 }

@@ -13,7 +13,7 @@ const POLICY = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-a
 const CLOSED =
   'There is no room open to visitors at this address. The operator opens one with "visitors:" in the config.';
 
-interface Parts {
+interface Dependencies {
   account: string;
   settings: Settings;
   presenter: Presenter;
@@ -22,7 +22,7 @@ interface Parts {
 }
 
 /** The chat page and what it calls. A closed room answers exactly like one that does not exist. */
-export function pageRoutes({ account, settings, presenter, feed, visitors }: Parts): Router {
+export function pageRoutes({ account, settings, presenter, feed, visitors }: Dependencies): Router {
   const rooms = (settings.visitors ?? []).map(({ room, access }) => ({ name: room, canWrite: access === 'write' }));
   const roomOf = (request: Request) =>
     request.params.account === account ? rooms.find(({ name }) => name === request.params.room) : undefined;

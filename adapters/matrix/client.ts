@@ -79,7 +79,7 @@ export class MatrixClient implements Client {
     this.spaces = new Spaces(homeserver, directory);
     this.moderation = new Moderation(homeserver, directory, members, this.power, mediaAddress);
     this.contacts = new Contacts(homeserver, directory, members, context, mediaAddress);
-    this.marks = new Marks(homeserver, members, context, (room) => this.history(room));
+    this.marks = new Marks(homeserver, members, context, (room) => this.messages(room));
     const notices = new Notices(directory, members, this.contacts, mediaAddress);
     const { power, standing } = this;
     const parts = { settings, context, homeserver, directory, members, notices, power, standing, mediaAddress };
@@ -99,12 +99,10 @@ export class MatrixClient implements Client {
     ended.throwIfAborted();
     await this.access.listen();
     await this.uploads.learnLimit();
-    this.power.mutes.start();
     return this.self;
   }
 
   async disconnect(): Promise<void> {
-    this.power.mutes.stop();
     await Promise.all([this.access.stop(), this.timeline.stop()]);
   }
 
@@ -148,11 +146,11 @@ export class MatrixClient implements Client {
 
   async remove(removal: Removal): Promise<void> {
     // A homeserver accepts the redaction of an event that does not exist.
-    if (!removal.voiceId) await this.history(removal.channel).get(removal.messageId);
+    if (!removal.voiceId) await this.messages(removal.channel).get(removal.messageId);
     await this.sender.redact(removal);
   }
 
-  history(room: string): PageSource<TreeMessage> {
+  messages(room: string): PageSource<TreeMessage> {
     return roomHistory(this.homeserver, room, async (event) => {
       const user = event.sender === this.self.id ? this.self : await this.members.user(room, event.sender);
       const message = toCurrentMessage(event, user, this.mediaAddress);

@@ -4,7 +4,7 @@ import { type Homeserver, path } from './homeserver.js';
 import { MatrixEvent, MESSAGE_TYPES } from './inbound.js';
 
 const Page = z.object({ chunk: z.array(z.unknown()), end: z.string().optional() });
-const Surroundings = z.object({ start: z.string().optional(), end: z.string().optional() });
+const Dependencies = z.object({ start: z.string().optional(), end: z.string().optional() });
 const ONLY_MESSAGES = JSON.stringify({ types: MESSAGE_TYPES });
 
 /** A room's events, nearest to the anchor first and without it. `attempt` wraps each call. */
@@ -18,7 +18,7 @@ export async function* eventPages(
 ): AsyncGenerator<MatrixEvent[], undefined> {
   const get = <T>(endpoint: string, answer: z.ZodType<T>, query: Record<string, string>) =>
     attempt(() => homeserver.call('GET', endpoint, answer, { as, query }));
-  const around = anchor && (await get(path`/v3/rooms/${room}/context/${anchor}`, Surroundings, { limit: '0' }));
+  const around = anchor && (await get(path`/v3/rooms/${room}/context/${anchor}`, Dependencies, { limit: '0' }));
   let from = around ? around[direction === 'before' ? 'start' : 'end'] : undefined;
   if (around && !from) return;
   for (;;) {

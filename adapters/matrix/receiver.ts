@@ -39,7 +39,7 @@ const Typing = z.object({
 });
 const KEEP_REACTION_MS = 365 * 24 * 3_600_000;
 
-interface Parts {
+interface Dependencies {
   settings: Settings;
   context: Context;
   homeserver: Homeserver;
@@ -53,11 +53,11 @@ interface Parts {
 
 /** Passes the homeserver's events to the core. */
 export class Receiver {
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly deps: Dependencies) {}
 
   /** Throws if the event cannot be stored now. */
   async receive(room: string, native: MatrixEvent): Promise<void> {
-    const { context } = this.parts;
+    const { context } = this.deps;
     try {
       const converted = await this.convert(room, native);
       // These store no key of their own, so they go first, under that of the event that follows.
@@ -73,7 +73,7 @@ export class Receiver {
   }
 
   notice(ephemeral: unknown[]): void {
-    const { context, members } = this.parts;
+    const { context, members } = this.deps;
     for (const { room_id: channel, content } of readable(Typing, ephemeral)) {
       for (const id of context.isBridged(channel) ? content.user_ids.filter((id) => !this.isOwn(id)) : []) {
         members
@@ -85,11 +85,11 @@ export class Receiver {
   }
 
   isOwn(userId: string): boolean {
-    return userId === this.parts.homeserver.botId || isGhost(this.parts.settings, userId);
+    return userId === this.deps.homeserver.botId || isGhost(this.deps.settings, userId);
   }
 
   private async convert(channel: string, event: MatrixEvent): Promise<PlatformEvent[]> {
-    const { context, members, power, standing, mediaAddress } = this.parts;
+    const { context, members, power, standing, mediaAddress } = this.deps;
     await standing.observe(channel, event);
     if (event.state_key !== undefined) return this.ofState(channel, event, event.state_key);
     const redacted = event.type === 'm.room.redaction' ? redactedId(event) : undefined;
@@ -116,7 +116,7 @@ export class Receiver {
 
   /** What a state event changes of the things that are bridged. */
   private async changesIn(channel: string, event: MatrixEvent): Promise<PlatformEvent[]> {
-    const { members, mediaAddress } = this.parts;
+    const { members, mediaAddress } = this.deps;
     const { type, state_key: key = '', sender, content, unsigned } = event;
     if (type === 'm.room.member' && !this.isOwn(key)) {
       const [before, now] = [Member.safeParse(unsigned?.prev_content).data, Member.parse(content)];
@@ -139,7 +139,7 @@ export class Receiver {
   }
 
   private async ofState(room: string, event: MatrixEvent, stateKey: string): Promise<PlatformEvent[]> {
-    const { context, homeserver, directory, members, notices } = this.parts;
+    const { context, homeserver, directory, members, notices } = this.deps;
     const member = event.type === 'm.room.member' ? Member.parse(event.content) : undefined;
     const isAboutBot = member && stateKey === homeserver.botId;
     if (member) members.remember(room, stateKey, member);
@@ -156,7 +156,7 @@ export class Receiver {
   }
 
   private async ofRedaction(channel: string, event: MatrixEvent, redacted: string): Promise<PlatformEvent[]> {
-    const { context, homeserver, members } = this.parts;
+    const { context, homeserver, members } = this.deps;
     const reaction = await context.state.get(`reaction/${redacted}`, Reaction);
     if (reaction) {
       const { messageId, key, name, sender } = reaction;
@@ -176,7 +176,7 @@ export class Receiver {
 
   /** Anyone can send a redaction, and a homeserver passes on some that it does not apply. */
   private async isModerator(room: string, userId: string): Promise<boolean> {
-    const answer = await this.parts.power.may(room, userId, 'redact').catch((error: unknown) => {
+    const answer = await this.deps.power.may(room, userId, 'redact').catch((error: unknown) => {
       throw new Unavailable(messageOf(error));
     });
     return answer ?? true;

@@ -4,8 +4,8 @@ import {
   Cursors,
   isRefusal,
   messageOf,
-  patiently,
   Recent,
+  retryUntil,
   Serial,
   tellSkipped,
   Unavailable,
@@ -179,15 +179,18 @@ export class Timeline {
   }
 
   private async *eventsAfter(room: string, id: string): AsyncGenerator<MatrixEvent> {
-    const insist = async <T>(read: () => Promise<T>) => {
+    const retry = async <T>(read: () => Promise<T>) => {
       const { signal } = this.session;
       const deadline = AbortSignal.any([signal, AbortSignal.timeout(LONGEST_PAGE_MS)]);
-      return patiently(read, deadline, this.context.log).catch((error: unknown) => {
+      return retryUntil(
+        deadline,
+        this.context.log,
+      )(read).catch((error: unknown) => {
         if (signal.aborted) throw new Unavailable('the account is offline');
         throw new Unreadable(isRefusal(error) ? error.message : 'the homeserver gives no history');
       });
     };
-    for await (const page of eventPages(this.homeserver, room, 'after', id, {}, insist)) yield* page;
+    for await (const page of eventPages(this.homeserver, room, 'after', id, {}, retry)) yield* page;
   }
 
   private async readGap(room: string): Promise<void> {

@@ -1,14 +1,5 @@
 import { z } from 'zod';
-import {
-  type Attachment,
-  type Context,
-  type Draft,
-  messageOf,
-  Recent,
-  sha256,
-  UploadsAhead,
-  within,
-} from '../../src/kit/index.js';
+import { type Attachment, type Context, type Draft, messageOf, Recent, sha256, within } from '../../src/kit/index.js';
 import { type Homeserver, path } from './homeserver.js';
 
 const LARGEST_PICTURE = 8 * 1024 * 1024;
@@ -21,15 +12,12 @@ const Config = z.object({ 'm.upload.size': z.number().nullish() });
 /** Puts files into the homeserver's media repository. */
 export class Uploads {
   maxBytes: number | undefined;
-  private readonly ahead: UploadsAhead;
   private readonly failedAt = new Recent<number>(1000);
 
   constructor(
     private readonly homeserver: Homeserver,
     private readonly context: Context,
-  ) {
-    this.ahead = new UploadsAhead(context);
-  }
+  ) {}
 
   async learnLimit(): Promise<void> {
     const config = await this.homeserver.call('GET', path`/v1/media/config`, Config).catch(() => undefined);
@@ -37,7 +25,9 @@ export class Uploads {
   }
 
   attach({ key }: Draft, file: Attachment): Promise<string> {
-    return this.ahead.once(key, async () => this.homeserver.upload(file.name, { ...file, stream: await file.open() }));
+    return this.context.upload(key, async () =>
+      this.homeserver.upload(file.name, { ...file, stream: await file.open() }),
+    );
   }
 
   /** An avatar or emoji, uploaded once. One that cannot be had never costs the message. */

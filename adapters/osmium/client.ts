@@ -4,6 +4,7 @@ import {
   type Context,
   type Download,
   type Draft,
+  type HistoryReader,
   type Place,
   type Posted,
   type Protobuf,
@@ -22,11 +23,12 @@ import { Gateway } from './gateway.js';
 import { chatOf, communityOf } from './ids.js';
 import { Messages } from './messages.js';
 import { ReadMarks } from './read-marks.js';
-import { Receiver } from './receiver.js';
+import { historyReader, Receiver } from './receiver.js';
 import { Sender } from './sender.js';
 import type { Settings } from './settings.js';
 
 export class OsmiumClient implements Client {
+  readonly history: HistoryReader;
   readonly directory: Directory;
   readonly communities: Communities;
   readonly friends: Friends;
@@ -55,15 +57,15 @@ export class OsmiumClient implements Client {
     const readMarks = settings.mark_read ? new ReadMarks(gateway) : undefined;
     const { echoes } = this.sender;
     this.receiver = new Receiver({ context, directory, messages, emojis: this.emojis, echoes, readMarks });
+    this.history = historyReader(context, messages, readMarks);
   }
 
-  async connect(): Promise<User> {
+  async connect(ended: AbortSignal): Promise<User> {
     const { gateway, directory, receiver } = this;
     directory.clear();
-    receiver.catchUp.begin();
     // Updates can come ahead of the answer that tells which of them are the account's own.
     let early: Update[] | undefined = [];
-    const user = await gateway.open({
+    const user = await gateway.open(ended, {
       update: (update) => (early ? early.push(update) : receiver.receive(update)),
       closed: this.context.lost,
     });
@@ -74,17 +76,11 @@ export class OsmiumClient implements Client {
     return this.self;
   }
 
-  async disconnect(): Promise<void> {
-    this.gateway.close();
-    await this.receiver.catchUp.stop();
-  }
-
   async join(channel: string): Promise<void> {
     await requireVisible(
       this.locate(channel),
       'the bot cannot see this chat; check the ids, add the bot and let it view the channel',
     );
-    await this.receiver.catchUp.follow(channel);
   }
 
   locate(channel: string): Promise<Place> {

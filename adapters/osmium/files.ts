@@ -1,14 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { Readable } from 'node:stream';
 import type { z } from 'zod';
-import {
-  type Attachment,
-  type Context,
-  type Download,
-  Refused,
-  Unavailable,
-  UploadsAhead,
-} from '../../src/kit/index.js';
+import { type Attachment, type Context, type Download, Refused, Unavailable } from '../../src/kit/index.js';
 import type { Uploaded } from './frames.js';
 import type { Gateway } from './gateway.js';
 import type { FileMetadata } from './objects.js';
@@ -50,19 +43,15 @@ async function* partsOf(stream: AsyncIterable<Buffer>): AsyncGenerator<Buffer<Ar
 
 /** Moves files in parts, over the connection that carries everything else. */
 export class Files {
-  private readonly ahead: UploadsAhead;
-
   constructor(
     private readonly gateway: Gateway,
-    context: Context,
-  ) {
-    this.ahead = new UploadsAhead(context);
-  }
+    private readonly context: Context,
+  ) {}
 
   /** `key` is the same on every attempt. The client chooses the file's id, and the server answers with nothing. */
   async upload(key: string, file: Attachment): Promise<z.input<typeof Uploaded>> {
     const { name, contentType, size } = file;
-    const id = await this.ahead.once(key, async () => {
+    const id = await this.context.upload(key, async () => {
       const upload_id = String(randomBytes(8).readBigUInt64BE());
       let part = 0;
       for await (const data of partsOf(await file.open()))

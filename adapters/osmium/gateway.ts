@@ -55,11 +55,12 @@ export class Gateway {
   ) {}
 
   /** Gives the account's own user. */
-  async open({ update, closed }: Listener): Promise<OsmiumUser> {
+  async open(until: AbortSignal, { update, closed }: Listener): Promise<OsmiumUser> {
     const { url, client_id, token } = this.settings;
     const unreadable = warnOfFrame(this.log);
     const socket: Socket = new Socket({
       peer: PEER,
+      until,
       url,
       ping: () => this.protobuf.encode(ClientFrame, { id: this.nextId() }),
       isPingUnanswered: true,
@@ -88,10 +89,6 @@ export class Gateway {
     if (!authorization?.user) throw new Unavailable('Osmium took the token, but named no user');
     this.sessionId = authorization.session_id;
     return authorization.user;
-  }
-
-  close(): void {
-    this.socket?.close();
   }
 
   async act(request: Request): Promise<void> {

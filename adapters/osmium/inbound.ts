@@ -14,7 +14,7 @@ import { OFFSETS, STYLES } from './outbound.js';
 
 type Entity = Message['entities'][number];
 
-interface Surroundings {
+interface Lookups {
   /** By the text of their mention. */
   mentioned: ReadonlyMap<string, User>;
   addressOf(path: string): string;
@@ -30,7 +30,7 @@ export function mentionsIn({ message, entities }: Message): { covered: string; i
   });
 }
 
-function elementOf(entity: Entity, covered: string, { mentioned, addressOf }: Surroundings): Element | undefined {
+function elementOf(entity: Entity, covered: string, { mentioned, addressOf }: Lookups): Element | undefined {
   const { spoiler, pre, text_url, custom_emoji, username, user_mention } = entity;
   const user = username || user_mention ? mentioned.get(covered) : undefined;
   if (user) return element('at', { id: user.id, name: displayName(user) });
@@ -46,7 +46,7 @@ function elementOf(entity: Entity, covered: string, { mentioned, addressOf }: Su
   return type && element(type);
 }
 
-export function contentOf({ message, entities, media, reply, reply_to }: Message, around: Surroundings): Content {
+export function contentOf({ message, entities, media, reply, reply_to }: Message, around: Lookups): Content {
   const parent = reply?.message_id ?? reply_to ?? '0';
   const attached = media.flatMap(({ file: { file } = {}, embed }): Content => {
     // The preview of a link in the text says nothing new.

@@ -1,6 +1,5 @@
 import {
   asCopy,
-  type Backlog,
   badPageToken,
   type Context,
   type Entry,
@@ -8,6 +7,7 @@ import {
   type List,
   millisecondsOf,
   PAGE_SIZE,
+  type PagedHistory,
   type PageSource,
   Refused,
   type TreeMessage,
@@ -28,7 +28,7 @@ const idOf = ({ message_id }: Message) => BigInt(message_id);
 export type Stored = Entry & { message: Message };
 
 /** Reads messages. Nothing says in which order a page comes, how long it may be, or whether it holds its anchor. */
-export class Messages implements Backlog<Stored> {
+export class Messages implements PagedHistory<Stored> {
   constructor(
     private readonly gateway: Gateway,
     private readonly directory: Directory,

@@ -1,11 +1,8 @@
 import {
-  type BacklogCursor,
-  backlogGaps,
-  CatchUp,
   type Context,
   type Echoes,
-  Inbox,
-  type Placed,
+  type HistoryReader,
+  pagedReader,
   Tallies,
   type Tally,
 } from '../../src/kit/index.js';
@@ -19,7 +16,7 @@ import type { ReadMarks } from './read-marks.js';
 
 type Event<Name extends keyof Update> = NonNullable<Update[Name]>;
 
-interface Parts {
+interface Dependencies {
   context: Context;
   directory: Directory;
   messages: Messages;
@@ -28,23 +25,24 @@ interface Parts {
   readMarks: ReadMarks | undefined;
 }
 
+/** Marks as read what it has passed on. */
+export function historyReader(context: Context, messages: Messages, readMarks: ReadMarks | undefined): HistoryReader {
+  const reader = pagedReader(context, messages);
+  const read: typeof reader.read = async (channel, cursor, retry) => {
+    const next = await reader.read(channel, cursor, retry);
+    if (next.position !== cursor.position) readMarks?.note(channel, next.position);
+    return next;
+  };
+  return { ...reader, read };
+}
+
 /** Passes the server's updates to the core, without the echoes of what Roomspan did. */
 export class Receiver {
-  readonly catchUp: CatchUp<BacklogCursor, Placed>;
-  private readonly inbox: Inbox;
   private readonly notices: Notices;
   private readonly tallies: Tallies;
 
-  constructor(private readonly parts: Parts) {
-    const { context, directory, messages, readMarks } = parts;
-    const gaps = backlogGaps(context, messages);
-    const read: typeof gaps.read = async (channel, cursor, insist) => {
-      const next = await gaps.read(channel, cursor, insist);
-      if (next.position !== cursor.position) readMarks?.note(channel, next.position);
-      return next;
-    };
-    this.inbox = new Inbox(context);
-    this.catchUp = new CatchUp(context, this.inbox, { ...gaps, read });
+  constructor(private readonly deps: Dependencies) {
+    const { context, directory } = deps;
     this.notices = new Notices(directory, context);
     this.tallies = new Tallies(context, async (channel, id) => (await directory.personIn(channel, id)).user);
   }
@@ -55,18 +53,18 @@ export class Receiver {
     else if (update.message_deleted) this.ofDeletion(update.message_deleted);
     else if (update.message_reactions) this.ofReactions(update.message_reactions);
     else if (update.chat_typing) this.ofTyping(update.chat_typing).catch(() => {});
-    else void this.inbox.add('', () => this.notices.of(update));
+    else void this.deps.context.receive('', () => this.notices.of(update));
   }
 
   private ofMessage({ message, author, client_id }: Event<'message_created'>): void {
-    const { context, directory, messages, echoes, readMarks } = this.parts;
+    const { context, directory, messages, echoes, readMarks } = this.deps;
     const channel = channelOf(message?.chat_ref);
     if (!message || !channel) return;
     if (author) directory.learnUser(author);
     const { id, position, isSilent, toEvent } = messages.toEntry(channel, message);
     if (client_id && message.author_id === messages.self().id)
       echoes.heard({ channel, id, mark: client_id, createdAt: Date.now() });
-    this.catchUp.take(channel, { id, position }, async () => {
+    void context.receiveMessage(channel, { id, position }, async () => {
       if (isSilent) return undefined;
       await context.emit({ ...(await toEvent()), type: 'message-created', channel });
       if (context.isBridged(channel)) readMarks?.note(channel, id);
@@ -78,9 +76,9 @@ export class Receiver {
   private ofChange({ message }: Event<'message'>): void {
     const channel = channelOf(message?.chat_ref);
     if (!message || !channel) return;
-    const { isSilent, isEdited, toEvent } = this.parts.messages.toEntry(channel, message);
+    const { isSilent, isEdited, toEvent } = this.deps.messages.toEntry(channel, message);
     if (isSilent || !isEdited) return;
-    void this.inbox.add(channel, async () => ({
+    void this.deps.context.receive(channel, async () => ({
       type: 'message-updated',
       channel,
       message: (await toEvent()).message,
@@ -91,16 +89,16 @@ export class Receiver {
     const channel = channelOf(chat_ref);
     if (!channel) return;
     for (const messageId of message_ids)
-      void this.inbox.add(channel, async () => ({ type: 'message-deleted', channel, messageId }));
+      void this.deps.context.receive(channel, { type: 'message-deleted', channel, messageId });
   }
 
   private ofReactions({ chat_ref, reactions }: Event<'message_reactions'>): void {
-    const { emojis, messages } = this.parts;
+    const { emojis, messages } = this.deps;
     const channel = channelOf(chat_ref);
     if (!reactions || !channel) return;
     const { message_id, reaction_fields: fields } = reactions;
     const { id: selfId } = messages.self();
-    void this.inbox.add(channel, async () => {
+    void this.deps.context.receive(channel, async () => {
       const customs = await emojis.named(fields.flatMap(({ emoji }) => emoji?.custom_emoji ?? []));
       const tallies = fields.flatMap(
         ({ emoji: { unicode_emoji, custom_emoji } = {}, count, me, preview_user_ids: ids }): Tally[] => {
@@ -114,7 +112,7 @@ export class Receiver {
   }
 
   private async ofTyping({ chat_ref, user_id, typing }: Event<'chat_typing'>): Promise<void> {
-    const { context, directory, messages } = this.parts;
+    const { context, directory, messages } = this.deps;
     const channel = channelOf(chat_ref);
     if (!typing || !channel || user_id === messages.self().id || !context.isBridged(channel)) return;
     await context.emit({ type: 'typing', channel, user: (await directory.personIn(channel, user_id)).user });

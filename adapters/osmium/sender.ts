@@ -26,7 +26,7 @@ import { toOsmiumText } from './outbound.js';
 /** How far back a send in doubt is looked for. */
 const MOST_PAGES = 20;
 
-interface Parts {
+interface Dependencies {
   context: Context;
   gateway: Gateway;
   directory: Directory;
@@ -38,13 +38,13 @@ interface Parts {
 export class Sender {
   readonly echoes = new Echoes(PEER);
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly deps: Dependencies) {}
 
   async post(draft: Draft): Promise<Posted> {
     const { channel, author, voice, replyTo, key } = draft;
     const media = [];
     for (const [index, file] of draft.files.entries())
-      media.push({ uploaded: await this.parts.files.upload(`${key}/${index}`, file) });
+      media.push({ uploaded: await this.deps.files.upload(`${key}/${index}`, file) });
     const send_message = {
       ...(await this.write(channel, draft.content)),
       chat_ref: chatOf(channel),
@@ -53,7 +53,7 @@ export class Sender {
       bot_info: author && voice.showsAuthor ? { cloak: { name: author.name } } : undefined,
       client_id: this.clientIdOf(draft),
     };
-    const { message_id: id } = await this.parts.gateway.ask('sent_message', { send_message });
+    const { message_id: id } = await this.deps.gateway.ask('sent_message', { send_message });
     return { id, createdAt: Date.now() };
   }
 
@@ -69,33 +69,33 @@ export class Sender {
 
   async edit({ channel, messageId, content }: Input<'message.update'>): Promise<void> {
     const text = await this.write(channel, content);
-    await this.parts.gateway.act({ edit_message: { chat_ref: chatOf(channel), message_id: messageId, ...text } });
+    await this.deps.gateway.act({ edit_message: { chat_ref: chatOf(channel), message_id: messageId, ...text } });
   }
 
   remove({ channel, messageId }: Removal): Promise<void> {
-    return this.parts.gateway.act({ delete_message: { chat_ref: chatOf(channel), message_ids: [messageId] } });
+    return this.deps.gateway.act({ delete_message: { chat_ref: chatOf(channel), message_ids: [messageId] } });
   }
 
   async react({ channel_id, message_id, emoji_id, user_id }: Params<'reaction.delete'>, isOn: boolean): Promise<void> {
-    if (user_id && user_id !== this.parts.messages.self().id)
+    if (user_id && user_id !== this.deps.messages.self().id)
       throw new Refused('forbidden', "on Osmium nobody can remove another's reaction");
     const emoji = isUint64(emoji_id) ? { custom_emoji: emoji_id } : { unicode_emoji: emoji_id };
     const reaction = { chat_ref: chatOf(channel_id), message_id, emoji };
-    await this.parts.gateway.act(isOn ? { add_reaction: reaction } : { remove_reaction: reaction });
+    await this.deps.gateway.act(isOn ? { add_reaction: reaction } : { remove_reaction: reaction });
   }
 
   pin({ channel_id, message_id }: Params<'pin.create'>, pin: boolean): Promise<void> {
-    return this.parts.gateway.act({ set_message_pin: { chat_ref: chatOf(channel_id), message_id, pin } });
+    return this.deps.gateway.act({ set_message_pin: { chat_ref: chatOf(channel_id), message_id, pin } });
   }
 
   private clientIdOf({ key }: Draft): string {
-    return String(createHash('sha256').update(`${this.parts.context.relay}/${key}`).digest().readBigUInt64BE());
+    return String(createHash('sha256').update(`${this.deps.context.relay}/${key}`).digest().readBigUInt64BE());
   }
 
   private async write(channel: string, content: Content) {
     const usernames = new Map<string, string>();
     for (const id of mentionedUsers(content, (node) => attribute(node, 'id')).filter(isUint64)) {
-      const { name } = (await this.parts.directory.personIn(channel, id)).user;
+      const { name } = (await this.deps.directory.personIn(channel, id)).user;
       if (name) usernames.set(id, name);
     }
     return toOsmiumText(content, usernames);
@@ -103,7 +103,7 @@ export class Sender {
 
   /** The account's messages after the last of its own that the id map has, oldest first: a lane sends in order. */
   private async unrecorded(channel: string): Promise<Message[]> {
-    const { messages, context } = this.parts;
+    const { messages, context } = this.deps;
     const own: Message[] = [];
     let before: Stored | undefined;
     for (let pages = 0; pages === 0 || (before && pages < MOST_PAGES); pages++) {

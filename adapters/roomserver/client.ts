@@ -1,18 +1,15 @@
 import { z } from 'zod';
 import {
-  type BacklogCursor,
-  backlogGaps,
-  CatchUp,
   ChannelType,
   type Client,
   type Context,
   type Draft,
-  Inbox,
+  type HistoryReader,
   messageOf,
   OutcomeUnknown,
   type Place,
-  type Placed,
   type Posted,
+  pagedReader,
   Refused,
   type TreeMessage,
   toPlainText,
@@ -30,8 +27,8 @@ const SMALLEST_PAGE = 10;
 const BeforeSend = z.object({ key: z.string(), position: z.string().regex(/^\d+$/) });
 
 export class RoomServerClient implements Client {
+  readonly history: HistoryReader;
   private readonly session: Session;
-  private readonly catchUp: CatchUp<BacklogCursor, Placed>;
   private readonly self: User;
   private known: Place[] = [];
   private readonly newest = new Map<string, bigint>();
@@ -43,28 +40,21 @@ export class RoomServerClient implements Client {
   ) {
     this.self = { id: settings.login, name: settings.login };
     this.session = new Session(settings, context);
-    const gaps = backlogGaps(context, {
+    const reader = pagedReader(context, {
       page: async (room, { before, since }) => (before ? [] : this.entries(room, since)),
       self: () => this.self,
     });
-    this.catchUp = new CatchUp(context, new Inbox(context), gaps);
+    const cure = withCure('the id must be that of a room to which its admin has added the user');
+    this.history = { ...reader, now: (room) => reader.now(room).catch(cure), pollEveryMs: settings.poll_every };
   }
 
   async connect(ended: AbortSignal): Promise<User> {
     this.known = readRooms(await this.session.open(ended), this.settings.fields);
-    this.catchUp.begin();
     return this.self;
   }
 
   async disconnect(): Promise<void> {
-    await Promise.all([this.catchUp.stop(), this.session.close()]);
-  }
-
-  async join(room: string): Promise<void> {
-    await this.catchUp
-      .follow(room)
-      .catch(withCure('the id must be that of a room to which its admin has added the user'));
-    this.catchUp.poll(room, this.settings.poll_every);
+    await this.session.close();
   }
 
   async locate(id: string): Promise<Place> {
@@ -85,7 +75,7 @@ export class RoomServerClient implements Client {
     return room;
   }
 
-  async history(room: string): Promise<TreeMessage[]> {
+  async messages(room: string): Promise<TreeMessage[]> {
     return (await this.entries(room)).map(({ message }) => message);
   }
 

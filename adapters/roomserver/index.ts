@@ -20,9 +20,9 @@ export const roomserver = defineAdapter({
   methods: {
     'message.create': (client, draft) => client.post(draft),
     'message.get': async (client, { channel_id, message_id }) =>
-      wholeHistory(await client.history(channel_id)).get(message_id),
+      wholeHistory(await client.messages(channel_id)).get(message_id),
     'message.list': async (client, params) =>
-      listMessages(params, wholeHistory(await client.history(params.channel_id))),
+      listMessages(params, wholeHistory(await client.messages(params.channel_id))),
     'channel.get': async (client, { channel_id }) => (await client.room(channel_id)).channel,
     'channel.list': async (client, { guild_id }) => ({ data: [(await client.room(guild_id)).channel] }),
     'guild.get': async (client, { guild_id }) => (await client.room(guild_id)).guild,

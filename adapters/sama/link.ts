@@ -9,8 +9,8 @@ import {
   type PlatformFailure,
   Refused,
   readAnswer,
-  Serial,
   Socket,
+  type Turns,
   Unavailable,
   warnOfFrame,
 } from '../../src/kit/index.js';
@@ -29,7 +29,7 @@ const NOT_FOUND = /^(Message ID not found|Incorrect replied message ID|Can't fin
 /** The one WebSocket that carries calls, their answers and the server's pushes. */
 export class Link {
   private readonly answers = new Answers<z.infer<typeof Answer>>(PEER);
-  private readonly sends = new Serial();
+  private readonly sends: Turns;
   private socket: Socket | undefined;
   private isLoggedIn = false;
   private calls = 0;
@@ -37,14 +37,17 @@ export class Link {
   constructor(
     private readonly settings: Settings,
     private readonly context: Context,
-  ) {}
+  ) {
+    this.sends = context.sendQueue();
+  }
 
   /** `pushed` throws if an event is not as SAMA describes it. */
-  open(pushed: (type: string, event: unknown) => void): Promise<void> {
+  open(until: AbortSignal, pushed: (type: string, event: unknown) => void): Promise<void> {
     const { settings, context } = this;
     this.isLoggedIn = false;
     this.socket = new Socket({
       peer: PEER,
+      until,
       url: settings.url,
       hints: { refused: 'and opened no WebSocket; check url' },
       closed: context.lost,
@@ -71,10 +74,6 @@ export class Link {
     return user;
   }
 
-  close(): void {
-    this.socket?.close();
-  }
-
   /** The server routes by the first key, so the id comes second. */
   call<T>(operation: string, params: object, schema: z.ZodType<T>): Promise<T> {
     const id = String(++this.calls);
@@ -87,10 +86,7 @@ export class Link {
 
   /** The failure of a send mostly comes without its id, so only one is under way at a time. */
   post<T>(message: object, schema: z.ZodType<T>): Promise<T> {
-    return this.sends.run('', async () => {
-      await this.context.confirmTenure();
-      return this.ask({ message: { ...message, id: String(++this.calls) } }, SEND, schema);
-    });
+    return this.sends.send(() => this.ask({ message: { ...message, id: String(++this.calls) } }, SEND, schema));
   }
 
   /** For what gets no answer. */

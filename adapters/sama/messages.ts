@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import {
-  type Backlog,
   badPageToken,
   CLOCK_MARGIN_MS,
   type Entry,
   PAGE_SIZE,
+  type PagedHistory,
   type PageSource,
   Refused,
   type TreeMessage,
@@ -23,7 +23,7 @@ const Page = z.object({ messages: z.array(SamaMessage) });
 const isoTime = (ms: number | undefined) => (ms === undefined ? undefined : new Date(ms).toISOString());
 
 /** Reads messages, for catching up and for the API. */
-export class Messages implements Backlog {
+export class Messages implements PagedHistory {
   private readonly history = new History((channel, { after, before }) =>
     this.list(channel, { updated_at: { gt: isoTime(after), lt: isoTime(before) } }),
   );

@@ -1,17 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import {
-  type BacklogCursor,
-  backlogGaps,
-  CatchUp,
-  type Context,
-  Inbox,
-  notice,
-  type Placed,
-  type PlatformEvent,
-  readable,
-  unlessRefused,
-} from '../../src/kit/index.js';
+import { type Context, notice, type PlatformEvent, readable, unlessRefused } from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import { isNotice } from './inbound.js';
 import type { Messages } from './messages.js';
@@ -24,7 +13,7 @@ const Reaction = Act.extend({ mid: ObjectId, add: z.string().optional(), remove:
 const Typing = Act.extend({ status: z.string().optional() });
 const SystemMessage = z.object({ cid: ObjectId.optional(), x: z.record(z.string(), z.unknown()) });
 
-export interface Parts {
+export interface Dependencies {
   context: Context;
   directory: Directory;
   messages: Messages;
@@ -32,13 +21,7 @@ export interface Parts {
 
 /** Passes the server's pushes to the core, without what the login itself did. */
 export class Receiver {
-  readonly catchUp: CatchUp<BacklogCursor, Placed>;
-  private readonly inbox: Inbox;
-
-  constructor(private readonly parts: Parts) {
-    this.inbox = new Inbox(parts.context);
-    this.catchUp = new CatchUp(parts.context, this.inbox, backlogGaps(parts.context, parts.messages));
-  }
+  constructor(private readonly deps: Dependencies) {}
 
   /** Throws if the event is not as SAMA describes it. */
   receive(type: string, event: unknown): void {
@@ -53,29 +36,25 @@ export class Receiver {
   /** It leaves the cursor to the next poll, since an earlier push may have been dropped. */
   take(message: SamaMessage): void {
     const { cid: channel, from } = message;
-    if (isNotice(message)) this.add(channel, () => this.toMove(message));
+    if (isNotice(message)) void this.deps.context.receive(channel, () => this.toMove(message));
     else if (!this.isOwn(from)) {
-      this.catchUp.take(channel, undefined, async () => ({
+      void this.deps.context.receiveMessage(channel, undefined, async () => ({
         type: 'message-created',
         channel,
-        message: await this.parts.messages.toTree(message),
+        message: await this.deps.messages.toTree(message),
       }));
     }
   }
 
   private isOwn(userId: string): boolean {
-    return userId === this.parts.messages.self().id;
-  }
-
-  private add(channel: string, convert: () => Promise<PlatformEvent | undefined>): void {
-    void this.inbox.add(channel, convert);
+    return userId === this.deps.messages.self().id;
   }
 
   /** The push has neither the files nor the time. */
   private ofEdit({ cid: channel, from, id }: z.infer<typeof Edit>): void {
-    const { messages } = this.parts;
+    const { messages } = this.deps;
     if (this.isOwn(from)) return;
-    this.add(channel, async () => {
+    void this.deps.context.receive(channel, async () => {
       const edited = await unlessRefused(messages.fetch(channel, id));
       return edited && { type: 'message-updated', channel, message: await messages.toTree(edited) };
     });
@@ -83,8 +62,8 @@ export class Receiver {
 
   private ofDeletion({ cid: channel, from, ids }: z.infer<typeof Deletion>): void {
     for (const messageId of readable(ObjectId, ids)) {
-      this.add(channel, async () => {
-        const operator = await this.parts.directory.people.get(from);
+      void this.deps.context.receive(channel, async () => {
+        const operator = await this.deps.directory.people.get(from);
         return { type: 'message-deleted', channel, messageId, operator };
       });
     }
@@ -95,21 +74,21 @@ export class Receiver {
     const changes = [['reaction-added', add] as const, ['reaction-removed', remove] as const];
     for (const [type, id] of changes) {
       if (!id) continue;
-      this.add(channel, async () => {
-        const user = await this.parts.directory.people.get(from);
+      void this.deps.context.receive(channel, async () => {
+        const user = await this.deps.directory.people.get(from);
         return { type, channel, messageId, emoji: { id }, user };
       });
     }
   }
 
   private async ofTyping({ cid: channel, from, status }: z.infer<typeof Typing>): Promise<void> {
-    const { context, directory } = this.parts;
+    const { context, directory } = this.deps;
     if (status === 'stop' || this.isOwn(from) || !context.isBridged(channel)) return;
     await context.emit({ type: 'typing', channel, user: await directory.people.get(from) });
   }
 
   private async toMove({ cid, x }: SamaMessage): Promise<PlatformEvent | undefined> {
-    const { directory } = this.parts;
+    const { directory } = this.deps;
     if (!x?.user) return undefined;
     const type = x.type === 'added_participant' ? 'guild-member-added' : 'guild-member-removed';
     const user = await directory.people.get(x.user._id);
@@ -119,12 +98,12 @@ export class Receiver {
 
   /** Any user can send one that looks like the server's, so the conversation itself is asked what has changed. */
   private ofSystem({ cid, x }: z.infer<typeof SystemMessage>, event: unknown): void {
-    const { context, directory } = this.parts;
+    const { context, directory } = this.deps;
     if (!cid || !(x.conversation_created || x.conversation_updated || x.conversation_kicked)) {
-      this.add('', async () => notice('internal', { _type: 'sama/system-message', _data: event }));
+      void context.receive('', async () => notice('internal', { _type: 'sama/system-message', _data: event }));
       return;
     }
-    this.add('', async () => {
+    void context.receive('', async () => {
       const before = directory.known.get(cid);
       const now = await unlessRefused(directory.fetch(cid));
       if (now) context.retryRooms();

@@ -11,7 +11,6 @@ import {
   type Removal,
   TypingEnds,
   toPlainText,
-  UploadsAhead,
   type User,
   unlessRefused,
   ZERO_WIDTH_SPACE,
@@ -19,7 +18,7 @@ import {
 import { type Files, toAttachment } from './files.js';
 import type { Link } from './link.js';
 import { ObjectId, SamaMessage } from './objects.js';
-import type { Parts, Receiver } from './receiver.js';
+import type { Dependencies, Receiver } from './receiver.js';
 
 const Receipt = z.object({
   server_mid: ObjectId,
@@ -30,24 +29,23 @@ const Reactions = z.object({ reactions: z.record(z.string(), z.array(ObjectId)) 
 
 /** Posts, edits, deletes, reacts and types, as the login. */
 export class Sender {
-  private readonly ahead: UploadsAhead;
   private readonly typing = new TypingEnds();
 
   constructor(
     private readonly link: Link,
     private readonly files: Files,
     private readonly receiver: Receiver,
-    private readonly parts: Parts,
-  ) {
-    this.ahead = new UploadsAhead(parts.context);
-  }
+    private readonly deps: Dependencies,
+  ) {}
 
   async post(draft: Draft): Promise<Posted> {
     const { channel: cid, key, replyTo, content, files } = draft;
-    await this.parts.directory.requireReadable(cid);
+    await this.deps.directory.requireReadable(cid);
     const attachments = [];
     for (const [index, file] of files.entries()) {
-      attachments.push(toAttachment(await this.ahead.once(`${key}/${index}`, () => this.files.upload(file)), file));
+      attachments.push(
+        toAttachment(await this.deps.context.upload(`${key}/${index}`, () => this.files.upload(file)), file),
+      );
     }
     const message = {
       cid,
@@ -68,7 +66,7 @@ export class Sender {
   }
 
   async find(draft: Draft, since: number): Promise<Posted[]> {
-    const { messages } = this.parts;
+    const { messages } = this.deps;
     const candidates = (await unlessRefused(messages.around(draft.channel, since))) ?? [];
     // A script's answer inherits the mark.
     const own = candidates.find(({ from, x }) => from === messages.self().id && x?.roomspan === this.markOf(draft));
@@ -77,17 +75,17 @@ export class Sender {
 
   /** The text of a message cannot be taken away again. */
   async edit({ channel, messageId: id, content }: Input<'message.update'>): Promise<void> {
-    await this.parts.messages.fetch(channel, id);
+    await this.deps.messages.fetch(channel, id);
     await this.link.act('message_edit', { id, body: toPlainText(content) || ZERO_WIDTH_SPACE });
   }
 
   async remove({ channel: cid, messageId }: Removal): Promise<void> {
-    await this.parts.messages.fetch(cid, messageId);
+    await this.deps.messages.fetch(cid, messageId);
     await this.link.act('message_delete', { cid, ids: [messageId], type: 'all' });
   }
 
   async react(params: Params<'reaction.delete'>, change: 'add' | 'remove'): Promise<void> {
-    const { messages } = this.parts;
+    const { messages } = this.deps;
     const { channel_id, message_id: mid, emoji_id, user_id = messages.self().id } = params;
     if (user_id !== messages.self().id) throw new Refused('forbidden', "on SAMA nobody can remove another's reaction");
     await messages.fetch(channel_id, mid);
@@ -95,19 +93,19 @@ export class Sender {
   }
 
   async reactors({ channel_id, message_id: mid, emoji_id, next }: Params<'reaction.list'>): Promise<List<User>> {
-    await this.parts.messages.fetch(channel_id, mid);
+    await this.deps.messages.fetch(channel_id, mid);
     const { reactions } = await this.link.call('message_reactions_list', { mid }, Reactions);
     const page = pageOf(new Map(Object.entries(reactions)).get(emoji_id) ?? [], (id) => id, next);
-    return { ...page, data: await Promise.all(page.data.map((id) => this.parts.directory.people.get(id))) };
+    return { ...page, data: await Promise.all(page.data.map((id) => this.deps.directory.people.get(id))) };
   }
 
   async type(cid: string): Promise<void> {
-    await this.parts.directory.locate(cid);
+    await this.deps.directory.locate(cid);
     this.link.tell({ typing: { cid, status: 'start' } });
     this.typing.endSoon(cid, async () => this.link.tell({ typing: { cid, status: 'stop' } }));
   }
 
   private markOf({ key }: Draft): string {
-    return `${this.parts.context.relay}/${key}`;
+    return `${this.deps.context.relay}/${key}`;
   }
 }

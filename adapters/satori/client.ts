@@ -64,12 +64,8 @@ export class SatoriClient implements Client {
     );
   }
 
-  connect(): Promise<User> {
-    return this.receiver.connect();
-  }
-
-  disconnect(): Promise<void> {
-    return this.receiver.disconnect();
+  connect(ended: AbortSignal): Promise<User> {
+    return this.receiver.connect(ended);
   }
 
   async voice(_channel: string, _author: unknown, earlier?: string): Promise<Voice> {

@@ -1,14 +1,5 @@
 import { z } from 'zod';
-import {
-  type Context,
-  Greeting,
-  Inbox,
-  LoginStatus,
-  Opcode,
-  type Socket,
-  Unavailable,
-  type User,
-} from '../../src/kit/index.js';
+import { type Context, Greeting, LoginStatus, Opcode, Unavailable, type User } from '../../src/kit/index.js';
 import { PEER } from './api.js';
 import type { Cursor } from './cursor.js';
 import { type Reader, RemoteEvent, RemoteLogin } from './inbound.js';
@@ -19,7 +10,7 @@ import { openEvents } from './socket.js';
 const Meta = z.object({ proxy_urls: z.array(z.string()).default([]) });
 const Ready = Meta.extend({ logins: z.array(RemoteLogin), _roomspan: Greeting.optional() });
 
-interface Parts {
+interface Dependencies {
   settings: Settings;
   context: Context;
   remote: Remote;
@@ -31,18 +22,15 @@ interface Parts {
 
 /** Follows the server's events for one of its logins, in order, and moves the cursor once each is stored. */
 export class Receiver {
-  private readonly inbox: Inbox;
-  private socket: Socket | undefined;
   private waiting = 0;
 
-  constructor(private readonly parts: Parts) {
-    this.inbox = new Inbox(parts.context);
-  }
+  constructor(private readonly deps: Dependencies) {}
 
   /** Resolves when the server's login is online. */
-  async connect(): Promise<User> {
-    const { settings, context, cursor } = this.parts;
-    await this.inbox.drained();
+  async connect(ended: AbortSignal): Promise<User> {
+    const { settings, context, cursor } = this.deps;
+    // The cursor is final once the last connection's events are stored.
+    await context.receive('', async () => undefined);
     return new Promise((resolve, reject) => {
       let isReady = false;
       const fail = (cause: unknown) => {
@@ -54,14 +42,14 @@ export class Receiver {
         else context.log.warn(`${PEER} is reached, but its login is not online`);
         context.linkChanged(status === LoginStatus.online);
       };
-      this.socket = openEvents(settings, cursor.sn, {
+      openEvents(settings, cursor.sn, ended, {
         closed: fail,
         unreadable: (cause) => context.log.error(`a frame from ${PEER} was skipped: ${cause}`),
         signal: (op, body) => {
           if (op === Opcode.event) return this.take(body, () => isReady, follow);
-          return this.inbox.add('', async () => {
+          return context.receive('', async () => {
             if (op === Opcode.meta)
-              await this.parts.remote.learn({ proxied: this.parts.reader.read(Meta, body)?.proxy_urls ?? [] });
+              await this.deps.remote.learn({ proxied: this.deps.reader.read(Meta, body)?.proxy_urls ?? [] });
             if (op !== Opcode.ready) return undefined;
             const login = await this.greet(body).catch((error: unknown) => void fail(error));
             isReady = login !== undefined;
@@ -73,17 +61,12 @@ export class Receiver {
     });
   }
 
-  async disconnect(): Promise<void> {
-    this.socket?.close();
-    await this.inbox.drained();
-  }
-
   private isOurs(platform: string | undefined, userId: string | undefined): boolean {
-    return platform === this.parts.context.platform && userId === this.parts.settings.user_id;
+    return platform === this.deps.context.platform && userId === this.deps.settings.user_id;
   }
 
   private async greet(body: unknown): Promise<RemoteLogin> {
-    const { settings, context, remote, reader, cursor } = this.parts;
+    const { settings, context, remote, reader, cursor } = this.deps;
     const ready = reader.read(Ready, body);
     if (!ready) throw new Unavailable(`${PEER} sent a READY that cannot be read`);
     const { logins, proxy_urls, _roomspan: greeting } = ready;
@@ -103,22 +86,25 @@ export class Receiver {
   }
 
   private take(body: unknown, isReady: () => boolean, follow: (login: RemoteLogin) => void): Promise<void> {
-    const { context, reader, cursor } = this.parts;
+    const { context, reader, cursor } = this.deps;
     let sn: number | undefined;
     this.waiting++;
-    void this.inbox.add('', async () => {
+    void context.receive('', async () => {
       if (!isReady()) return undefined;
       const event = reader.read(RemoteEvent, body);
       if (!event) context.log.error(`an event from ${PEER} cannot be read, and was skipped`);
       sn = event?.sn ?? event?.id;
       return event && this.convert(event, sn, follow);
     });
-    const advanced = this.inbox.add('', async () => void (isReady() && (await cursor.advance(sn, this.waiting === 1))));
+    const advanced = context.receive(
+      '',
+      async () => void (isReady() && (await cursor.advance(sn, this.waiting === 1))),
+    );
     return advanced.finally(() => this.waiting--);
   }
 
   private async convert(event: RemoteEvent, sn: number | undefined, follow: (login: RemoteLogin) => void) {
-    const { remote, reader, observe } = this.parts;
+    const { remote, reader, observe } = this.deps;
     const { login, type } = event;
     if (!this.isOurs(login?.platform ?? event.platform, login?.user?.id ?? event.self_id)) return undefined;
     if (type.startsWith('login-')) {

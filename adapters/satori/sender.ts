@@ -66,9 +66,7 @@ export class Sender {
   }
 
   /** Its files are uploaded first, which can take long. */
-  private async contentOf(draft: Draft): Promise<string> {
-    const content = await toWireContent(draft, this.files);
-    await this.context.confirmTenure();
-    return content;
+  private contentOf(draft: Draft): Promise<string> {
+    return this.context.upload(undefined, () => toWireContent(draft, this.files));
   }
 }

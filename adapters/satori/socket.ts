@@ -17,9 +17,15 @@ interface Listener {
 }
 
 /** One connection to the server's event stream. */
-export function openEvents({ endpoint, token }: Settings, sn: number | undefined, listener: Listener): Socket {
+export function openEvents(
+  { endpoint, token }: Settings,
+  sn: number | undefined,
+  until: AbortSignal,
+  listener: Listener,
+): Socket {
   return new Socket({
     peer: PEER,
+    until,
     url: `${asSocketAddress(endpoint)}/v1/events`,
     greeting: { op: Opcode.identify, body: { token, sn, sequence: sn } },
     ping: { op: Opcode.ping, body: {} },

@@ -18,8 +18,8 @@ import {
   type Voice,
 } from '../../src/kit/index.js';
 import { SlackApi } from './api.js';
+import { SlackHistoryReader } from './catch-up.js';
 import { Channels } from './channels.js';
-import { SlackGaps } from './chronicle.js';
 import { Files } from './files.js';
 import { SlackHistory } from './history.js';
 import { isTs } from './ids.js';
@@ -38,12 +38,13 @@ const BOT: Voice = { id: 'bot', showsAuthor: false, replies: false };
 const RENAMED: Voice = { id: 'renamed', showsAuthor: true, replies: false };
 
 export class SlackClient implements Client {
+  readonly history: SlackHistoryReader;
   readonly sender: Sender;
   readonly channels: Channels;
   readonly workspace: Workspace;
   readonly marks: Marks;
   private readonly api: SlackApi;
-  private readonly history: SlackHistory;
+  private readonly messages: SlackHistory;
   private readonly files: Files;
   private readonly reader: Reader;
   private readonly receiver: Receiver;
@@ -56,19 +57,20 @@ export class SlackClient implements Client {
   ) {
     const login = () => this.login;
     this.api = new SlackApi(settings, context);
-    this.history = new SlackHistory(this.api);
+    this.messages = new SlackHistory(this.api);
     this.files = new Files(this.api, settings, context);
     this.channels = new Channels(this.api, login);
     this.workspace = new Workspace(this.api, login);
     this.marks = new Marks(this.api, login, this.workspace.people);
     this.reader = new Reader(this.api, context, login, this.workspace, this.channels);
-    this.sender = new Sender(this.api, context, login, this.history, this.files);
+    this.sender = new Sender(this.api, context, login, this.messages, this.files);
+    this.history = new SlackHistoryReader(context, login, this.messages, this.reader, this.marks);
     this.receiver = new Receiver(context, {
       login,
       people: this.workspace.people,
       reader: this.reader,
       notices: new Notices(this.workspace, this.channels, this.reader),
-      gaps: new SlackGaps(context, login, this.history, this.reader, this.marks),
+      history: this.history,
       heard: (channel, echo) => this.sender.heard(channel, echo),
     });
   }
@@ -78,7 +80,6 @@ export class SlackClient implements Client {
     ended.throwIfAborted();
     if (login.lack && !this.known) this.context.log.warn(login.lack);
     this.known = login;
-    this.receiver.catchUp.begin();
     this.socket = new SlackSocket(this.settings, this.context, (kind, payload) => this.receiver.receive(kind, payload));
     await this.socket.open();
     return login.user;
@@ -86,7 +87,6 @@ export class SlackClient implements Client {
 
   async disconnect(): Promise<void> {
     this.socket?.close();
-    await this.receiver.catchUp.stop();
   }
 
   async resolve(name: string): Promise<string> {
@@ -95,7 +95,6 @@ export class SlackClient implements Client {
 
   async join(channel: string): Promise<void> {
     await this.channels.join(channel);
-    await this.receiver.catchUp.follow(channel);
   }
 
   /** Without the scope, Slack drops a name silently. */
@@ -133,9 +132,9 @@ export class SlackClient implements Client {
 
   messagesIn(channel: string): PageSource<TreeMessage> {
     return {
-      get: async (id) => this.reader.message(channel, await this.history.get(channel, id)),
+      get: async (id) => this.reader.message(channel, await this.messages.get(channel, id)),
       read: async (direction, anchor, count) =>
-        this.present(channel, await this.history.near(channel, direction, anchor, count)),
+        this.present(channel, await this.messages.near(channel, direction, anchor, count)),
     };
   }
 

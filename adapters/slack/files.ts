@@ -10,7 +10,6 @@ import {
   maybeText,
   OutcomeUnknown,
   Refused,
-  UploadsAhead,
 } from '../../src/kit/index.js';
 import type { SlackApi } from './api.js';
 import { Ts } from './ids.js';
@@ -33,19 +32,15 @@ export function isSlacks(url: URL, apiUrl: string): boolean {
 }
 
 export class Files {
-  private readonly uploads: UploadsAhead;
-
   constructor(
     private readonly api: SlackApi,
     private readonly settings: Settings,
-    context: Context,
-  ) {
-    this.uploads = new UploadsAhead(context);
-  }
+    private readonly context: Context,
+  ) {}
 
   /** Gives the file's id. Nobody sees it yet. */
   upload(key: string, { name, size, open }: Attachment): Promise<string> {
-    return this.uploads.once(key, async () => {
+    return this.context.upload(key, async () => {
       const ticket = await this.api.call('files.getUploadURLExternal', { filename: name, length: size }, Ticket);
       const headers = { 'content-type': 'application/octet-stream', 'content-length': String(size) };
       const request = { peer: PEER, url: ticket.upload_url, method: 'POST', headers, body: await open() };

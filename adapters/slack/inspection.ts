@@ -1,5 +1,5 @@
 import { WebClient } from '@slack/web-api';
-import { finding, type Inspection, type ListedRoom, sittingOutLimit } from '../../src/kit/index.js';
+import { finding, type Inspection, type ListedRoom, retryRateLimit } from '../../src/kit/index.js';
 import { clientOptions, SlackApi } from './api.js';
 import { Channels } from './channels.js';
 import { failureOf } from './failures.js';
@@ -31,7 +31,7 @@ export async function inspect(settings: Settings): Promise<Inspection> {
       const found: ListedRoom[] = [];
       let cursor: string | undefined;
       do {
-        const page = await sittingOutLimit(() => channels.list(cursor));
+        const page = await retryRateLimit(() => channels.list(cursor));
         found.push(...page.data.map(({ id, name }) => ({ id, name: name && `#${name}` })));
         cursor = page.next;
       } while (cursor);

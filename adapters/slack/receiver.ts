@@ -1,16 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { toEmoji } from '../../src/kit/formats/slack/index.js';
-import {
-  CatchUp,
-  type Context,
-  Inbox,
-  maybe,
-  maybeText,
-  type People,
-  type PlatformEvent,
-} from '../../src/kit/index.js';
-import type { SlackGaps } from './chronicle.js';
+import { type Context, maybe, maybeText, type People, type PlatformEvent } from '../../src/kit/index.js';
+import type { SlackHistoryReader } from './catch-up.js';
 import { Ts, timeOf } from './ids.js';
 import { isTombstone, isWritten, rootOf, SlackMessage } from './inbound.js';
 import type { Login } from './login.js';
@@ -33,35 +25,29 @@ const Pin = z.object({
 const MAY_OPEN_ROOM = /^(channel_created|(channel|group)_(rename|unarchive))$/;
 const CLOSES_ROOM = /^(channel|group)_(left|archive|deleted)$/;
 
-interface Parts {
+interface Dependencies {
   login(): Login;
   people: People;
   reader: Reader;
   notices: Notices;
-  gaps: SlackGaps;
+  history: SlackHistoryReader;
   heard(channel: string, echo: SlackMessage): void;
 }
 
 /** Passes the socket's events to the core, without the echoes of what Roomspan did. */
 export class Receiver {
-  readonly catchUp: CatchUp<string, string>;
-  private readonly inbox: Inbox;
-
   constructor(
     private readonly context: Context,
-    private readonly parts: Parts,
-  ) {
-    this.inbox = new Inbox(context);
-    this.catchUp = new CatchUp(context, this.inbox, parts.gaps);
-  }
+    private readonly deps: Dependencies,
+  ) {}
 
   /** Resolves once the envelope may be acknowledged. */
   async receive(kind: string, payload: unknown): Promise<void> {
     // These are never repeated, and the person sees an error unless the acknowledgement is quick.
-    if (kind !== 'events_api') return void this.inbox.add('', () => this.parts.notices.ofInteraction(payload));
+    if (kind !== 'events_api') return void this.context.receive('', () => this.deps.notices.ofInteraction(payload));
     if (z.object({ type: z.literal('app_rate_limited') }).safeParse(payload).success) {
       this.context.log.warn('Slack is withholding events, since the app gets too many; reading the history');
-      for (const channel of this.context.bridged()) void this.catchUp.refresh(channel);
+      for (const channel of this.context.bridged()) this.context.readHistory(channel);
       return;
     }
     try {
@@ -101,7 +87,7 @@ export class Receiver {
       case 'member_joined_channel':
       case 'member_left_channel': {
         const { user, channel } = Move.parse(event);
-        if (user === this.parts.login().user.id) this.context.retryRooms();
+        if (user === this.deps.login().user.id) this.context.retryRooms();
         return this.addBy(user, {
           type: 'member-moved',
           channel,
@@ -112,40 +98,40 @@ export class Receiver {
       default:
         if (MAY_OPEN_ROOM.test(type)) this.context.retryRooms();
         if (CLOSES_ROOM.test(type)) this.context.roomLost(InChannel.parse(event).channel);
-        for (const [index, notice] of this.parts.notices.of(type, event).entries()) {
-          await this.inbox.add('', async () => ({ ...notice, key: key && `${key}/${index}` }));
+        for (const [index, notice] of this.deps.notices.of(type, event).entries()) {
+          await this.context.receive('', { ...notice, key: key && `${key}/${index}` });
         }
     }
   }
 
   private async addBy(userId: string, event: Extract<PlatformEvent, { channel: string }>): Promise<void> {
-    if (userId === this.parts.login().user.id) return;
-    await this.inbox.add(event.channel, async () => ({ ...event, user: await this.parts.people.get(userId) }));
+    if (userId === this.deps.login().user.id) return;
+    await this.context.receive(event.channel, async () => ({ ...event, user: await this.deps.people.get(userId) }));
   }
 
   private async created(channel: string, message: SlackMessage): Promise<void> {
-    const { login, reader, gaps, heard } = this.parts;
+    const { login, reader, history, heard } = this.deps;
     if (!isWritten(message)) return;
     const [isOwn, root] = [login().wrote(message), rootOf(message)];
     if (isOwn) heard(channel, message);
-    this.catchUp.take(channel, message.ts, async () =>
+    void this.context.receiveMessage(channel, { id: message.ts }, async () =>
       isOwn ? undefined : { ...(await reader.created(channel, message)), type: 'message-created', channel },
     );
     // It is stored by then, or else left to be found in history, where its thread has to be known.
-    await this.inbox.add(channel, async () => {
-      if (root && this.context.isBridged(channel)) await gaps.noteThread(channel, root);
+    await this.context.receive(channel, async () => {
+      if (root && this.context.isBridged(channel)) await history.noteThread(channel, root);
       return undefined;
     });
   }
 
   private async changed({ channel, ts, message, previous_message: before }: z.infer<typeof Change>): Promise<void> {
-    const { login, reader } = this.parts;
+    const { login, reader } = this.deps;
     if (isTombstone(message)) return this.deleted({ channel, deleted_ts: message.ts });
     if (!isWritten(message) || login().wrote(message)) return;
     // Link previews and replies raise this event too, and a bot's edit may not be marked as one.
     if (before ? isDeepStrictEqual(reader.bare(channel, before), reader.bare(channel, message)) : !message.edited)
       return;
-    await this.inbox.add(channel, async () => ({
+    await this.context.receive(channel, async () => ({
       type: 'message-updated',
       channel,
       message: { ...(await reader.message(channel, message)), updatedAt: timeOf(ts) },
@@ -153,6 +139,6 @@ export class Receiver {
   }
 
   private deleted({ channel, deleted_ts: messageId }: z.infer<typeof Deletion>): Promise<void> {
-    return this.inbox.add(channel, async () => ({ type: 'message-deleted', channel, messageId }));
+    return this.context.receive(channel, { type: 'message-deleted', channel, messageId });
   }
 }

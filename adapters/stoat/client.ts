@@ -4,7 +4,9 @@ import {
   type Client,
   type Context,
   type Draft,
+  type HistoryReader,
   type HttpResponse,
+  idOrderedReader,
   type Limits,
   type NativeRequest,
   type Place,
@@ -18,6 +20,7 @@ import {
   type Voice,
   warnOfFrame,
 } from '../../src/kit/index.js';
+import { stoatHistory } from './catch-up.js';
 import { Channels } from './channels.js';
 import { Directory, Snapshot } from './directory.js';
 import { Guilds } from './guilds.js';
@@ -37,6 +40,7 @@ const Failure = z.object({ data: z.object({ type: z.string() }).optional(), erro
 const ABOUT_THE_TOKEN = /^(InvalidSession|InvalidToken|NotAuthenticated|InvalidCredentials)$/;
 
 export class StoatClient implements Client {
+  readonly history: HistoryReader;
   private readonly rest: StoatRest;
   readonly directory: Directory;
   readonly messages: Messages;
@@ -64,6 +68,10 @@ export class StoatClient implements Client {
     this.guilds = new Guilds(rest, directory);
     const { pinEchoes } = this.marks;
     this.receiver = new Receiver({ context, directory, messages, pinEchoes, self: () => this.self });
+    this.history = idOrderedReader(
+      context,
+      stoatHistory(messages, directory, () => this.self),
+    );
   }
 
   /** Files of waiting messages are fetched before the server has been reached again. */
@@ -84,20 +92,12 @@ export class StoatClient implements Client {
     directory.clear();
     directory.learn({ users: [self] });
     this.self = directory.user(self._id);
-    await this.listen(instance.ws);
-    this.channels.mutes.start();
+    await this.listen(instance.ws, ended);
     return this.self;
-  }
-
-  async disconnect(): Promise<void> {
-    this.channels.mutes.stop();
-    this.socket?.close();
-    await this.receiver.catchUp.stop();
   }
 
   async join(channel: string): Promise<void> {
     await requireVisible(this.locate(channel));
-    await this.receiver.catchUp.followIfNew(channel);
   }
 
   locate(channel: string): Promise<Place> {
@@ -145,7 +145,7 @@ export class StoatClient implements Client {
   }
 
   /** Resolves when the servers and channels have arrived. */
-  private listen(address: string): Promise<void> {
+  private listen(address: string, ended: AbortSignal): Promise<void> {
     const { context, directory } = this;
     return new Promise((resolve, reject) => {
       const fail = (cause: Error) => {
@@ -159,7 +159,6 @@ export class StoatClient implements Client {
             Bulk.parse(frame).v.forEach(handle);
           } else if (frame?.type === 'Ready') {
             directory.learn(Snapshot.parse(frame));
-            this.receiver.catchUp.followAll();
             resolve();
           } else if (frame?.type === 'Error' || frame?.type === 'Logout') {
             const { data, error } = Failure.parse(frame);
@@ -179,6 +178,7 @@ export class StoatClient implements Client {
       };
       this.socket = new Socket({
         ...socketLogin(address, this.settings),
+        until: ended,
         ping: { type: 'Ping', data: 0 },
         closed: fail,
         receive: (frame) => handle(JSON.parse(String(frame))),

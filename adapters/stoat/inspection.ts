@@ -16,7 +16,13 @@ async function snapshotFrom(address: string, settings: Settings): Promise<z.infe
       const { data } = Ready.safeParse(JSON.parse(String(frame)));
       if (data) resolve(data);
     };
-    socket = new Socket({ ...socketLogin(address, settings), receive, closed: reject, unreadable: () => {} });
+    socket = new Socket({
+      until: undefined,
+      ...socketLogin(address, settings),
+      receive,
+      closed: reject,
+      unreadable: () => {},
+    });
   });
   const snapshot = await within(READY_MS, ready).finally(() => socket?.close());
   if (!snapshot) throw new Unavailable(`${PEER} did not list the bot's channels`);

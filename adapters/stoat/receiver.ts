@@ -1,15 +1,5 @@
 import { z } from 'zod';
-import {
-  CatchUp,
-  type Context,
-  chronicleGaps,
-  Inbox,
-  type PinEchoes,
-  type PlatformEvent,
-  type User,
-  unlessRefused,
-} from '../../src/kit/index.js';
-import { stoatChronicle } from './chronicle.js';
+import { type Context, type PinEchoes, type User, unlessRefused } from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import { StoatId } from './ids.js';
 import type { Messages } from './messages.js';
@@ -28,7 +18,7 @@ const Reaction = Clearing.extend({ user_id: StoatId });
 const Typing = z.object({ id: StoatId, user: StoatId });
 const UNINTERESTING = /^(Authenticated|Pong|MessageAppend|ChannelStopTyping|ChannelAck|Webhook\w+|\w+Sessions?|Auth)$/;
 
-interface Parts {
+interface Dependencies {
   context: Context;
   directory: Directory;
   messages: Messages;
@@ -38,23 +28,15 @@ interface Parts {
 
 /** Passes the server's events to the core, without the echoes of what Roomspan did. */
 export class Receiver {
-  readonly catchUp: CatchUp<string, string>;
-  private readonly inbox: Inbox;
   private readonly notices: Notices;
 
-  constructor(private readonly parts: Parts) {
-    this.inbox = new Inbox(parts.context);
-    this.notices = new Notices(parts.directory, () => parts.self().id);
-    this.catchUp = new CatchUp(
-      parts.context,
-      this.inbox,
-      chronicleGaps(parts.context, stoatChronicle(parts.messages, parts.directory, parts.self)),
-    );
+  constructor(private readonly deps: Dependencies) {
+    this.notices = new Notices(deps.directory, () => deps.self().id);
   }
 
   /** Throws if the event is not as Stoat describes it. */
   receive(type: string, event: unknown): void {
-    const { context, directory, self } = this.parts;
+    const { context, directory, self } = this.deps;
     if (type === 'Message') {
       this.ofMessage(StoatMessage.parse(event), event);
     } else if (type === 'MessageUpdate') {
@@ -62,12 +44,12 @@ export class Receiver {
     } else if (type === 'MessageDelete' || type === 'BulkMessageDelete') {
       const { channel, id, ids } = Deletion.parse(event);
       for (const messageId of id ? [id] : ids)
-        this.add(channel, async () => ({ type: 'message-deleted', channel, messageId }));
+        void context.receive(channel, { type: 'message-deleted', channel, messageId });
     } else if (type === 'MessageReact' || type === 'MessageUnreact') {
       this.ofReaction(Reaction.parse(event), type === 'MessageReact');
     } else if (type === 'MessageRemoveReaction') {
       const { id: messageId, channel_id: channel, emoji_id: emojiId } = Clearing.parse(event);
-      this.add(channel, async () => ({ type: 'reactions-cleared', channel, messageId, emojiId }));
+      void context.receive(channel, { type: 'reactions-cleared', channel, messageId, emojiId });
     } else if (type === 'ChannelStartTyping') {
       const { id: channel, user: id } = Typing.parse(event);
       if (id === self().id || !context.isBridged(channel)) return;
@@ -76,21 +58,17 @@ export class Receiver {
         .catch(() => {});
     } else if (!UNINTERESTING.test(type)) {
       const notice = this.notices.of(type, event);
-      if (notice) this.add('', notice);
+      if (notice) void context.receive('', notice);
       if (type === 'ChannelDelete') context.roomLost(Typing.pick({ id: true }).parse(event).id);
       if (type === 'ServerCreate' || type === 'ChannelCreate') context.retryRooms();
     }
   }
 
-  private add(channel: string, convert: () => Promise<PlatformEvent | undefined>): void {
-    void this.inbox.add(channel, convert);
-  }
-
   private ofMessage(native: StoatMessage, event: unknown): void {
-    const { messages, self } = this.parts;
+    const { messages, self } = this.deps;
     const { _id, channel, author, system } = native;
     messages.remember(native);
-    this.catchUp.take(channel, _id, async () => {
+    void this.deps.context.receiveMessage(channel, { id: _id }, async () => {
       if (system) return nativeNotice('Message', event);
       return author === self().id
         ? undefined
@@ -105,15 +83,15 @@ export class Receiver {
     data: { pinned, reactions, ...changes },
     clear,
   }: z.infer<typeof Update>): void {
-    const { messages, pinEchoes, self } = this.parts;
+    const { messages, pinEchoes, self } = this.deps;
     const isPinned = clear.includes('Pinned') ? false : pinned;
     if (typeof isPinned === 'boolean' && !pinEchoes.covers(messageId, isPinned)) {
-      this.add(channel, async () => ({ type: 'pin-changed', channel, messageId, isPinned }));
+      void this.deps.context.receive(channel, { type: 'pin-changed', channel, messageId, isPinned });
     }
     if (reactions && Object.keys(reactions).length === 0)
-      this.add(channel, async () => ({ type: 'reactions-cleared', channel, messageId }));
+      void this.deps.context.receive(channel, { type: 'reactions-cleared', channel, messageId });
     if (!changes.edited) return;
-    this.add(channel, async () => {
+    void this.deps.context.receive(channel, async () => {
       const before =
         messages.recent.get(messageId) ?? (await unlessRefused(messages.fetch(channel, messageId), 'not_found'));
       if (!before || before.author === self().id) return undefined;
@@ -132,9 +110,9 @@ export class Receiver {
     { id: messageId, channel_id: channel, user_id, emoji_id: id }: z.infer<typeof Reaction>,
     isAdded: boolean,
   ) {
-    const { directory, self } = this.parts;
+    const { directory, self } = this.deps;
     if (user_id === self().id) return;
-    this.add(channel, async () => {
+    void this.deps.context.receive(channel, async () => {
       await directory.meet([user_id]);
       const user = directory.user(user_id, directory.channels.get(channel)?.server);
       const emoji = directory.emoji(id);

@@ -11,7 +11,6 @@ import {
   Recent,
   type Removal,
   Unavailable,
-  UploadsAhead,
   unlessRefused,
   type Voice,
   ZERO_WIDTH_SPACE,
@@ -37,7 +36,6 @@ const toPosted = ({ _id: id }: { _id: string }): Posted => ({ id, createdAt: tim
 
 /** Posts, edits and deletes, as the bot or masqueraded. */
 export class Sender {
-  private readonly ahead: UploadsAhead;
   private readonly refusedAt = new Recent<number>(10_000);
   /** A nonce is spent even by a request that fails, so a further try gets a new ending. */
   private readonly tries = new Recent<{ ending: string; conflicts: number }>(1000);
@@ -47,9 +45,7 @@ export class Sender {
     private readonly directory: Directory,
     private readonly messages: Messages,
     private readonly context: Context,
-  ) {
-    this.ahead = new UploadsAhead(context);
-  }
+  ) {}
 
   voice(channel: string, author: Author | undefined, earlier?: string): Voice {
     if (earlier) return earlier === BOT.id ? BOT : MASQUERADE;
@@ -60,7 +56,9 @@ export class Sender {
     const { channel, key, replyTo } = draft;
     const attachments: string[] = [];
     for (const [index, file] of draft.files.entries()) {
-      attachments.push(await this.ahead.once(`${key}/${index}`, () => this.rest.upload(this.directory.fileHost, file)));
+      attachments.push(
+        await this.context.upload(`${key}/${index}`, () => this.rest.upload(this.directory.fileHost, file)),
+      );
     }
     const body = {
       content: toStoatText(draft.content, this.may(channel, 'MentionEveryone')) || undefined,

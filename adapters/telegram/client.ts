@@ -61,12 +61,10 @@ export class TelegramClient implements Client {
     this.polling = this.poll(login, signal).catch((error: unknown) => {
       if (!signal.aborted) this.context.lost(error);
     });
-    this.moderation.mutes.start();
     return login;
   }
 
   async disconnect(): Promise<void> {
-    this.moderation.mutes.stop();
     await this.polling;
   }
 

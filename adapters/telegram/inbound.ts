@@ -24,7 +24,7 @@ export interface MessageFile extends TelegramFile {
 }
 
 /** What a message alone does not say. */
-export interface Surroundings {
+export interface Lookups {
   idOf: Usernames;
   /** The address of the message's file, if it can be fetched. */
   src?: string;
@@ -88,7 +88,7 @@ function otherContent(message: InnerMessage): Content {
 }
 
 /** Empty for Telegram's own notices. */
-function bodyContent(message: InnerMessage, { idOf, src }: Surroundings): Content {
+function bodyContent(message: InnerMessage, { idOf, src }: Lookups): Content {
   const text = fromEntities(message.text ?? message.caption ?? '', message.entities ?? message.caption_entities, idOf);
   return [...text, ...fileContent(message, src), ...otherContent(message)];
 }
@@ -101,7 +101,7 @@ function nameOf({ sender_user, sender_chat, chat, sender_user_name }: Origin): s
 }
 
 /** The reply, and the words that its author picked out. A parent in another chat or topic can only be described. */
-function replyContent(message: Message, { idOf, parentId }: Surroundings): Content {
+function replyContent(message: Message, { idOf, parentId }: Lookups): Content {
   const { quote, external_reply } = message;
   const picked = quote ? fromEntities(quote.text, quote.entities, idOf) : [];
   if (external_reply) {
@@ -120,9 +120,9 @@ export function toTreeMessage(
   first: Message,
   parts: Message[],
   sources: (string | undefined)[],
-  surroundings: Surroundings,
+  lookups: Lookups,
 ): TreeMessage {
-  const bodies = parts.flatMap((part, index) => bodyContent(part, { ...surroundings, src: sources[index] }));
+  const bodies = parts.flatMap((part, index) => bodyContent(part, { ...lookups, src: sources[index] }));
   // A channel's post appears in its discussion group under the channel's own name.
   const origin = first.is_automatic_forward ? undefined : first.forward_origin;
   const label = origin && line([element('i', {}, [`Forwarded from ${nameOf(origin)}`])]);
@@ -130,10 +130,7 @@ export function toTreeMessage(
   return {
     id: first.message_id,
     user: senderOf(first),
-    content: [
-      ...replyContent(first, surroundings),
-      ...(label ? [element('blockquote', {}, [label, ...bodies])] : bodies),
-    ],
+    content: [...replyContent(first, lookups), ...(label ? [element('blockquote', {}, [label, ...bodies])] : bodies)],
     createdAt: first.date * 1000,
     updatedAt: editedAt * 1000 || undefined,
   };

@@ -23,7 +23,7 @@ import { senderOf, toUser } from './users.js';
 
 const Stickers = z.array(z.object({ emoji: z.string().optional() }));
 
-interface Parts {
+interface Dependencies {
   api: BotApi;
   albums: Albums;
   directory: Directory;
@@ -45,16 +45,16 @@ export class Receiver {
 
   constructor(
     private readonly context: Context,
-    private readonly parts: Parts,
+    private readonly deps: Dependencies,
     private readonly login: User,
   ) {
     this.missed = new Missed(context, login);
-    this.notices = new Notices(context, parts.directory, login.id);
+    this.notices = new Notices(context, deps.directory, login.id);
   }
 
   /** `album` has the parts of a new message that have been seen with it. */
   async take(update: Update, album: Message[], signal: AbortSignal): Promise<void> {
-    const { directory, standing } = this.parts;
+    const { directory, standing } = this.deps;
     const { message_reaction, my_chat_member, chat_member = my_chat_member, chat_join_request } = update;
     const [message, edited] = [newMessageIn(update), update.edited_message ?? update.edited_channel_post];
     const key = `${this.login.id}/${update.id}`;
@@ -73,7 +73,7 @@ export class Receiver {
   private async created(first: Message, seen: Message[]): Promise<void> {
     const channel = roomOf(placeOf(first));
     if (this.isEcho(first)) return;
-    const parts = await this.parts.albums.open(first, seen);
+    const parts = await this.deps.albums.open(first, seen);
     if (!parts || !(await this.missed.admits(channel, first.message_id, first.date))) return;
     this.introduce(channel, first);
     this.roomsOfLatest.set(`${first.chat.id}/${first.message_id}`, channel);
@@ -84,7 +84,7 @@ export class Receiver {
   private async edited(part: Message): Promise<void> {
     // A live location is edited every few seconds.
     if (this.isEcho(part) || part.location || !isWritten(part)) return;
-    const parts = await this.parts.albums.revise(part);
+    const parts = await this.deps.albums.revise(part);
     const channel = roomOf(placeOf(part));
     if (parts?.[0])
       await this.context.emit({ type: 'message-updated', channel, message: await this.convert(parts[0], parts) });
@@ -98,7 +98,7 @@ export class Receiver {
   }
 
   private async convert(first: Message, parts: Message[]): Promise<TreeMessage> {
-    const { albums, directory, files } = this.parts;
+    const { albums, directory, files } = this.deps;
     const parent = parentOf(first);
     const parentId = parent && (await albums.firstOf(first.chat.id, parent.message_id));
     const sources = await Promise.all(parts.map((part) => files.addressOf(fileOf(part))));
@@ -115,7 +115,7 @@ export class Receiver {
   }
 
   private async announced(message: Message, key: string, signal: AbortSignal): Promise<void> {
-    const { standing } = this.parts;
+    const { standing } = this.deps;
     const { chat, migrate_from_chat_id: from, migrate_to_chat_id: to, pinned_message: pinned } = message;
     // Both chats tell of an upgrade, in either order.
     if (from ?? to) {
@@ -124,7 +124,7 @@ export class Receiver {
     }
     if (!pinned) return this.notices.ofMessage(message, key);
     // In a channel, nothing says that the bot did it.
-    if (this.parts.pinEchoes.covers(`${chat.id}/${pinned.message_id}`, true) || this.isEcho(message)) return;
+    if (this.deps.pinEchoes.covers(`${chat.id}/${pinned.message_id}`, true) || this.isEcho(message)) return;
     const target = await this.find(chat.id, pinned.message_id);
     await this.context.emit({ type: 'pin-changed', ...target, isPinned: true, user: senderOf(message) });
   }
@@ -144,15 +144,15 @@ export class Receiver {
     const custom_emoji_ids = reactions.flatMap(({ custom_emoji_id }) => custom_emoji_id ?? []);
     const custom =
       custom_emoji_ids.length > 0
-        ? await unlessRefused(this.parts.api.call('getCustomEmojiStickers', { custom_emoji_ids }, Stickers))
+        ? await unlessRefused(this.deps.api.call('getCustomEmojiStickers', { custom_emoji_ids }, Stickers))
         : undefined;
     return [...reactions, ...(custom ?? [])].flatMap(({ emoji }) => (emoji ? { id: qualified(emoji) } : []));
   }
 
   /** A reaction names no topic, and may be to any part of an album. */
   private async find(chat: string, partId: string): Promise<{ channel: string; messageId: string }> {
-    const messageId = await this.parts.albums.firstOf(chat, partId);
-    for (const channel of this.parts.standing.roomsIn(chat)) {
+    const messageId = await this.deps.albums.firstOf(chat, partId);
+    for (const channel of this.deps.standing.roomsIn(chat)) {
       if (await this.context.isMapped(channel, messageId)) return { channel, messageId };
     }
     return { channel: this.roomsOfLatest.get(`${chat}/${messageId}`) ?? chat, messageId };

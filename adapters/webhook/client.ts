@@ -37,8 +37,6 @@ export class WebhookClient implements Client, Recipient {
     return { id: this.context.account, name: this.context.account, is_bot: true };
   }
 
-  async disconnect(): Promise<void> {}
-
   async locate(room: string): Promise<Place> {
     return { channel: { id: room, type: ChannelType.text, name: room } };
   }

@@ -1,10 +1,9 @@
 import {
   attributeOf,
-  type CatchUp,
   type Client,
   type Context,
   type Draft,
-  Inbox,
+  type HistoryReader,
   type Input,
   type Limits,
   type List,
@@ -23,7 +22,7 @@ import {
   Xmpp,
 } from '../../src/kit/index.js';
 import { Archive } from './archive.js';
-import { archiveCatchUp, type Cursor } from './gaps.js';
+import { archiveReader } from './catch-up.js';
 import { History } from './history.js';
 import { Ledger } from './ledger.js';
 import { loginOptions, withCure } from './login.js';
@@ -39,15 +38,14 @@ import { Uploads } from './uploads.js';
 const DISCOVERY_MS = 3000;
 
 export class XmppClient implements Client {
+  readonly history: HistoryReader;
   readonly rooms: Rooms;
   readonly members: Members;
   readonly sender: Sender;
   private readonly login: Login;
-  private readonly inbox: Inbox;
   private readonly archive: Archive;
   private readonly uploads: Uploads;
   private readonly receiver: Receiver;
-  private readonly catchUp: CatchUp<Cursor, Cursor>;
   private readonly typing = new TypingEnds();
   private session: Xmpp | undefined;
   private failedLogins = 0;
@@ -60,14 +58,14 @@ export class XmppClient implements Client {
     const xmpp = () => this.xmpp;
     const idPrefix = `${sha256(`${context.relay} ${context.account}`).toString('hex', 0, 6)}-`;
     const login = { user: { id: jid, name: nick, is_bot: true }, nick, idPrefix };
-    const [inbox, archive, ledger] = [new Inbox(context), new Archive(xmpp), new Ledger(context.state)];
-    const rooms = new Rooms({ context, inbox, login, passwords, xmpp });
-    [this.login, this.inbox, this.archive, this.rooms] = [login, inbox, archive, rooms];
+    const [archive, ledger] = [new Archive(xmpp), new Ledger(context.state)];
+    const rooms = new Rooms({ context, login, passwords, xmpp });
+    [this.login, this.archive, this.rooms] = [login, archive, rooms];
     this.uploads = new Uploads(settings, xmpp, context);
     this.members = new Members(rooms, xmpp);
     this.receiver = new Receiver(context, ledger);
     this.sender = new Sender({ login, rooms, archive, ledger, uploads: this.uploads, xmpp });
-    this.catchUp = archiveCatchUp({ context, inbox, rooms, archive, receiver: this.receiver, self: login.user });
+    this.history = archiveReader({ context, rooms, archive, receiver: this.receiver, self: login.user });
   }
 
   async connect(ended: AbortSignal): Promise<User> {
@@ -76,9 +74,9 @@ export class XmppClient implements Client {
     const options = await loginOptions(this.settings, this.failedLogins);
     ended.throwIfAborted();
     rooms.clear();
-    this.catchUp.begin();
     const xmpp = new Xmpp({
       ...options,
+      until: ended,
       receive: (stanza) => this.receive(stanza),
       unreadable: () => context.log.warn('a stanza that could not be read was skipped'),
       closed: (cause) => context.lost(withCure(cause)),
@@ -96,17 +94,12 @@ export class XmppClient implements Client {
     return this.login.user;
   }
 
-  async disconnect(): Promise<void> {
-    this.session?.close();
-    await this.catchUp.stop();
-  }
-
   async resolve(name: string): Promise<string> {
     return folded(name);
   }
 
   join(channel: string): Promise<void> {
-    return this.catchUp.follow(channel, this.rooms.join(channel));
+    return this.rooms.join(channel);
   }
 
   async locate(channel: string): Promise<Place> {
@@ -126,12 +119,12 @@ export class XmppClient implements Client {
     return this.sender.find(draft, since);
   }
 
-  history(channel: string): History {
+  messages(channel: string): History {
     return new History(this.archive, this.rooms.get(channel));
   }
 
   async reactors({ channel_id, message_id, emoji_id: id, next }: Input<'reaction.list'>): Promise<List<User>> {
-    const { reactions } = await this.history(channel_id).find(message_id);
+    const { reactions } = await this.messages(channel_id).find(message_id);
     const users = [...reactions.values()].flatMap(({ user, emojis }) =>
       emojis.includes(portableEmoji({ id })) ? user : [],
     );
@@ -181,7 +174,8 @@ export class XmppClient implements Client {
     const id = this.receiver.idOf(item);
     const take = () => this.receiver.take(channel, id, item);
     // What the archive does not have cannot be left to be found there.
-    if (item.id && room.hasArchive) this.catchUp.take(channel, item, take);
-    else if (item.act) void this.inbox.add(channel, take);
+    if (item.id && room.hasArchive)
+      void this.context.receiveMessage(channel, { id: item.id, position: BigInt(Math.floor(item.at)) }, take);
+    else if (item.act) void this.context.receive(channel, take);
   }
 }

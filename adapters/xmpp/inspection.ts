@@ -10,7 +10,14 @@ const ignore = () => {};
 /** Through service discovery, in a session that sends no presence and so enters no room. */
 export async function inspect(settings: Settings): Promise<Inspection> {
   const options = await loginOptions(settings, 0);
-  const xmpp = new Xmpp({ ...options, isUnseen: true, receive: ignore, unreadable: ignore, closed: ignore });
+  const xmpp = new Xmpp({
+    ...options,
+    until: undefined,
+    isUnseen: true,
+    receive: ignore,
+    unreadable: ignore,
+    closed: ignore,
+  });
   await xmpp.online.catch((error: unknown) => Promise.reject(withCure(error)));
 
   const room = async (name: string): Promise<Finding[]> => {

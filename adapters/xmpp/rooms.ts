@@ -4,7 +4,6 @@ import {
   type Context,
   conditionOf,
   type Guild,
-  type Inbox,
   isOwnPresence,
   isRefusal,
   messageOf,
@@ -45,9 +44,8 @@ export function statusesIn(stanza: Stanza): (string | undefined)[] {
   return (stanza.getChild('x', NS.occupant)?.getChildren('status') ?? []).map((status) => attributeOf(status, 'code'));
 }
 
-interface Surroundings {
+interface Dependencies {
   context: Context;
-  inbox: Inbox;
   login: Login;
   passwords: ReadonlyMap<string, string>;
   xmpp(): Xmpp;
@@ -57,7 +55,7 @@ interface Surroundings {
 export class Rooms {
   private readonly rooms = new Map<string, Room>();
 
-  constructor(private readonly surroundings: Surroundings) {}
+  constructor(private readonly deps: Dependencies) {}
 
   get joined(): Room[] {
     return [...this.rooms.values()].filter(({ isJoined }) => isJoined);
@@ -70,7 +68,7 @@ export class Rooms {
   get(id: string): Room {
     const room = this.find(id);
     if (room?.isJoined) return room;
-    if (this.surroundings.context.isBridged(folded(id))) throw new Unavailable('the bot is not in the room now');
+    if (this.deps.context.isBridged(folded(id))) throw new Unavailable('the bot is not in the room now');
     throw new Refused('not_found', 'the bot is in no such room; it enters only those that are bridged');
   }
 
@@ -85,13 +83,13 @@ export class Rooms {
   }
 
   async join(id: string): Promise<void> {
-    const xmpp = this.surroundings.xmpp();
+    const xmpp = this.deps.xmpp();
     try {
       // Asking first also keeps the bot from making a room, which would have none of the intended one's protection.
-      const room = new Room(id, await describe(xmpp, id), this.surroundings.login);
+      const room = new Room(id, await describe(xmpp, id), this.deps.login);
       this.rooms.set(id, room);
       await this.enter(xmpp, room);
-      if (!room.hasArchive) this.surroundings.context.log.warn(`${id} ${NO_ARCHIVE}`);
+      if (!room.hasArchive) this.deps.context.log.warn(`${id} ${NO_ARCHIVE}`);
     } catch (error) {
       throw withRoomCure(error);
     }
@@ -100,7 +98,7 @@ export class Rooms {
   /** A room's server can restart, or drop the bot, without a word. False only if it says that the bot is out. */
   async isStillIn(room: Room): Promise<boolean> {
     try {
-      const xmpp = this.surroundings.xmpp();
+      const xmpp = this.deps.xmpp();
       await xmpp.iq('get', xmpp.xml('ping', { xmlns: NS.ping }), `${room.id}/${room.nick}`);
     } catch (error) {
       if (isRefusal(error) && !STILL_JOINED.test(conditionOf(error) ?? '')) this.lose(room, 'is no longer in the room');
@@ -110,7 +108,7 @@ export class Rooms {
 
   /** After the room's settings have changed. */
   async describeAgain(room: Room): Promise<void> {
-    room.description = await describe(this.surroundings.xmpp(), room.id);
+    room.description = await describe(this.deps.xmpp(), room.id);
   }
 
   ofPresence(room: Room, nick: string, presence: Stanza): void {
@@ -132,7 +130,7 @@ export class Rooms {
   }
 
   private async enter(xmpp: Xmpp, room: Room, underscores = 0): Promise<void> {
-    const { login, passwords } = this.surroundings;
+    const { login, passwords } = this.deps;
     const entry = await xmpp
       .joinRoom(room.id, login.nick + '_'.repeat(underscores), passwords.get(room.id))
       .catch((error: unknown) => {
@@ -147,14 +145,14 @@ export class Rooms {
   private lose(room: Room, how: string): void {
     if (!room.isJoined || this.rooms.get(room.id) !== room) return;
     room.isJoined = false;
-    this.surroundings.context.log.warn(`${room.id}: the bot ${how}, and will join again`);
-    this.surroundings.context.roomLost(room.id);
+    this.deps.context.log.warn(`${room.id}: the bot ${how}, and will join again`);
+    this.deps.context.roomLost(room.id);
   }
 
   /** Those who are there when the bot enters have not just come. */
   private announce(room: Room, type: string, { user, role }: Occupant): void {
     if (!room.isJoined) return;
     const event = notice(type, { ...this.place(room.id), user, member: { roles: [{ id: role, name: role }] } });
-    void this.surroundings.inbox.add(room.id, async () => event);
+    void this.deps.context.receive(room.id, event);
   }
 }

@@ -32,7 +32,7 @@ import type { Uploads } from './uploads.js';
 
 const RETRACTED = 'A message was retracted, which this client cannot show.';
 
-interface Surroundings {
+interface Dependencies {
   login: Login;
   rooms: Rooms;
   archive: Archive;
@@ -56,7 +56,7 @@ export class Sender {
   /** The bot's stanzas that a room is known to have, by origin id. */
   private readonly echoes = new Recent<Item>(1000);
 
-  constructor(private readonly surroundings: Surroundings) {}
+  constructor(private readonly deps: Dependencies) {}
 
   /** Call it for each own item, also for an echo that comes too late. */
   heard(item: Item): void {
@@ -64,7 +64,7 @@ export class Sender {
   }
 
   async post(draft: Draft): Promise<Posted | undefined> {
-    const { rooms, uploads } = this.surroundings;
+    const { rooms, uploads } = this.deps;
     const room = rooms.get(draft.channel);
     const urls: string[] = [];
     for (const [index, file] of draft.files.entries()) urls.push(await uploads.upload(`${draft.key}/${index}`, file));
@@ -86,10 +86,10 @@ export class Sender {
   }
 
   async find(draft: Draft, since: number): Promise<Posted[]> {
-    const room = this.surroundings.rooms.get(draft.channel);
+    const room = this.deps.rooms.get(draft.channel);
     const originIds = this.piecesOf(draft).map(({ originId }) => originId);
     const search = async () => {
-      for await (const items of this.surroundings.archive.pages(room, { before: '' })) {
+      for await (const items of this.deps.archive.pages(room, { before: '' })) {
         for (const item of items) if (item.isOwn && originIds.includes(item.senderIds.at(-1) ?? '')) this.heard(item);
         if (this.echoes.has(originIds[0] ?? '') || (items[0]?.at ?? 0) < since - CLOCK_MARGIN_MS) return;
       }
@@ -105,7 +105,7 @@ export class Sender {
   }
 
   async edit(draft: Input<'message.update'>): Promise<void> {
-    const { rooms, ledger } = this.surroundings;
+    const { rooms, ledger } = this.deps;
     const room = rooms.get(draft.channel);
     const entry = await this.entryOf(room, draft.messageId);
     if (!entry.isOwn) throw new Refused('forbidden', 'only its author can correct a message');
@@ -116,7 +116,7 @@ export class Sender {
 
   async remove({ channel, messageId }: Removal): Promise<void> {
     const { xml } = this;
-    const room = this.surroundings.rooms.get(channel);
+    const room = this.deps.rooms.get(channel);
     const { id, senderId, isOwn } = await this.entryOf(room, messageId);
     if (!isOwn) return this.moderate(room, id);
     await this.send(room, [
@@ -129,7 +129,7 @@ export class Sender {
 
   /** Each stanza names all of the bot's reactions to the message. */
   async react(params: Input<'reaction.delete'>, isActive: boolean): Promise<void> {
-    const { rooms, ledger, login } = this.surroundings;
+    const { rooms, ledger, login } = this.deps;
     const { xml } = this;
     const room = rooms.get(params.channel_id);
     if ((params.user_id ?? login.user.id) !== login.user.id) {
@@ -146,7 +146,7 @@ export class Sender {
   }
 
   private get xml(): Xmpp['xml'] {
-    return this.surroundings.xmpp().xml;
+    return this.deps.xmpp().xml;
   }
 
   private piecesOf({ key, content, files }: Draft): Piece[] {
@@ -154,13 +154,13 @@ export class Sender {
     // A draft whose files have become links has the same key, but is another message.
     return [...(hasText ? [undefined] : []), ...files.keys()].map((file) => ({
       file,
-      originId: this.surroundings.login.idPrefix + sha256(`${key} ${files.length} ${file}`).toString('hex', 0, 12),
+      originId: this.deps.login.idPrefix + sha256(`${key} ${files.length} ${file}`).toString('hex', 0, 12),
     }));
   }
 
   private async write(room: Room, { content, isAction, replyTo }: Words, file: string | undefined): Promise<Stanza[]> {
     const { xml } = this;
-    const { ledger } = this.surroundings;
+    const { ledger } = this.deps;
     const { text, isStyled } = toBody(content, isAction);
     const parent = replyTo === undefined ? undefined : await ledger.get(room.id, replyTo);
     const id = replyTo?.startsWith(MADE_UP) ? undefined : replyTo;
@@ -177,11 +177,7 @@ export class Sender {
     ];
   }
 
-  private async send(
-    room: Room,
-    children: Stanza[],
-    id = this.surroundings.login.idPrefix + randomUUID(),
-  ): Promise<Item> {
+  private async send(room: Room, children: Stanza[], id = this.deps.login.idPrefix + randomUUID()): Promise<Item> {
     const { xml } = this;
     const stanza = xml(
       'message',
@@ -196,7 +192,7 @@ export class Sender {
       return answer.is('message') && bare === room.id && resource === room.nick && ids.includes(id);
     };
     try {
-      return room.readLive(await this.surroundings.xmpp().ask(stanza, isEcho));
+      return room.readLive(await this.deps.xmpp().ask(stanza, isEcho));
     } catch (error) {
       throw await this.explained(room, error);
     }
@@ -206,7 +202,7 @@ export class Sender {
   private async explained(room: Room, error: unknown): Promise<unknown> {
     if (conditionOf(error) === 'remote-server-timeout') return new OutcomeUnknown(messageOf(error));
     if (!isRefusal(error)) return error;
-    if (!(await this.surroundings.rooms.isStillIn(room))) return new Unavailable('the bot is no longer in the room');
+    if (!(await this.deps.rooms.isStillIn(room))) return new Unavailable('the bot is no longer in the room');
     const isSilenced = room.occupants.get(room.nick)?.role === 'visitor';
     return isSilenced ? new Unavailable('the room is moderated; give the bot voice, or make it a member') : error;
   }
@@ -223,19 +219,19 @@ export class Sender {
           { xmlns: NS.fasten, id },
           xml('moderate', { xmlns: NS.oldModerate }, xml('retract', { xmlns: NS.oldRetract })),
         );
-    await this.surroundings.xmpp().iq('set', request, room.id);
+    await this.deps.xmpp().iq('set', request, room.id);
   }
 
   private async record(room: Room, originId: string, echo: Item): Promise<Posted> {
     const id = echo.id ?? MADE_UP + originId;
-    await this.surroundings.ledger.add(room.id, id, echo, entryOf(echo, id)).catch((error: unknown) => {
+    await this.deps.ledger.add(room.id, id, echo, entryOf(echo, id)).catch((error: unknown) => {
       throw new OutcomeUnknown(`the message was posted, but could not be noted: ${messageOf(error)}`);
     });
     return { id, createdAt: echo.at };
   }
 
   private async entryOf(room: Room, id: string): Promise<Entry> {
-    const { ledger, archive } = this.surroundings;
+    const { ledger, archive } = this.deps;
     const entry = await ledger.get(room.id, id);
     if (entry) return entry;
     if (!room.hasArchive) throw new Refused('not_found', 'the room has no such message');

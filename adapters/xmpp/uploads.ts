@@ -9,7 +9,6 @@ import {
   messageOf,
   OutcomeUnknown,
   Refused,
-  UploadsAhead,
   type Xmpp,
 } from '../../src/kit/index.js';
 import { describe, servicesOf } from './discovery.js';
@@ -29,15 +28,13 @@ export class Uploads {
   /** 0 if the server takes no files, and undefined until that is known. */
   maxBytes: number | undefined;
   private service: Promise<Service | undefined> = Promise.resolve(undefined);
-  private readonly ahead: UploadsAhead;
   private readonly dispatcher: Agent | undefined;
 
   constructor(
     private readonly settings: Settings,
     private readonly xmpp: () => Xmpp,
-    context: Context,
+    private readonly context: Context,
   ) {
-    this.ahead = new UploadsAhead(context);
     this.dispatcher = settings.tls_verify ? undefined : new Agent({ connect: { rejectUnauthorized: false } });
   }
 
@@ -58,7 +55,7 @@ export class Uploads {
 
   /** Gives the address at which people fetch it. */
   upload(key: string, file: Attachment): Promise<string> {
-    return this.ahead.once(key, async () => {
+    return this.context.upload(key, async () => {
       const { url, headers, address } = await this.slotFor(file);
       const request = { peer: PEER, url, method: 'PUT', headers, body: await file.open(), dispatcher: this.dispatcher };
       // Whatever is wrong with the file host, the message is to go on with a link before long.

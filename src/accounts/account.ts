@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { type Author, CORE_METHODS, type Context, type State, type Voice } from '../adapter/contract.js';
+import { type Author, CORE_METHODS, type State, type Voice } from '../adapter/contract.js';
 import type { Capabilities, Connection } from '../adapter/define.js';
 import { Refused, Unavailable } from '../base/failures.js';
 import type { Download } from '../base/http.js';
@@ -9,29 +9,15 @@ import type { AccountConfig } from '../config/accounts.js';
 import { ChannelType, type Login, LoginStatus, type Place, User } from '../protocol/resources.js';
 import type { Store } from '../store/store.js';
 import type { Tenure } from '../store/tenure.js';
+import { createContext, type RelayAccess } from './context.js';
 import type { Elsewhere } from './elsewhere.js';
-import { patientReads } from './patient-reads.js';
+import type { AccountIntake } from './intake.js';
 import { Rooms } from './rooms.js';
 import { Supervisor } from './supervisor.js';
 
 const LOCATE_MS = 3000;
 
-type OwnContext =
-  | 'account'
-  | 'platform'
-  | 'log'
-  | 'stopped'
-  | 'confirmTenure'
-  | 'linkChanged'
-  | 'lost'
-  | 'bridged'
-  | 'bridgedSince'
-  | 'onUnbridged'
-  | 'isBridged'
-  | 'roomLost'
-  | 'retryRooms';
-
-interface Surroundings {
+interface AccountOptions {
   sn: number;
   tenure: Tenure;
   store: Store;
@@ -50,23 +36,23 @@ export class Account {
   readonly tenure: Tenure;
   private readonly supervisor: Supervisor;
   private elsewhere: Elsewhere | undefined;
-  private opened: Connection | undefined;
+  private opened: (Connection & { intake: AccountIntake }) | undefined;
   private readonly stopped = new AbortController();
   private readonly state: State;
 
   constructor(
     /** A reload replaces it only with one that makes the same connection. */
     public config: AccountConfig,
-    private readonly surroundings: Surroundings,
+    private readonly options: AccountOptions,
   ) {
-    const { store, log, roomNames, onUsable, onLogin, tenure } = surroundings;
+    const { store, log, roomNames, onUsable, onLogin, tenure } = options;
     this.name = config.name;
     this.tenure = tenure;
     setMaxListeners(0, this.stopped.signal);
     this.state = store.state(`login/${config.name}/${config.adapter.name}`, tenure);
     this.rooms = new Rooms(roomNames, { account: config.name, store, tenure, log, onReady: onUsable });
     this.supervisor = new Supervisor({
-      connection: () => this.connection,
+      opened: () => this.requireOpened(),
       capabilities: this.capabilities,
       rooms: this.rooms,
       state: this.state,
@@ -82,8 +68,7 @@ export class Account {
   }
 
   get connection(): Connection {
-    if (!this.opened) throw new Error(`the account ${this.name} has not been opened`);
-    return this.opened;
+    return this.requireOpened();
   }
 
   get capabilities(): Capabilities {
@@ -124,7 +109,7 @@ export class Account {
 
   get login(): Login {
     const { adapter, platform } = this.config;
-    const { sn } = this.surroundings;
+    const { sn } = this.options;
     return {
       sn,
       status: this.supervisor.status,
@@ -192,29 +177,17 @@ export class Account {
     this.supervisor.user = lastUser ?? this.user;
   }
 
-  async open(services: Omit<Context, OwnContext>): Promise<void> {
+  async open(above: RelayAccess): Promise<void> {
     const { configured } = this.config;
     const selfId = configured.selfId?.(this.name);
     const stored = await this.state.get('user', User);
     this.supervisor.user = selfId === undefined || stored?.id === selfId ? stored : { id: selfId };
     await this.rooms.load();
-    this.opened = await configured.open({
-      ...services,
-      ...patientReads(services, this.stopped.signal),
-      account: this.name,
-      platform: this.config.platform,
-      log: this.surroundings.log,
-      stopped: this.stopped.signal,
-      confirmTenure: () => this.tenure.confirm(),
-      linkChanged: (up) => this.supervisor.linkChanged(up),
-      lost: (cause) => this.supervisor.lost(cause),
-      bridged: () => this.rooms.bridged,
-      bridgedSince: (channel) => this.rooms.bridgedSince(channel),
-      onUnbridged: (listener) => this.rooms.onUnbridged(listener),
-      isBridged: (channel) => this.rooms.isBridged(channel),
-      roomLost: (channel) => this.rooms.rejoin(channel),
-      retryRooms: () => this.rooms.retryNow(),
-    });
+    const { config, tenure, rooms, supervisor } = this;
+    const { log, store } = this.options;
+    const own = { config, tenure, rooms, supervisor, log, stopped: this.stopped.signal };
+    const { context, intake } = createContext(own, store, above);
+    this.opened = { ...(await configured.open(context)), intake };
   }
 
   /** Resolves when the account is first online, which may be never. */
@@ -228,5 +201,10 @@ export class Account {
     if (!this.tenure.isHeld) this.stopped.abort();
     await ended;
     this.stopped.abort();
+  }
+
+  private requireOpened() {
+    if (!this.opened) throw new Error(`the account ${this.name} has not been opened`);
+    return this.opened;
   }
 }

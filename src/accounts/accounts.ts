@@ -12,7 +12,6 @@ import type { Store } from '../store/store.js';
 import { Tenure } from '../store/tenure.js';
 import { Account } from './account.js';
 import { changesBetween, changesOf, type LoginChange } from './login-changes.js';
-import { latestMapped } from './mapped.js';
 
 export interface RootLogger extends Logger {
   child(bindings: { account: string }): Logger;
@@ -219,24 +218,11 @@ export class Accounts {
   private openOne(account: Account): Promise<void> {
     if (!this.services) throw new Error('the accounts have not been opened');
     const { relay, media, receive, isHeard, sendsSettled } = this.services;
-    const { store } = this;
-    const log = this.log.child({ account: account.name });
     return account.open({
-      state: store.state(`adapter/${account.name}/${account.config.adapter.name}`, account.tenure),
       relay,
       media: media.accessFor(account),
-      nextId: () => String(store.ids.next()),
-      history: store.read.history(account.name),
-      changeHistory: (work) => store.write((transaction) => work(transaction.history(account.name)), account.tenure),
-      emit: (event, alongside) => {
-        log.debug(`${'channel' in event ? `${event.channel}: ` : ''}received ${event.type}`);
-        return receive(account, event, alongside);
-      },
-      catchUpLimit: account.config.catchUpLimit,
-      mapped: (channel, around) => latestMapped(store.read, { account: account.name, channel }, around),
+      emit: (event, alongside) => receive(account, event, alongside),
       sendsSettled: (channel) => sendsSettled({ account: account.name, channel }),
-      isMapped: async (channel, id) =>
-        (await store.read.parts.find({ account: account.name, channel }, id)) !== undefined,
       isHeard: () => isHeard(account),
     });
   }

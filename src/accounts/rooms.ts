@@ -1,5 +1,4 @@
 import PQueue from 'p-queue';
-import type { Client } from '../adapter/contract.js';
 import { Backoff } from '../base/backoff.js';
 import { messageOf } from '../base/errors.js';
 import { RateLimited } from '../base/failures.js';
@@ -11,7 +10,14 @@ import type { Tenure } from '../store/tenure.js';
 
 const LONGEST_RETRY_MS = 30_000;
 
-interface Surroundings {
+/** How rooms are joined, for as long as one connection lasts. */
+interface Session {
+  resolve(name: string): Promise<string>;
+  join(channel: string): Promise<void>;
+  ended: AbortSignal;
+}
+
+interface RoomsOptions {
   account: string;
   store: Store;
   tenure: Tenure;
@@ -29,18 +35,18 @@ export class Rooms {
   /** By configured name. A room is usable once it has no entry. */
   private readonly obstacles = new Map<string, string>();
   private readonly sleepers = new Set<() => void>();
-  private session: { client: Client; signal: AbortSignal } | undefined;
+  private session: Session | undefined;
   private readonly joins = new PQueue({ concurrency: 4 });
 
   constructor(
     names: readonly string[],
-    private readonly surroundings: Surroundings,
+    private readonly options: RoomsOptions,
   ) {
     for (const name of names) this.add(name);
   }
 
   async load(): Promise<void> {
-    const { store, account } = this.surroundings;
+    const { store, account } = this.options;
     this.learnAll(await store.read.roomNames.of(account));
   }
 
@@ -96,13 +102,11 @@ export class Rooms {
       .find(Boolean);
   }
 
-  /** Resolves when every room has been tried once. Those that failed are retried until the signal fires. */
-  async prepare(client: Client, signal: AbortSignal): Promise<void> {
-    this.session = { client, signal };
+  /** Resolves when every room has been tried once. Those that failed are retried until the session ends. */
+  async prepare(session: Session): Promise<void> {
+    this.session = session;
     await Promise.all(
-      [...this.listed.keys()].map(
-        (name) => new Promise<void>((tried) => void this.keepTrying(name, client, signal, tried)),
-      ),
+      [...this.listed.keys()].map((name) => new Promise<void>((tried) => void this.keepTrying(name, session, tried))),
     );
   }
 
@@ -127,11 +131,11 @@ export class Rooms {
     const channel = this.channelOf(name);
     for (const names of [this.listed, this.obstacles, this.channels, this.aliases.get(channel)]) names?.delete(name);
     if (!this.isBridged(channel)) for (const listener of this.unbridgedListeners) listener(channel);
-    this.surroundings.onReady(channel);
+    this.options.onReady(channel);
   }
 
   private tryInSession(name: string): void {
-    if (this.session) void this.keepTrying(name, this.session.client, this.session.signal, () => {});
+    if (this.session) void this.keepTrying(name, this.session, () => {});
   }
 
   private learn(name: string, channel: string): void {
@@ -141,9 +145,9 @@ export class Rooms {
     if (name !== channel) this.aliases.set(channel, (this.aliases.get(channel) ?? new Set<string>()).add(name));
   }
 
-  private async join(name: string, client: Client, signal: AbortSignal): Promise<void> {
-    const { store, account, tenure } = this.surroundings;
-    const channel = (await client.resolve?.(name)) ?? name;
+  private async join(name: string, session: Session): Promise<void> {
+    const { store, account, tenure } = this.options;
+    const channel = await session.resolve(name);
     if (channel === name) {
       this.learn(name, channel);
     } else {
@@ -154,11 +158,12 @@ export class Rooms {
         this.learn(name, channel);
       }, tenure);
     }
-    await client.join?.(channel, signal);
+    await session.join(channel);
   }
 
-  private async keepTrying(name: string, client: Client, signal: AbortSignal, tried: () => void): Promise<void> {
-    const { log, onReady } = this.surroundings;
+  private async keepTrying(name: string, session: Session, tried: () => void): Promise<void> {
+    const { log, onReady } = this.options;
+    const { ended: signal } = session;
     const backoff = new Backoff();
     let reported: string | undefined;
     const listing = this.listed.get(name);
@@ -171,7 +176,7 @@ export class Rooms {
       });
       this.sleepers.add(wake);
       try {
-        await this.joins.add(() => this.join(name, client, signal), { signal });
+        await this.joins.add(() => this.join(name, session), { signal });
         if (this.listed.get(name) !== listing) break;
         const isAdded = this.obstacles.delete(name) && listing?.since !== undefined;
         if (reported || isAdded) log.info(`${name} is bridged now`);

@@ -8,6 +8,7 @@ import type { Logger } from '../base/logger.js';
 import { pause, within } from '../base/time.js';
 import { type Login, LoginStatus, type User } from '../protocol/resources.js';
 import type { Tenure } from '../store/tenure.js';
+import type { AccountIntake } from './intake.js';
 import { reserveLogin } from './logins.js';
 import type { Rooms } from './rooms.js';
 
@@ -20,8 +21,8 @@ const LONGEST_RETRY_MS = 30_000;
 const LONGEST_RETRY_WHEN_REFUSED_MS = 300_000;
 const STABLE_AFTER_MS = 60_000;
 
-interface Parts {
-  connection(): Connection;
+interface SupervisorOptions {
+  opened(): Connection & { intake: AccountIntake };
   capabilities: Capabilities;
   rooms: Rooms;
   state: State;
@@ -41,9 +42,10 @@ export class Supervisor {
   private endSession: ((cause: unknown) => void) | undefined;
   private onOnline: (() => void) | undefined;
   private supervision: Promise<void> | undefined;
+  private readonly connectListeners: ((ended: AbortSignal) => void)[] = [];
   private readonly stopping = new AbortController();
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly options: SupervisorOptions) {}
 
   get isStopped(): boolean {
     return this.stopping.signal.aborted;
@@ -62,6 +64,10 @@ export class Supervisor {
     await this.supervision;
   }
 
+  onConnected(listener: (ended: AbortSignal) => void): void {
+    this.connectListeners.push(listener);
+  }
+
   lost(cause: unknown): void {
     this.endSession?.(cause);
   }
@@ -71,36 +77,55 @@ export class Supervisor {
     if (up || this.status !== LoginStatus.online) return;
     this.change(LoginStatus.reconnecting);
     this.trouble = 'the connection broke';
-    this.parts.log.warn('the connection broke; reconnecting');
+    this.options.log.warn('the connection broke; reconnecting');
   }
 
   private change(status: Login['status'], user = this.user): void {
     const before = { status: this.status, user: this.user };
     [this.status, this.user] = [status, user];
-    if (status !== before.status || user?.id !== before.user?.id) this.parts.onChange(before);
+    if (status !== before.status || user?.id !== before.user?.id) this.options.onChange(before);
   }
 
   private goOnline(): void {
     this.change(LoginStatus.online);
-    this.parts.log.info(`online as ${this.user?.name ?? this.user?.id}`);
-    this.parts.onUsable();
+    this.options.log.info(`online as ${this.user?.name ?? this.user?.id}`);
+    this.options.onUsable();
     this.onOnline?.();
   }
 
   private async connect(signal: AbortSignal): Promise<void> {
-    const { client } = this.parts.connection();
-    const { loginsPerDay } = this.parts.capabilities;
-    const waitMs = loginsPerDay ? await reserveLogin(this.parts.state, loginsPerDay) : 0;
+    const { client, history, intake } = this.options.opened();
+    const { loginsPerDay } = this.options.capabilities;
+    const waitMs = loginsPerDay ? await reserveLogin(this.options.state, loginsPerDay) : 0;
     if (waitMs > 0) throw new RateLimited(waitMs);
     // Or a node that is cut off would push the new owner's connection out.
-    await this.parts.tenure.confirm();
+    await this.options.tenure.confirm();
     signal.throwIfAborted();
+    intake.beginSession(history, signal);
     const user = await within(CONNECT_TIMEOUT_MS, client.connect(signal), signal);
     if (!user) throw new Unavailable('connecting took too long');
     this.change(this.status, user);
-    await this.parts.state.set('user', user);
-    await within(FIRST_JOINS_MS, this.parts.rooms.prepare(client, signal), signal);
-    if (!signal.aborted) this.goOnline();
+    await this.options.state.set('user', user);
+    signal.throwIfAborted();
+    for (const listener of this.connectListeners) listener(signal);
+    const joins = this.options.rooms.prepare({
+      resolve: async (name) => (await client.resolve?.(name)) ?? name,
+      join: (channel) => intake.join(client, channel, signal),
+      ended: signal,
+    });
+    await within(FIRST_JOINS_MS, joins, signal);
+    if (signal.aborted) return;
+    intake.endFirstJoins();
+    this.goOnline();
+  }
+
+  private async disconnect(): Promise<void> {
+    const { client, intake } = this.options.opened();
+    try {
+      await client.disconnect?.();
+    } finally {
+      await intake.drain();
+    }
   }
 
   /** Gives the cause of the session's end. */
@@ -115,8 +140,8 @@ export class Supervisor {
     session.abort();
     this.change(LoginStatus.offline);
     this.trouble = this.stopping.signal.aborted ? String(this.stopping.signal.reason) : messageOf(cause);
-    await within(DISCONNECT_TIMEOUT_MS, this.parts.connection().client.disconnect()).catch((error: unknown) =>
-      this.parts.log.warn(`disconnecting failed: ${messageOf(error)}`),
+    await within(DISCONNECT_TIMEOUT_MS, this.disconnect()).catch((error: unknown) =>
+      this.options.log.warn(`disconnecting failed: ${messageOf(error)}`),
     );
     return cause;
   }
@@ -130,9 +155,9 @@ export class Supervisor {
       const cause = await this.runSession();
       if (signal.aborted) return;
       if (Date.now() - startedAt > STABLE_AFTER_MS) backoff.reset();
-      const longestMs = this.parts.capabilities.longestReconnectMs ?? LONGEST_RETRY_MS;
+      const longestMs = this.options.capabilities.longestReconnectMs ?? LONGEST_RETRY_MS;
       const waitMs = backoff.next(isRefusal(cause) ? LONGEST_RETRY_WHEN_REFUSED_MS : longestMs, cause);
-      this.parts.log.warn(`not connected, next try in ${Math.ceil(waitMs / 1000)} s: ${this.trouble}`);
+      this.options.log.warn(`not connected, next try in ${Math.ceil(waitMs / 1000)} s: ${this.trouble}`);
       await pause(waitMs, signal);
     }
   }

@@ -12,6 +12,7 @@ import type { Room } from '../protocol/ids.js';
 import type { MethodName, Params, Result } from '../protocol/methods.js';
 import type { Origin } from '../protocol/origin.js';
 import type { Emoji, List, Place, TwoWayList, User } from '../protocol/resources.js';
+import type { HistoryReader, Position } from './history.js';
 
 /** The person a message is posted for. */
 export interface Author extends Speaker {
@@ -136,7 +137,10 @@ export interface Client {
    * it opens nothing once `ended` has fired.
    */
   connect(ended: AbortSignal): Promise<User>;
-  disconnect(): Promise<void>;
+  /** Closes what `connect` opened. The core then stores the events that still wait. */
+  disconnect?(): Promise<void>;
+  /** With it, the core reads what each bridged room has missed, after its `join` and ahead of its live events. */
+  history?: HistoryReader;
   /** The channel id for a name that the config or a caller used. */
   resolve?(name: string): Promise<string>;
   /** Makes a bridged room usable. Its lane waits, and this is retried, until it succeeds. */
@@ -233,6 +237,17 @@ export interface Mapped {
   reactions: { emoji: Emoji; userId: string }[];
 }
 
+/** An event, or how to make it. A conversion that fails in a way that may pass is run again. */
+export type Incoming = PlatformEvent | (() => Promise<PlatformEvent | undefined>);
+
+/** Calls that a connection can make only one at a time. */
+export interface Turns {
+  /** When its turn has come, it is made only if this node still has the account: the node may have been frozen. */
+  send<T>(write: () => Promise<T>): Promise<T>;
+  /** For logins and pings, which must go on while the database is away. */
+  upkeep<T>(call: () => Promise<T>): Promise<T>;
+}
+
 /** What the core gives an account. */
 export interface Context {
   account: string;
@@ -249,10 +264,23 @@ export interface Context {
   /** One transaction. The work must await nothing but the history. */
   changeHistory<T>(work: (history: History) => Promise<T>): Promise<T>;
   /**
-   * Hands over what someone else did, and resolves once it is stored: acknowledge only then. Repeats are dropped.
+   * For a platform that repeats what is not acknowledged: stores what someone else did, or throws. Repeats are dropped.
    * `alongside` runs in the same transaction.
    */
   emit(event: PlatformEvent, alongside?: (history: History) => Promise<void>): Promise<void>;
+  /**
+   * For a platform that does not: holds the event, in its room's order, until it is stored or given up, and resolves
+   * then. `room` is a thread's parent, or '' for what belongs to no room. Never rejects. If too many events wait, this
+   * one is dropped and the promise stays pending.
+   */
+  receive(room: string, event: Incoming): Promise<void>;
+  /**
+   * As `receive`, for a new message that `Client.history` has too. It is skipped until the room's gap has been read. Once
+   * it is stored the room's cursor moves past it, if `position` is given.
+   */
+  receiveMessage(room: string, position: Position | undefined, message: Incoming): Promise<void>;
+  /** The platform may not have pushed everything. Reads the room's history on, behind what has been handed over. */
+  readHistory(room: string): void;
   isBridged(channel: string): boolean;
   bridged(): string[];
   /** When the room was bridged, if that was by a reload while the account ran. `join` is called for it as for any. */
@@ -266,10 +294,14 @@ export interface Context {
   /** Resolves once the id map has the message of a send to the room whose outcome is unknown now. */
   sendsSettled(channel: string): Promise<void>;
   /**
-   * Throws unless this node still has the account. The core asks before each call. An adapter that then waits, for its
-   * turn or for an upload, asks again just before it writes: the node may have been frozen meanwhile.
+   * Uploads a file ahead of its message, and gives what `upload` gave. Whatever becomes of it, the message is not in
+   * doubt. With a `key`, which is the same on every attempt, a retried send does not upload again.
    */
-  confirmTenure(): Promise<void>;
+  upload(key: string | undefined, upload: () => Promise<string>): Promise<string>;
+  /** A new queue, for a connection that takes one call at a time. */
+  sendQueue(): Turns;
+  /** Tells of each successful `connect`. `ended` fires when that session is over. */
+  onConnected(listener: (ended: AbortSignal) => void): void;
   /** Fires when the account has been stopped for good. */
   stopped: AbortSignal;
   isMapped(channel: string, id: string): Promise<boolean>;

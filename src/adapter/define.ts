@@ -12,6 +12,7 @@ import {
   type Output,
 } from './contract.js';
 import type { Guide } from './guide.js';
+import type { HistoryReader } from './history.js';
 import type { Inspection, Visit } from './inspection.js';
 
 export interface Rate {
@@ -123,10 +124,13 @@ interface Definition<Settings, C extends Client> extends Description {
   /** Loads the platform's libraries, but does not connect. */
   open(settings: Settings, context: Context): Promise<C>;
   methods: Methods<C>;
+  /** An adapter from outside was not told of `Client.history`, and may use that name for something else. */
+  isOutside?: boolean;
 }
 
 export interface Connection {
   client: Client;
+  history: HistoryReader | undefined;
   call<M extends AdapterMethod>(method: M, input: Input<M>): Promise<Output<M>>;
 }
 
@@ -150,6 +154,7 @@ export function defineAdapter<Settings, C extends Client>(definition: Definition
     const client = await definition.open(settings, context);
     return {
       client,
+      history: definition.isOutside ? undefined : client.history,
       async call(method, input) {
         const implementation = methods[method];
         if (!implementation) throw unsupported(name, method);

@@ -7,10 +7,8 @@ import type { Capabilities } from './define.js';
 
 export type RoomEvent = MessageCreated | MessageUpdated | MessageDeleted | ReactionChanged;
 
-export type Client = Pick<
-  Whole.Client,
-  'connect' | 'disconnect' | 'resolve' | 'join' | 'voice' | 'locate' | 'findPosted' | 'download'
->;
+export type Client = Required<Pick<Whole.Client, 'disconnect'>> &
+  Pick<Whole.Client, 'connect' | 'resolve' | 'join' | 'voice' | 'locate' | 'findPosted' | 'download'>;
 
 export interface Context
   extends Pick<Whole.Context, 'account' | 'log' | 'state' | 'bridged' | 'catchUpLimit' | 'lost' | 'roomLost'> {

@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { SetupError } from '../base/errors.js';
 import { loadConfig, localAddress } from '../config/load.js';
-import { setting } from '../kit/settings.js';
+import { setting } from '../kit/schemas/settings.js';
 import { accountNamed } from './accounts.js';
 import { DEFAULT_CONFIG, savePrivately } from './files.js';
 

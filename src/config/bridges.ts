@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { suggest } from '../base/suggest.js';
-import { section, setting, shorthand } from '../kit/settings.js';
+import { section, setting, shorthand } from '../kit/schemas/settings.js';
 import { type Room, roomName } from '../protocol/ids.js';
 import type { AccountConfig } from './accounts.js';
 import type { Checker } from './checker.js';

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
-import { inAnyCase, section, setting, spelled } from '../kit/settings.js';
+import { inAnyCase, section, setting, spelled } from '../kit/schemas/settings.js';
 
 const Size = spelled({ pattern: `\\d{1,9}(\\.\\d+)?\\s*${inAnyCase('(k|m|g)i?b')}` }, z.string()).transform(
   (text, context) => {

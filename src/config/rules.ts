@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { messageOf } from '../base/errors.js';
 import { suggest } from '../base/suggest.js';
-import { duration, isOff, OFF, section, setting, spelled } from '../kit/settings.js';
+import { duration, isOff, OFF, section, setting, spelled } from '../kit/schemas/settings.js';
 
 export const LONGEST_HOLD_MS = 60_000;
 const USUAL_MAX_LINES = 6;

@@ -11,7 +11,7 @@ import {
   spelled,
   TIME,
   UNIT_MS,
-} from '../kit/settings.js';
+} from '../kit/schemas/settings.js';
 import { Webhook } from '../protocol/signals.js';
 import { faultOfAddress, isPostgres } from '../store/postgres/address.js';
 

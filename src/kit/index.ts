@@ -8,15 +8,18 @@ export type {
   Draft,
   History,
   HistoryEntry,
+  Incoming,
   Input,
   Limits,
   NativeRequest,
   Posted,
   Removal,
+  Turns,
   Voice,
 } from '../adapter/contract.js';
 export { type Adapter, defineAdapter } from '../adapter/define.js';
 export type { Guide } from '../adapter/guide.js';
+export type { HistoryReader, Position, Retry } from '../adapter/history.js';
 export {
   type Finding,
   finding,
@@ -117,16 +120,14 @@ export {
 } from '../protocol/resources.js';
 export { escapeAttribute, serializeContent } from '../protocol/serialize.js';
 export { CloseCode, EventBody, Frame, Opcode } from '../protocol/signals.js';
-export { fitForLog } from './fit-for-log.js';
 export { Components, componentsContent, Embeds, embedsContent } from './formats/cards.js';
 export { embedContent, fileElement, pollContent } from './formats/content.js';
 export { asCopy } from './formats/copies.js';
 export { emojiChanges, notice } from './formats/notices.js';
-export { type Backlog, type BacklogCursor, backlogGaps, type Entry, ownSince, type Placed } from './history/backlog.js';
-export { CatchUp, type Gaps, type Insist } from './history/catch-up.js';
-export { type Chronicle, chronicleGaps, type Past } from './history/chronicle.js';
 export { Cursors } from './history/cursors.js';
-export { Inbox } from './history/inbox.js';
+export { type IdOrderedHistory, idOrderedReader, type MessageSnapshot } from './history/id-ordered.js';
+export { CLOCK_MARGIN_MS, messagesNear } from './history/near-send.js';
+export { type Entry, ownSince, type PagedHistory, type Placed, pagedReader } from './history/paged.js';
 export {
   badPageToken,
   listMessages,
@@ -136,21 +137,22 @@ export {
   pageOf,
   wholeHistory,
 } from './history/paging.js';
-export { patiently, sittingOutLimit } from './history/patience.js';
+export { retryRateLimit, retryUntil } from './history/retries.js';
 export { tellSkipped } from './history/skipped.js';
-export { REACTIONS_KEPT_MS, Tallies, type Tally } from './history/tallies.js';
-export { People } from './people.js';
+export { People } from './receiving/people.js';
+export { REACTIONS_KEPT_MS, Tallies, type Tally } from './receiving/tallies.js';
+export { chosenByKeys, section, setting, shorthand } from './schemas/settings.js';
+export { DateText, maybe, maybeText, readable, someOf } from './schemas/shapes.js';
 export { Echoes } from './sending/echoes.js';
 export { Mutes, type MuteTarget } from './sending/mutes.js';
 export { PinEchoes } from './sending/pin-echoes.js';
+export { SendQueue } from './sending/send-queue.js';
 export { sendRightMutes } from './sending/send-right.js';
 export { TypingEnds } from './sending/typing-ends.js';
-export { UploadsAhead } from './sending/uploads-ahead.js';
-export { CLOCK_MARGIN_MS, emojiSegment, messagesNear, requireVisible } from './servers.js';
-export { chosenByKeys, section, setting, shorthand } from './settings.js';
-export { DateText, maybe, maybeText, readable, someOf } from './shapes.js';
 export { Answers } from './transport/answers.js';
 export { Buckets } from './transport/buckets.js';
+export { fitForLog } from './transport/fit-for-log.js';
+export { emojiSegment, requireVisible } from './transport/guild-api.js';
 export { emitPost, idOfPost, inlineFile, readPost, WebAddress } from './transport/incoming.js';
 export { claimsIn } from './transport/jwt.js';
 export { multipart } from './transport/multipart.js';

@@ -12,5 +12,5 @@ export { OutcomeUnknown, RateLimited, Refused, Unavailable } from '../base/failu
 export { toPlainText } from '../markup/plain.js';
 export { type Content, type Element, element } from '../protocol/elements.js';
 export type { User } from '../protocol/resources.js';
-export { setting } from './settings.js';
+export { setting } from './schemas/settings.js';
 export { escapedPath, Rest } from './transport/rest.js';

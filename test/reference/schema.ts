@@ -5,7 +5,7 @@ import { Bridge } from '../../src/config/bridges.js';
 import { MediaSettings } from '../../src/config/media.js';
 import { RULES } from '../../src/config/rules.js';
 import { AccountBasics, Log, Sections, Server, Storage } from '../../src/config/schema.js';
-import { SPELLINGS, type Spelling } from '../../src/kit/settings.js';
+import { SPELLINGS, type Spelling } from '../../src/kit/schemas/settings.js';
 
 // zod's own converter would ask for text everywhere, as the loader sees it. An editor sees numbers, flags and nulls.
 

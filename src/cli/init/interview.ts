@@ -3,7 +3,7 @@ import { confirm, intro, log, multiselect, outro } from '@clack/prompts';
 import type { Inspection } from '../../adapter/inspection.js';
 import { envLine } from '../../config/env-file.js';
 import { localAddress } from '../../config/load.js';
-import { setting } from '../../kit/settings.js';
+import { setting } from '../../kit/schemas/settings.js';
 import { hasFailed } from '../inspect.js';
 import { isRunning } from '../whereabouts.js';
 import type { Draft } from './draft.js';

@@ -7,7 +7,7 @@ import { readEnvFile } from '../../config/env-file.js';
 import { localAddress } from '../../config/load.js';
 import { readServer, type ServerConfig } from '../../config/server.js';
 import { plain, Secret, writeConfig } from '../../config/write.js';
-import { setting } from '../../kit/settings.js';
+import { setting } from '../../kit/schemas/settings.js';
 import { counted } from '../check.js';
 import { addToEnvFile, takenVariables } from '../env.js';
 import { DEFAULT_CONFIG, savePrivately } from '../files.js';

@@ -3,7 +3,7 @@ import { CORE_METHODS } from '../../adapter/contract.js';
 import type { FileLimits, Length } from '../../adapter/define.js';
 import type { AdapterDefinition } from '../../adapter/outside.js';
 import { suggest } from '../../base/suggest.js';
-import { section } from '../../kit/settings.js';
+import { section } from '../../kit/schemas/settings.js';
 import { FORMATS } from '../../markup/lower.js';
 import { METHOD_NAMES } from '../../protocol/methods.js';
 

@@ -3,7 +3,7 @@ import type { Context, Draft } from '../../adapter/contract.js';
 import { type Adapter, defineAdapter } from '../../adapter/define.js';
 import type { AdapterDefinition, Client } from '../../adapter/outside.js';
 import { messageOf, SetupError } from '../../base/errors.js';
-import { section } from '../../kit/settings.js';
+import { section } from '../../kit/schemas/settings.js';
 import { aFunction, type Definition, faultsIn } from './definition.js';
 
 // No compiler may have seen the adapter, and an id that is a number would be stored as another id.
@@ -52,6 +52,7 @@ export function wrapDefinition(definition: z.infer<typeof Definition>): Adapter 
   return defineAdapter({
     name,
     platform: name,
+    isOutside: true,
     // The least that can be claimed.
     verified: 'document',
     capabilities: { ...definition.capabilities, globalRooms: false },

@@ -15,7 +15,7 @@ export class Cursors<Cursor> {
   private saving: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: Pick<Context, 'state' | 'isBridged' | 'onUnbridged' | 'catchUpLimit'>,
     private readonly shape: z.ZodType<Cursor>,
   ) {
     context.onUnbridged((channel) => void this.forget(channel).catch(() => {}));

@@ -29,23 +29,18 @@ const isSame = (a: MuteTarget, b: MuteTarget) => a.channel === b.channel && a.us
 /** Ends mutes on time, also after a restart, for platforms on which they have no duration. */
 export class Mutes<Before> {
   private readonly inTurn = new Serial();
-  private session: AbortController | undefined;
+  private session: AbortSignal | undefined;
+  private timer: AbortController | undefined;
 
   constructor(
     private readonly context: Context,
     private readonly platform: MuteSwitch<Before>,
-  ) {}
-
-  /** Call it when the account has connected. */
-  start(): void {
-    this.stop();
-    this.session = new AbortController();
-    void this.liftWhenDue(this.session.signal);
-  }
-
-  stop(): void {
-    this.session?.abort();
-    this.session = undefined;
+  ) {
+    context.onConnected((ended) => {
+      this.session = ended;
+      ended.addEventListener('abort', () => this.timer?.abort());
+      this.restartTimer();
+    });
   }
 
   set(target: MuteTarget, durationMs: number): Promise<void> {
@@ -55,12 +50,19 @@ export class Mutes<Before> {
       // Stored first, so that a crash leaves no mute that nothing would end.
       const before = earlier ? earlier.before : await this.platform.read(target);
       await this.replace(target, { target, until: Date.now() + durationMs, before });
-      if (this.session) this.start();
+      this.restartTimer();
       await this.platform.impose(target).catch(async (error: unknown) => {
         if (isRefusal(error)) await this.replace(target, earlier);
         throw error;
       });
     });
+  }
+
+  private restartTimer(): void {
+    this.timer?.abort();
+    if (!this.session || this.session.aborted) return;
+    this.timer = new AbortController();
+    void this.liftWhenDue(this.timer.signal);
   }
 
   private async entries(): Promise<Entry[]> {

@@ -4,8 +4,8 @@ import type { NativeRequest } from '../../adapter/contract.js';
 import { failureOfStatus, type PlatformFailure, Refused } from '../../base/failures.js';
 import { type HttpResponse, httpRequest, readAnswer, readBytes, retryAfterMs } from '../../base/http.js';
 import { parseJson } from '../../protocol/json.js';
-import { fitForLog, LONGEST_DETAIL } from '../fit-for-log.js';
 import { Buckets } from './buckets.js';
+import { fitForLog, LONGEST_DETAIL } from './fit-for-log.js';
 
 const LONGEST_RESET_MS = 3_600_000;
 

@@ -3,6 +3,7 @@ import { failureOfNetwork, Unavailable } from '../../base/failures.js';
 import type { Logger } from '../../base/logger.js';
 import { ws } from '../../base/on-demand.js';
 import { singleLine } from '../../markup/text.js';
+import { closeWithSession } from './lifetime.js';
 
 const MOST_UNANSWERED = 3;
 const HANDSHAKE_MS = 15_000;
@@ -17,6 +18,8 @@ interface Options {
   /** Names the server in errors. */
   peer: string;
   url: string;
+  /** The signal that `connect` was given. It closes the connection, and none is opened once it has fired. */
+  until: AbortSignal | undefined;
   headers?: Record<string, string>;
   protocols?: string[];
   /** Takes a certificate that nobody vouches for. */
@@ -60,6 +63,7 @@ export class Socket {
 
   constructor(private readonly options: Options) {
     const { peer, url, headers, protocols, greeting, pingEveryMs = PING_EVERY_MS, hints } = options;
+    closeWithSession(options.until, this.ended, () => this.close());
     const tls = options.takesAnyCertificate && { rejectUnauthorized: false };
     this.socket = new (ws().WebSocket)(url, protocols, { headers, handshakeTimeout: HANDSHAKE_MS, ...tls })
       .on('open', () => {

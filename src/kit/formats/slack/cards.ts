@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { fromMarkdown } from '../../../markup/markdown-in.js';
 import { type Content, element } from '../../../protocol/elements.js';
-import { maybe, maybeText, someOf } from '../../shapes.js';
+import { maybe, maybeText, someOf } from '../../schemas/shapes.js';
 import { embedContent, fileElement } from '../content.js';
 import { fromMrkdwn, linkNode, unescaped } from './mrkdwn.js';
 import { fromRichText } from './rich-text.js';

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { markerOf } from '../../../markup/blocks.js';
 import { toPlainText } from '../../../markup/plain.js';
 import { append, type Content, element, type Node } from '../../../protocol/elements.js';
-import { maybe, maybeText, someOf } from '../../shapes.js';
+import { maybe, maybeText, someOf } from '../../schemas/shapes.js';
 import { broadcastNode, emojiNode, linkNode, timeNode } from './mrkdwn.js';
 
 // What people write reaches an app as a `rich_text` block, in which text is never markup.

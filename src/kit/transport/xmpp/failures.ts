@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { failureOfNetwork, PlatformFailure, Refused, Unavailable } from '../../../base/failures.js';
 import { shorten, singleLine } from '../../../markup/text.js';
-import { fitForLog } from '../../fit-for-log.js';
+import { fitForLog } from '../fit-for-log.js';
 import { attributeOf, type Stanza } from './stanzas.js';
 
 export const conditionIn = (stanza: Stanza) =>

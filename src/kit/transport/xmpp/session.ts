@@ -4,6 +4,7 @@ import { Refused, Unavailable } from '../../../base/failures.js';
 import { isLoopback } from '../../../base/loopback.js';
 import { within } from '../../../base/time.js';
 import { Answers } from '../answers.js';
+import { closeWithSession } from '../lifetime.js';
 import { conditionIn, failureOfStanza, failureOfStream } from './failures.js';
 import { attributeOf, isOwnPresence, MUC, type Stanza, splitJid, xmlSafe } from './stanzas.js';
 import { type Server, tame } from './transport.js';
@@ -13,6 +14,8 @@ const PING_EVERY_MS = 15_000;
 const MOST_UNANSWERED = 3;
 
 interface Options extends Server {
+  /** The signal that `connect` was given. It closes the connection, and none is opened once it has fired. */
+  until: AbortSignal | undefined;
   username: string;
   password: string;
   resource?: string;
@@ -41,6 +44,7 @@ export class Xmpp {
   private unanswered = 0;
 
   constructor(private readonly options: Options) {
+    closeWithSession(options.until, this.ended, () => this.close());
     this.answers = new Answers(options.peer);
     this.online = within(LOGIN_MS, this.start(), this.ended)
       .then((isOnline) => isOnline || this.end(new Unavailable(`${options.peer} did not finish the login`)))

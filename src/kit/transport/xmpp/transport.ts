@@ -4,7 +4,7 @@ import { StringDecoder } from 'node:string_decoder';
 import { type ConnectionOptions, connect as connectTls } from 'node:tls';
 import type { Client } from '@xmpp/client';
 import { Unavailable } from '../../../base/failures.js';
-import { setting } from '../../settings.js';
+import { setting } from '../../schemas/settings.js';
 import { webSocketLink } from './websocket-link.js';
 
 const STARTTLS = 'urn:ietf:params:xml:ns:xmpp-tls';

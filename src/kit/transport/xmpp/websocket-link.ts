@@ -15,6 +15,7 @@ export function webSocketLink(peer: string, ended: AbortSignal, takesAnyCertific
       const receive = (frame: Buffer) => this.emit('data', Buffer.from(String(frame).trim()));
       const hints = { refused: 'for its XMPP stream' };
       const link = new Socket({
+        until: undefined,
         peer,
         url,
         protocols: ['xmpp'],

@@ -1,4 +1,4 @@
-import { shorten, singleLine } from '../markup/text.js';
+import { shorten, singleLine } from '../../markup/text.js';
 
 export const LONGEST_DETAIL = 300;
 

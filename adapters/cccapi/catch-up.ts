@@ -1,24 +1,33 @@
 import { z } from 'zod';
-import { type Context, type Gaps, sha256, type TreeMessage, tellSkipped, type User } from '../../src/kit/index.js';
+import {
+  type Context,
+  type HistoryReader,
+  sha256,
+  type TreeMessage,
+  tellSkipped,
+  type User,
+  withCure,
+} from '../../src/kit/index.js';
 
 /** The ids in the window that was last stored. They have no order, and a date is only what a message claims. */
 const Cursor = z.array(z.string());
-export type Cursor = z.infer<typeof Cursor>;
+type Cursor = z.infer<typeof Cursor>;
 
 const idsOf = (messages: TreeMessage[]) => messages.map(({ id }) => id);
 
 /** Finds what is new by comparing a topic's window with the one before. */
-export function windowGaps(
+export function windowReader(
   context: Context,
   window: (topic: string) => Promise<TreeMessage[]>,
   self: () => User,
-): Gaps<Cursor, never> {
+  pollEveryMs: number,
+): HistoryReader<Cursor> {
   return {
     cursor: Cursor,
-    now: async (topic) => idsOf(await window(topic)),
-    past: (cursor) => cursor,
-    async read(topic, cursor, insist) {
-      const messages = await insist(() => window(topic));
+    now: (topic) => window(topic).then(idsOf, withCure("check the topic's id, and that the token may read it")),
+    pollEveryMs,
+    async read(topic, cursor, retry) {
+      const messages = await retry(() => window(topic));
       const known = new Set(cursor);
       const overlap = messages.findIndex(({ id }) => known.has(id));
       // A deletion lets older messages back in at the front.
@@ -32,10 +41,10 @@ export function windowGaps(
       const skipped = fresh.length - passed.length;
       if (skipped > 0) {
         const after = sha256(cursor.join()).toString('hex', 0, 12);
-        await insist(() => tellSkipped(context, self(), topic, after, skipped));
+        await retry(() => tellSkipped(context, self(), topic, after, skipped));
       }
       for (const message of passed)
-        await insist(() => context.emit({ type: 'message-created', channel: topic, message }));
+        await retry(() => context.emit({ type: 'message-created', channel: topic, message }));
       return idsOf(messages);
     },
   };

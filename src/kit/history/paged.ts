@@ -1,16 +1,15 @@
 import { z } from 'zod';
 import type { Context } from '../../adapter/contract.js';
+import type { HistoryReader, Position, Retry } from '../../adapter/history.js';
 import { unlessRefused } from '../../base/failures.js';
 import type { MessageCreated } from '../../protocol/events.js';
 import type { User } from '../../protocol/resources.js';
-import { CLOCK_MARGIN_MS } from '../servers.js';
-import type { Gaps, Insist } from './catch-up.js';
-import { sittingOutLimit } from './patience.js';
+import { CLOCK_MARGIN_MS } from './near-send.js';
+import { retryRateLimit } from './retries.js';
 import { tellSkipped } from './skipped.js';
 
 /** A message's place in its room. */
-export interface Placed {
-  id: string;
+export interface Placed extends Position {
   /** Never falls from one message to the next: a sequence number, a snowflake or a time. Several can share one. */
   position: bigint;
 }
@@ -27,7 +26,7 @@ export interface Entry extends Placed {
 }
 
 /** A platform's history, read from its newest end. */
-export interface Backlog<E extends Entry = Entry> {
+export interface PagedHistory<E extends Entry = Entry> {
   /**
    * Oldest first: the newest messages, or those before `before`. Pages may overlap, and a platform without paging can
    * give the same one again. What lies before the position `since` is not needed.
@@ -38,10 +37,11 @@ export interface Backlog<E extends Entry = Entry> {
 
 /** The highest position that has been stored, and the messages that have it. */
 const Cursor = z.object({ position: z.string().regex(/^-?\d+$/), ids: z.array(z.string()) });
-export type BacklogCursor = z.infer<typeof Cursor>;
-const START: BacklogCursor = { position: '-1', ids: [] };
+type PagedCursor = z.infer<typeof Cursor>;
+const START: PagedCursor = { position: '-1', ids: [] };
 
-function past(cursor: BacklogCursor, { id, position }: Placed): BacklogCursor {
+function past(cursor: PagedCursor, { id, position }: Position): PagedCursor {
+  if (position === undefined) return cursor;
   if (position > BigInt(cursor.position)) return { position: String(position), ids: [id] };
   const isKnown = position < BigInt(cursor.position) || cursor.ids.includes(id);
   return isKnown ? cursor : { ...cursor, ids: [...cursor.ids, id] };
@@ -63,10 +63,14 @@ async function* newestFirst<E extends Entry>(page: (before?: E) => Promise<E[]>,
 }
 
 /** Catching up, for a platform whose messages have only an order within their room. */
-export function backlogGaps<E extends Entry>(context: Context, backlog: Backlog<E>): Gaps<BacklogCursor, Placed> {
-  const read = async (channel: string, cursor: BacklogCursor, insist: Insist) => {
+export function pagedReader<E extends Entry>(
+  context: Context,
+  history: PagedHistory<E>,
+  pollEveryMs?: number,
+): HistoryReader<PagedCursor> {
+  const read = async (channel: string, cursor: PagedCursor, retry: Retry) => {
     const since = BigInt(cursor.position);
-    const page = (before?: E) => insist(() => backlog.page(channel, { before, since: since < 0n ? undefined : since }));
+    const page = (before?: E) => retry(() => history.page(channel, { before, since: since < 0n ? undefined : since }));
     const [missed, edited]: [E[], E[]] = [[], []];
     let [next, skipped] = [cursor, 0];
     for await (const entry of newestFirst(page, ({ position }) => position < since)) {
@@ -77,26 +81,30 @@ export function backlogGaps<E extends Entry>(context: Context, backlog: Backlog<
       else if (isNew && missed.length < (context.catchUpLimit || Infinity)) missed.push(entry);
       else if (isNew) skipped++;
     }
-    if (skipped > 0) await insist(() => tellSkipped(context, backlog.self(), channel, cursor.position, skipped));
+    if (skipped > 0) await retry(() => tellSkipped(context, history.self(), channel, cursor.position, skipped));
     for (const entry of edited) {
-      await insist(async () =>
+      await retry(async () =>
         context.emit({ type: 'message-updated', channel, message: (await entry.toEvent()).message }),
       );
     }
     for (const entry of missed.toReversed()) {
-      await insist(async () => context.emit({ ...(await entry.toEvent()), type: 'message-created', channel }));
+      await retry(async () => context.emit({ ...(await entry.toEvent()), type: 'message-created', channel }));
     }
     return next;
   };
   const now = async (channel: string) =>
-    ((await unlessRefused(backlog.page(channel, {}), 'forbidden')) ?? []).reduce(past, START);
-  return { cursor: Cursor, now, read, past };
+    ((await unlessRefused(history.page(channel, {}), 'forbidden')) ?? []).reduce(past, START);
+  return { cursor: Cursor, now, read, past, pollEveryMs };
 }
 
 /** For `findPosted`: the own messages from around a send that began at `since`, oldest first. */
-export async function ownSince<E extends Entry>(backlog: Backlog<E>, channel: string, since: number): Promise<E[]> {
+export async function ownSince<E extends Entry>(
+  history: PagedHistory<E>,
+  channel: string,
+  since: number,
+): Promise<E[]> {
   const page = async (before?: E) =>
-    (await unlessRefused(sittingOutLimit(() => backlog.page(channel, { before })))) ?? [];
+    (await unlessRefused(retryRateLimit(() => history.page(channel, { before })))) ?? [];
   const isOlder = ({ createdAt }: E) => createdAt !== undefined && createdAt < since - CLOCK_MARGIN_MS;
   const own: E[] = [];
   for await (const entry of newestFirst(page, (entry) => entry.createdAt === undefined || isOlder(entry))) {

@@ -1,6 +1,6 @@
-import { Recent } from '../base/recent.js';
-import { within } from '../base/time.js';
-import type { User } from '../protocol/resources.js';
+import { Recent } from '../../base/recent.js';
+import { within } from '../../base/time.js';
+import type { User } from '../../protocol/resources.js';
 
 const LOOKUP_MS = 3000;
 const KEEP_MS = 10 * 60_000;

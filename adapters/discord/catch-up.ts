@@ -1,4 +1,4 @@
-import { type Chronicle, type Past, Recent, type User, unlessRefused } from '../../src/kit/index.js';
+import { type IdOrderedHistory, type MessageSnapshot, Recent, type User, unlessRefused } from '../../src/kit/index.js';
 import { DiscordRefusal } from './failures.js';
 import { idAt, readPage } from './history.js';
 import { toTreeMessage } from './inbound.js';
@@ -14,7 +14,7 @@ const UNKNOWN_MESSAGE = 10008;
 const KEEP_MEMBER_MS = 60_000;
 
 /** Discord's history, for catching up. */
-export class DiscordChronicle implements Chronicle {
+export class DiscordHistory implements IdOrderedHistory {
   readonly isId = isDiscordId;
   readonly idAt = idAt;
   private readonly members = new Recent<{ member: DiscordMessage['member']; at: number }>(1000);
@@ -42,7 +42,7 @@ export class DiscordChronicle implements Chronicle {
     return this.places.gateway?.threadsIn(channel).filter((id) => isOpenThread(this.places.known(id)?.type)) ?? [];
   }
 
-  async page(channel: string, direction: 'before' | 'after', anchor: string | undefined): Promise<Past[]> {
+  async page(channel: string, direction: 'before' | 'after', anchor: string | undefined): Promise<MessageSnapshot[]> {
     if (isForum(this.places.known(channel)?.type)) return [];
     return Promise.all(
       (await readPage(this.rest, channel, direction, anchor)).map(({ id, message }) => this.toPast(id, message)),
@@ -58,7 +58,7 @@ export class DiscordChronicle implements Chronicle {
     );
   }
 
-  private async toPast(id: string, message: DiscordMessage | undefined): Promise<Past> {
+  private async toPast(id: string, message: DiscordMessage | undefined): Promise<MessageSnapshot> {
     const reactions = (message?.reactions ?? []).map(({ count, me, emoji: native }) => {
       const emoji = toEmoji(native);
       const users = () => this.reactors(message?.channel_id ?? '', id, emoji.id);

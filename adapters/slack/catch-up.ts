@@ -1,12 +1,15 @@
 import { z } from 'zod';
 import { toEmoji } from '../../src/kit/formats/slack/index.js';
 import {
-  type Chronicle,
   CLOCK_MARGIN_MS,
   type Context,
-  chronicleGaps,
+  type HistoryReader,
+  type IdOrderedHistory,
+  idOrderedReader,
+  type MessageSnapshot,
   PAGE_SIZE,
-  type Past,
+  type Position,
+  type Retry,
   unlessRefused,
 } from '../../src/kit/index.js';
 import type { SlackHistory } from './history.js';
@@ -22,9 +25,6 @@ const ROOTS_BEFORE_GAP = 200;
 const QUIET_THREADS = 10;
 const Roots = z.array(z.string());
 
-type Gaps = ReturnType<typeof chronicleGaps>;
-type Insist = Parameters<Gaps['read']>[2];
-
 interface Timeline {
   /** Those of the channel and its threads, oldest first. */
   messages: SlackMessage[];
@@ -37,9 +37,9 @@ const later = (a: string, b: string) => (isLater(a, b) ? a : b);
 const earlier = (a: string, b: string) => (isLater(a, b) ? b : a);
 
 /** Catching up. Slack keeps replies out of a channel's history, so the kit is given a timeline that has both. */
-export class SlackGaps implements Gaps {
+export class SlackHistoryReader implements HistoryReader<string> {
   readonly cursor = z.string().refine(isTs);
-  readonly past = later;
+  readonly past = (cursor: string, { id }: Position) => later(cursor, id);
 
   constructor(
     private readonly context: Context,
@@ -60,12 +60,12 @@ export class SlackGaps implements Gaps {
     await this.context.state.set(`threads/${channel}`, [...new Set([root, ...roots])].slice(0, QUIET_THREADS));
   }
 
-  async read(channel: string, cursor: string, insist: Insist): Promise<string> {
+  async read(channel: string, cursor: string, retry: Retry): Promise<string> {
     const safe = tsAt(Date.now() - CLOCK_MARGIN_MS);
     const isEnough = (found: SlackMessage[]) => found.filter(({ ts }) => ts <= cursor).length >= ROOTS_BEFORE_GAP;
-    const own = await insist(() => this.history.read(channel, {}, isEnough));
-    const timeline = await this.withReplies(channel, own, cursor, insist);
-    const last = await chronicleGaps(this.context, this.chronicleOf(timeline)).read(channel, cursor, insist);
+    const own = await retry(() => this.history.read(channel, {}, isEnough));
+    const timeline = await this.withReplies(channel, own, cursor, retry);
+    const last = await idOrderedReader(this.context, this.historyOf(timeline)).read(channel, cursor, retry);
     // A thread is read after its room, so its newest reply may be later than a message that has not been seen.
     const seen = own.reduce((newest, { ts }) => later(newest, ts), later(cursor, safe));
     return earlier(last, seen);
@@ -75,7 +75,7 @@ export class SlackGaps implements Gaps {
     return (await this.context.state.get(`threads/${channel}`, Roots)) ?? [];
   }
 
-  private async withReplies(channel: string, own: SlackMessage[], cursor: string, insist: Insist): Promise<Timeline> {
+  private async withReplies(channel: string, own: SlackMessage[], cursor: string, retry: Retry): Promise<Timeline> {
     const all = new Map(own.map((message) => [message.ts, message]));
     const threads = own
       .flatMap(({ ts: root, latest_reply: ts }) => (ts ? { root, ts } : []))
@@ -84,17 +84,17 @@ export class SlackGaps implements Gaps {
     const count = threads.filter(({ ts }) => ts > cursor).length + QUIET_THREADS;
     // A reply that was also sent to the channel names its thread.
     const named = own.flatMap(({ ts, thread_ts }) => (ts > cursor && thread_ts) || []);
-    const older = [...named, ...(await insist(() => this.notedThreads(channel)))].filter((root) => !all.has(root));
+    const older = [...named, ...(await retry(() => this.notedThreads(channel)))].filter((root) => !all.has(root));
     for (const thread of new Set([...threads.slice(0, count).map(({ root }) => root), ...older])) {
       const range = { thread, oldest: earlier(own[0]?.ts ?? cursor, cursor) };
-      const replies = await insist(() => unlessRefused(this.history.read(channel, range), 'not_found'));
+      const replies = await retry(() => unlessRefused(this.history.read(channel, range), 'not_found'));
       for (const reply of replies ?? []) all.set(reply.ts, reply);
     }
     const messages = [...all.values()].filter((message) => !isTombstone(message)).sort(oldestFirst);
     return { messages, horizon: threads[count]?.ts ?? '' };
   }
 
-  private chronicleOf({ messages, horizon }: Timeline): Chronicle {
+  private historyOf({ messages, horizon }: Timeline): IdOrderedHistory {
     return {
       isId: isTs,
       isLater,
@@ -110,7 +110,7 @@ export class SlackGaps implements Gaps {
     };
   }
 
-  private toPast(channel: string, message: SlackMessage): Past {
+  private toPast(channel: string, message: SlackMessage): MessageSnapshot {
     const login = this.login();
     return {
       id: message.ts,

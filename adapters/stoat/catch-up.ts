@@ -1,12 +1,12 @@
-import { type Chronicle, type Past, type User, unlessRefused } from '../../src/kit/index.js';
+import { type IdOrderedHistory, type MessageSnapshot, type User, unlessRefused } from '../../src/kit/index.js';
 import type { Directory } from './directory.js';
 import { idAt, isLater, isStoatId, nextId } from './ids.js';
 import type { Messages } from './messages.js';
 import type { StoatMessage } from './objects.js';
 
 /** Stoat's history, for catching up. */
-export function stoatChronicle(messages: Messages, directory: Directory, self: () => User): Chronicle {
-  const toPast = (message: StoatMessage): Past => ({
+export function stoatHistory(messages: Messages, directory: Directory, self: () => User): IdOrderedHistory {
+  const toPast = (message: StoatMessage): MessageSnapshot => ({
     id: message._id,
     isSilent: Boolean(message.system) || message.author === self().id,
     editedAt: message.edited ?? undefined,

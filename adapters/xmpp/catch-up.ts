@@ -1,10 +1,9 @@
 import { z } from 'zod';
 import {
-  CatchUp,
   CLOCK_MARGIN_MS,
   type Context,
-  type Inbox,
-  type Insist,
+  type HistoryReader,
+  type Retry,
   tellSkipped,
   type User,
   unlessRefused,
@@ -17,13 +16,12 @@ import type { Rooms } from './rooms.js';
 
 /** The last item that has been stored. Its time serves where the archive no longer has its id. */
 const Cursor = z.object({ id: z.string().optional(), at: z.number() });
-export type Cursor = z.infer<typeof Cursor>;
+type Cursor = z.infer<typeof Cursor>;
 
 const cursorAt = ({ id, at }: Cursor): Cursor => ({ id, at });
 
-interface Surroundings {
+interface Dependencies {
   context: Context;
-  inbox: Inbox;
   rooms: Rooms;
   archive: Archive;
   receiver: Receiver;
@@ -31,21 +29,21 @@ interface Surroundings {
 }
 
 /** Catching up from the archive, which also holds the corrections, retractions and reactions of the gap. */
-export function archiveCatchUp({ context, inbox, rooms, archive, receiver, self }: Surroundings) {
+export function archiveReader({ context, rooms, archive, receiver, self }: Dependencies): HistoryReader<Cursor> {
   async function now(channel: string): Promise<Cursor> {
     const room = rooms.find(channel);
     const newest = room && (await unlessRefused(archive.page(room, { before: '', most: 1 })));
     return cursorAt(newest ? (newest.items.at(-1) ?? { at: 0 }) : { at: Date.now() });
   }
 
-  async function read(channel: string, cursor: Cursor, insist: Insist): Promise<Cursor> {
+  async function read(channel: string, cursor: Cursor, retry: Retry): Promise<Cursor> {
     const room = rooms.find(channel);
     if (!room?.hasArchive) return { at: Date.now() };
     const collect = async (range: Range) => {
       let [missed, skipped, next]: [Archived[], number, Cursor] = [[], 0, cursor];
-      for await (const items of archive.pages(room, range, (page) => insist(() => archive.page(room, page)))) {
+      for await (const items of archive.pages(room, range, (page) => retry(() => archive.page(room, page)))) {
         for (const item of items) {
-          const isStored = isNewMessage(item) && (await insist(() => context.isMapped(channel, item.id)));
+          const isStored = isNewMessage(item) && (await retry(() => context.isMapped(channel, item.id)));
           if (item.act && !item.isOwn && !isStored) missed.push(item);
           next = cursorAt(item);
         }
@@ -57,12 +55,12 @@ export function archiveCatchUp({ context, inbox, rooms, archive, receiver, self 
     const { missed, skipped, next } =
       (cursor.id && (await unlessRefused(collect({ after: cursor.id }), 'not_found'))) ||
       (await collect({ since: Math.max(0, cursor.at - CLOCK_MARGIN_MS) }));
-    if (skipped > 0) await insist(() => tellSkipped(context, self, channel, cursor.id ?? String(cursor.at), skipped));
-    for (const item of withoutRetracted(missed)) await insist(() => receiver.take(channel, item.id, item));
+    if (skipped > 0) await retry(() => tellSkipped(context, self, channel, cursor.id ?? String(cursor.at), skipped));
+    for (const item of withoutRetracted(missed)) await retry(() => receiver.take(channel, item.id, item));
     return next;
   }
 
-  return new CatchUp<Cursor, Cursor>(context, inbox, { cursor: Cursor, now, read, past: (_, mark) => cursorAt(mark) });
+  return { cursor: Cursor, now, read, past: (_, { id, position }) => ({ id, at: Number(position) }) };
 }
 
 /** What was both written and retracted in the gap does not cross, and nor do its corrections. */
