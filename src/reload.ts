@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Account } from './accounts/account.js';
 import type { Accounts } from './accounts/accounts.js';
+import { outdatedBy, planReload } from './accounts/reload-plan.js';
 import type { Logger } from './base/logger.js';
 import type { Config } from './config/load.js';
 import { successorOf } from './config/succession.js';
@@ -60,7 +61,7 @@ export class Reloader {
     const { accounts, outbox, log } = this.dependencies;
     const before = this.config;
     const { config, postponed } = successorOf(before, wanted);
-    const outdated = accounts.outdatedBy(config);
+    const outdated = outdatedBy(config, accounts);
     const repaced = config.accounts.filter(
       ({ name, rate }) => !isDeepStrictEqual(rate, accounts.get(name)?.config.rate),
     );
@@ -90,9 +91,9 @@ export class Reloader {
 
   private async adopt(config: Config): Promise<void> {
     const { accounts, prepare, configure } = this.dependencies;
-    const next = await accounts.prepare(config);
+    const plan = await planReload(config, accounts);
     await prepare(config);
-    const fresh = accounts.adopt(next, config);
+    const fresh = plan.apply();
     configure(config);
     this.config = config;
     await accounts.start(fresh);

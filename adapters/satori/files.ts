@@ -19,7 +19,7 @@ import type { Remote } from './remote.js';
 /** Shorter than the five minutes for which the protocol has a server keep an upload. */
 const REUSE_MS = 4 * 60_000;
 /** How long a message waits for a file that cannot be passed on just now. */
-const PATIENCE_MS = 2 * 60_000;
+const LONGEST_WAIT_MS = 2 * 60_000;
 
 const isWebAddress = (url: string) => /^https?:\/\//i.test(url);
 
@@ -71,7 +71,7 @@ export class Files {
       this.failingSince.set(url, since);
       const cause = `a file could not be passed on: ${messageOf(error)}`;
       // Whatever became of the upload, the message has not been sent.
-      if (mayWait && !isRefusal(error) && Date.now() - since < PATIENCE_MS) throw new Unavailable(cause);
+      if (mayWait && !isRefusal(error) && Date.now() - since < LONGEST_WAIT_MS) throw new Unavailable(cause);
       this.context.log.warn(cause);
       return this.context.media.publicLink(url);
     }

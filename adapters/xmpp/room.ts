@@ -67,7 +67,7 @@ export class Room {
   }
 
   /** Takes in the presence of someone who is in the room. */
-  seat(presence: Stanza, nick: string, isOwn: boolean): Occupant {
+  addOccupant(presence: Stanza, nick: string, isOwn: boolean): Occupant {
     const item = presence.getChild('x', NS.occupant)?.getChild('item');
     if (isOwn) [this.nick, this.ownOccupantId] = [nick, this.occupantIdIn(presence)];
     const occupant = {

@@ -115,7 +115,7 @@ export class Rooms {
     const [type, statuses, isOwn] = [attributeOf(presence, 'type'), statusesIn(presence), isOwnPresence(presence)];
     const known = room.occupants.get(nick);
     if (type === undefined) {
-      const occupant = room.seat(presence, nick, isOwn);
+      const occupant = room.addOccupant(presence, nick, isOwn);
       const isChanged = known?.role !== occupant.role || known.nick !== nick;
       if (isOwn) room.isJoined ||= !statuses.includes(STATUS.created);
       else if (isChanged) this.announce(room, known ? 'guild-member-updated' : 'guild-member-added', occupant);

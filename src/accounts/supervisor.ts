@@ -9,7 +9,7 @@ import { pause, within } from '../base/time.js';
 import { type Login, LoginStatus, type User } from '../protocol/resources.js';
 import type { Tenure } from '../store/tenure.js';
 import type { AccountIntake } from './intake.js';
-import { reserveLogin } from './logins.js';
+import { reserveLogin } from './login-limit.js';
 import type { Rooms } from './rooms.js';
 
 const CONNECT_TIMEOUT_MS = 60_000;

@@ -85,7 +85,7 @@ export class Cluster {
       journal.wakeAudiences();
     };
     // Ahead of the login's event, so that whoever reads that finds the login.
-    accounts.onLogins(() => this.reports.publish());
+    accounts.logins.onChange(() => this.reports.publish());
     journal.shareWith({
       hear: (name) => this.view.nodes.some(({ id, hears }) => id !== this.id && hears.includes(name)),
       audienceChanged: () => this.rounds.hurry(),

@@ -114,7 +114,7 @@ export class Handover {
       const current = accounts.get(name);
       if (current && (current.isStopped || current.tenure !== accounts.tenureOf(name))) {
         await current.stop();
-        const next = await accounts.successorOf(current);
+        const next = await accounts.openNew(current.config);
         accounts.replace(next);
         reseated(config);
         void accounts.start([next]);

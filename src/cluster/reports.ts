@@ -68,7 +68,7 @@ export class Reports {
           download: (path) => this.peers.download(owner, name, path),
           locate: (channel) => this.peers.locate(owner, name, channel),
         };
-      accounts.follow(account, elsewhere, presence?.user);
+      accounts.logins.follow(account, elsewhere, presence?.user);
     }
   }
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Account } from '../accounts/account.js';
 import type { Accounts } from '../accounts/accounts.js';
-import type { LoginChange } from '../accounts/login-changes.js';
+import type { LoginChange } from '../accounts/logins.js';
 import { messageOf } from '../base/errors.js';
 import type { Logger } from '../base/logger.js';
 import { covers, type Scope } from '../config/server.js';
@@ -46,7 +46,7 @@ export class Journal {
     public keepMs: number,
     log: Logger,
   ) {
-    accounts.onLogins((changes) =>
+    accounts.logins.onChange((changes) =>
       this.publishLogins(changes).catch((error: unknown) => log.warn(`a login event is lost: ${messageOf(error)}`)),
     );
   }
@@ -63,7 +63,9 @@ export class Journal {
   }
 
   isHeard(account: Account): boolean {
-    return this.accounts.isServed(account) && (this.isHeardHere(account.name) || !!this.others?.hear(account.name));
+    return (
+      this.accounts.logins.isServed(account) && (this.isHeardHere(account.name) || !!this.others?.hear(account.name))
+    );
   }
 
   isHeardHere(account: string): boolean {
@@ -125,7 +127,7 @@ export class Journal {
   /** The event as JSON, or nothing if it is not for this scope. The login is today's, as in READY. */
   render(event: StoredEvent, scope: Scope): string | undefined {
     if (!covers(scope, event.account)) return undefined;
-    const known = this.accounts.loginOf(event.account);
+    const known = this.accounts.logins.of(event.account);
     if (!known && !event.isLogin) return undefined;
     const { sn, adapter, platform, user } = known ?? {};
     // `id`, `platform` and `self_id` serve older clients, and satori-python finds its account by `adapter` too.

@@ -92,5 +92,5 @@ export function loginNamedBy(request: Request): [platform: string, userId: strin
 export function accountOf(request: Request, accounts: Accounts, caller: Caller): Account {
   const login = loginNamedBy(request);
   if (!login) throw new ApiError('bad_request', 'choose a login with the headers Satori-Platform and Satori-User-ID');
-  return accounts.withLogin(...login, caller);
+  return accounts.logins.require(...login, caller);
 }

@@ -117,7 +117,7 @@ export function internalRoutes(dependencies: ServerDependencies): RequestHandler
     const whole = request.url.slice(1);
     const [, platform = '', userId = '', path = ''] = /^([^/?]+)\/([^/?]+)\/(.+)$/.exec(whole) ?? [];
     const login = [decoded(platform), decoded(userId)] as const;
-    const isLogin = accounts.find(...login) !== undefined;
+    const isLogin = accounts.logins.find(...login) !== undefined;
     const file = isLogin ? media.find(`internal:${login.join('/')}/${decoded(path)}`) : undefined;
     if (file?.isUnguessable) {
       access.admitStranger(request);
@@ -129,7 +129,7 @@ export function internalRoutes(dependencies: ServerDependencies): RequestHandler
     if (!isLogin && path && !loginNamedBy(request))
       throw new ApiError('not_found', 'no login has this platform and user id');
     if (whole === '') throw new ApiError('bad_request', "the platform's path is missing");
-    const named = isLogin ? accounts.withLogin(...login, caller) : accountOf(request, accounts, caller);
+    const named = isLogin ? accounts.logins.require(...login, caller) : accountOf(request, accounts, caller);
     return atOwner(dependencies, named, request, response, async (account) => {
       const call = new InternalCall(request, response, account, caller);
       if (!isLogin) return call.forward(whole);

@@ -33,7 +33,7 @@ export function sendAnswer(response: Response, answer: Answer): void {
 }
 
 export function metaFor(scope: Scope, { accounts, media }: ServerDependencies): Meta {
-  return { logins: accounts.logins(scope), proxy_urls: media.proxied };
+  return { logins: accounts.logins.list(scope), proxy_urls: media.proxied };
 }
 
 /** Satori's methods, and those that concern no login. */

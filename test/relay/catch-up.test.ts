@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { nextId } from '../../adapters/stoat/ids.js';
-import { reserveLogin } from '../../src/accounts/logins.js';
+import { reserveLogin } from '../../src/accounts/login-limit.js';
 import { CHANNEL, startDiscord, user } from '../stand-ins/discord/index.js';
 import { startStoat } from '../stand-ins/stoat/index.js';
 import { NEWCOMER, CHANNEL as STOAT_CHANNEL } from '../stand-ins/stoat/world.js';

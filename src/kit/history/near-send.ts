@@ -1,5 +1,4 @@
 import { unlessRefused } from '../../base/failures.js';
-import type { IdOrderedHistory } from './id-ordered.js';
 import { PAGE_SIZE } from './paging.js';
 import { retryRateLimit } from './retries.js';
 
@@ -12,7 +11,7 @@ const LONGEST_SEND_MS = 10 * 60_000;
 /** The messages among which a send that began at `since` is, if it arrived. `pageAfter` gives the oldest first. */
 export async function* messagesNear<T extends { id: string }>(
   since: number,
-  { idAt, isLater }: Pick<IdOrderedHistory, 'idAt' | 'isLater'>,
+  { idAt, isLater }: { idAt(time: number): string; isLater(id: string, than: string): boolean },
   pageAfter: (id: string) => Promise<T[]>,
 ): AsyncGenerator<T> {
   const end = idAt(since + LONGEST_SEND_MS);
