@@ -85,7 +85,7 @@ export class Session {
       void pause(GRACE_MS, isOver.signal).then(giveUp);
     };
     try {
-      return await this.answers.ask(() => socket.send(frame), isEcho, isOver.signal);
+      return await this.answers.ask(() => socket.send(frame), isEcho, isOver.signal, JSON.stringify(frame).length);
     } catch (error) {
       if (!(error instanceof OutcomeUnknown) || socket.ended.aborted) throw error;
       if (complaint.text !== undefined) throw new Refused('forbidden', `${PEER} says "${complaint.text}"; ${cure}`);

@@ -113,6 +113,7 @@ export class Gateway {
       () => socket?.send(frame),
       ({ req_id }) => req_id === id,
       socket?.ended,
+      frame.length,
     );
     if (result.error) throw this.failureOf(result.error);
     return result;

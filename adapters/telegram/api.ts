@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { Api, GrammyError, HttpError, type InputFile, type RawApi } from 'grammy';
-import { Agent, request } from 'undici';
 import { z } from 'zod';
 import {
   failureOfNetwork,
@@ -18,7 +18,10 @@ import type { Settings } from './settings.js';
 export const PEER = 'Telegram';
 /** Telegram can hold a call back for a minute before it acts, and a send that is given up too soon arrives twice. */
 const ANSWER_MS = 75_000;
-const LONGEST_CALL_S = 600;
+/** A self-hosted server answers an upload only once it has passed the file on. */
+const LONGEST_SILENCE_MS = 600_000;
+/** An upload takes as long as the line needs. This only gives it an end. */
+export const LONGEST_CALL_MS = 6 * 3_600_000;
 
 /** The server reads a number from a string too, so ids stay as they are. It is also the judge of which emoji it has. */
 type Loose<T> = T extends InputFile
@@ -43,13 +46,12 @@ interface FetchOptions {
 }
 
 const Envelope = z.union([z.object({ ok: z.literal(true), result: z.unknown() }), Failure]);
-const dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0 });
 
-function jsonIn(text: string): unknown {
+function jsonIn(source: string): unknown {
   // One message that nests too deeply for the first reader must not hold up all the others.
   for (const parse of [parseJson, JSON.parse]) {
     try {
-      return parse(text);
+      return parse(source);
     } catch {}
   }
   return undefined;
@@ -57,10 +59,18 @@ function jsonIn(text: string): unknown {
 
 /** In place of grammy's own, which follows redirects, rounds large integers and loses the status of a proxy's page. */
 async function fetchAnswer(url: string, { headers, body, signal }: FetchOptions) {
-  const response = await request(url, { method: 'POST', headers, body, signal, dispatcher });
-  const envelope = Envelope.safeParse(jsonIn(await response.body.text())).data;
-  if (!envelope && response.statusCode < 300) throw new OutcomeUnknown(`${PEER} gave an answer of an unexpected shape`);
-  return { json: () => envelope ?? { error_code: response.statusCode } };
+  const response = await httpRequest({
+    peer: PEER,
+    url,
+    method: 'POST',
+    headers,
+    body,
+    signal,
+    timeoutMs: LONGEST_SILENCE_MS,
+  });
+  const envelope = Envelope.safeParse(jsonIn(await text(response.stream))).data;
+  if (!envelope && response.status < 300) throw new OutcomeUnknown(`${PEER} gave an answer of an unexpected shape`);
+  return { json: () => envelope ?? { error_code: response.status } };
 }
 
 /** The Bot API, whose failures arrive as the outbox's outcomes. Every address holds the token, and no error does. */
@@ -69,7 +79,7 @@ export class BotApi {
 
   constructor(private readonly settings: Settings) {
     const { token, api_url: apiRoot } = settings;
-    this.api = new Api(token, { apiRoot, fetch: fetchAnswer, timeoutSeconds: LONGEST_CALL_S });
+    this.api = new Api(token, { apiRoot, fetch: fetchAnswer, timeoutSeconds: LONGEST_CALL_MS / 1000 });
   }
 
   async call<M extends Method, T>(

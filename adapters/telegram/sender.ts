@@ -10,7 +10,7 @@ import {
   type Removal,
 } from '../../src/kit/index.js';
 import type { Albums } from './albums.js';
-import type { BotApi } from './api.js';
+import { type BotApi, LONGEST_CALL_MS } from './api.js';
 import { type Formatted, toEntities } from './entities.js';
 import { says } from './failures.js';
 import { addressOf, messageIn } from './ids.js';
@@ -18,7 +18,7 @@ import { TelegramId } from './objects.js';
 import { type Kind, kindOf } from './outbound.js';
 import type { Standing } from './standing.js';
 
-const UPLOAD = { timeoutMs: 600_000 };
+const UPLOAD = { timeoutMs: LONGEST_CALL_MS };
 
 const Sent = z
   .object({ message_id: TelegramId, date: z.number() })

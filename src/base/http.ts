@@ -1,8 +1,10 @@
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
 import type { z } from 'zod';
-import { failureOfNetwork, OutcomeUnknown, Refused } from './failures.js';
+import { codeOf, messageOf } from './errors.js';
+import { failureOfNetwork, OutcomeUnknown, Refused, UploadFailed } from './failures.js';
 import { undici } from './on-demand.js';
+import { UploadBody } from './upload.js';
 
 export interface HttpRequest {
   /** Names the server in errors, which never show the address. */
@@ -13,6 +15,8 @@ export interface HttpRequest {
   body?: string | Buffer | Readable;
   dispatcher?: Dispatcher;
   signal?: AbortSignal;
+  /** How long the server may be silent. An upload gets the time that its bytes need on top. */
+  timeoutMs?: number;
 }
 
 export interface HttpResponse {
@@ -36,16 +40,39 @@ const TIMEOUT_MS = 15_000;
 const LARGEST_ANSWER = 32 * 1024 * 1024;
 let shared: Dispatcher | undefined;
 
+/** undici cannot tell the length of a body that it gets in pieces. */
+function uploadOptions(
+  upload: UploadBody,
+  { body, headers = {}, signal }: Pick<HttpRequest, 'body' | 'headers' | 'signal'>,
+) {
+  const hasLength = Object.keys(headers).some((name) => name.toLowerCase() === 'content-length');
+  const isSized = !hasLength && body !== undefined && !(body instanceof Readable);
+  return {
+    body: upload.stream,
+    headers: isSized ? { ...headers, 'content-length': String(Buffer.byteLength(body)) } : headers,
+    signal: signal ? AbortSignal.any([signal, upload.stalled]) : upload.stalled,
+    headersTimeout: 0,
+  };
+}
+
 /** One request: no retry and no redirect. The caller must read or discard the stream. */
-export async function httpRequest({ peer, url, dispatcher, ...options }: HttpRequest): Promise<HttpResponse> {
+export async function httpRequest({
+  peer,
+  url,
+  dispatcher,
+  timeoutMs = TIMEOUT_MS,
+  ...options
+}: HttpRequest): Promise<HttpResponse> {
   const { Agent, request } = undici();
   shared ??= new Agent();
+  const upload = UploadBody.of(options.body, timeoutMs);
   try {
     const { statusCode, headers, body } = await request(url, {
       ...options,
       dispatcher: dispatcher ?? shared,
-      headersTimeout: TIMEOUT_MS,
-      bodyTimeout: TIMEOUT_MS,
+      headersTimeout: timeoutMs,
+      bodyTimeout: timeoutMs,
+      ...(upload && uploadOptions(upload, options)),
     });
     // Readers see an error anyway; without a listener, one on a discarded body would end the process.
     body.on('error', () => {});
@@ -56,7 +83,12 @@ export async function httpRequest({ peer, url, dispatcher, ...options }: HttpReq
       discard: () => void body.dump().catch(() => {}),
     };
   } catch (error) {
-    throw failureOfNetwork(peer, error);
+    upload?.destroy();
+    const failure = failureOfNetwork(peer, error);
+    if (!upload || upload.isWritten || !(failure instanceof OutcomeUnknown)) throw failure;
+    throw new UploadFailed(`the upload to ${peer} broke off (${codeOf(error) ?? messageOf(error)})`);
+  } finally {
+    upload?.stopTimer();
   }
 }
 

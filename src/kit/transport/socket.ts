@@ -2,6 +2,7 @@ import type { RawData, WebSocket } from 'ws';
 import { failureOfNetwork, Unavailable } from '../../base/failures.js';
 import type { Logger } from '../../base/logger.js';
 import { ws } from '../../base/on-demand.js';
+import { transitMs } from '../../base/upload.js';
 import { singleLine } from '../../markup/text.js';
 import { closeWithSession } from './lifetime.js';
 
@@ -60,6 +61,8 @@ export class Socket {
   private heartbeat: NodeJS.Timeout | undefined;
   private unanswered = 0;
   private backlog = 0;
+  /** Until then, by `performance.now()`, a ping may be behind a large frame that is still on its way. */
+  private sendingUntil = 0;
 
   constructor(private readonly options: Options) {
     const { peer, url, headers, protocols, greeting, pingEveryMs = PING_EVERY_MS, hints } = options;
@@ -92,7 +95,9 @@ export class Socket {
   /** False if it is not open, and nothing has been sent. */
   send(frame: Outgoing): boolean {
     if (this.socket.readyState !== this.socket.OPEN) return false;
-    this.socket.send(typeof frame === 'string' || frame instanceof Uint8Array ? frame : JSON.stringify(frame));
+    const data = typeof frame === 'string' || frame instanceof Uint8Array ? frame : JSON.stringify(frame);
+    this.sendingUntil = Math.max(this.sendingUntil, performance.now() + transitMs(data.length));
+    this.socket.send(data);
     return true;
   }
 
@@ -118,7 +123,8 @@ export class Socket {
   private ping(): void {
     const { peer, ping, isPingUnanswered } = this.options;
     // The answers may be behind what has not been read.
-    const isSilent = !this.socket.isPaused && ++this.unanswered > MOST_UNANSWERED;
+    const isSilent =
+      !this.socket.isPaused && performance.now() >= this.sendingUntil && ++this.unanswered > MOST_UNANSWERED;
     if (isSilent) this.end(new Unavailable(`${peer} has stopped answering`));
     if (ping) this.send(typeof ping === 'function' ? ping() : ping);
     if ((!ping || isPingUnanswered) && this.socket.readyState === this.socket.OPEN) this.socket.ping();
