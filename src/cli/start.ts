@@ -8,7 +8,7 @@ import { warningsOf } from './check.js';
 import { DEFAULT_CONFIG, packageFile, version } from './files.js';
 import { createLog } from './log.js';
 import { ConfigFollower } from './reloading.js';
-import { shrinkHeapSoon } from './start-heap.js';
+import { collectWhileStreaming, shrinkHeapSoon } from './start-heap.js';
 
 /** Longer than any call to a platform may take. What is cut off is settled at the next start. */
 const LONGEST_STOP_MS = 45_000;
@@ -81,6 +81,7 @@ export async function start({ config: file }: { config?: string }): Promise<void
   });
   console.log(greeting(config, app.url, isDemo));
   shrinkHeapSoon();
+  collectWhileStreaming();
 
   const cause = await Promise.race([signalled, hungUp]);
   follower?.stop();
