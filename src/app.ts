@@ -5,6 +5,7 @@ import { WEBHOOKS, Webhooks } from './events/webhooks.js';
 import { Media, type MediaOptions } from './media/media.js';
 import { Signer } from './media/signer.js';
 import { type Destinations, Outbox } from './outbox/outbox.js';
+import { UnconfiguredLanes } from './outbox/unconfigured.js';
 import { roomName } from './protocol/ids.js';
 import { Announcer } from './relay/announcer.js';
 import { BridgeDirectory } from './relay/api/bridges.js';
@@ -75,7 +76,7 @@ async function run(
   const { log, version, deadlineMs = 30_000 } = options;
   const accounts = new Accounts(config, store, log);
   const signer = await store.write((transaction) => Signer.open(transaction.state('core')));
-  const media = new Media(store, signer, mediaOptionsOf(config, accounts));
+  const media = new Media(store, signer, mediaOptionsOf(config, accounts), log);
   const outbox = new Outbox(store, destinationsOf(accounts), log);
   const journal = new Journal(store, accounts, config.keep.events, log);
   const webhooks = new Webhooks(store, outbox, journal, log);
@@ -92,7 +93,13 @@ async function run(
   const { relay } = origins;
   const access = new Access(config.server);
   const deadLetters = new DeadLetters(store, (transaction, room) => outbox.wakeAfter(transaction, room));
-  const sweeper = new Sweeper(store, log);
+  const isConfigured = (name: string): boolean =>
+    name === WEBHOOKS || Boolean(accounts.get(name) ?? cluster?.knows(name));
+  const unconfigured = new UnconfiguredLanes(store, outbox.outcomes, isConfigured, log);
+  const sweeper = new Sweeper(store, log, [
+    (keep, signal) => unconfigured.bury(keep.deadLetters, signal),
+    (keep, signal) => media.prune(keep.files, signal),
+  ]);
   const reloader = new Reloader(config, {
     accounts,
     outbox,

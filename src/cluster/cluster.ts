@@ -120,6 +120,11 @@ export class Cluster {
     this.peers.close();
   }
 
+  /** Whether a living node has the account in its config. */
+  knows(account: string): boolean {
+    return this.view.nodes.some(({ accounts }) => accounts.includes(account));
+  }
+
   /** Undefined unless another node has the account. */
   routeTo(account: string, purpose: Purpose): Route | undefined {
     const node = this.view.holdings.get(account)?.node;

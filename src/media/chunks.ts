@@ -33,12 +33,17 @@ async function* inChunks(bytes: Upload['bytes']): AsyncGenerator<Buffer> {
   yield chunk.subarray(0, size);
 }
 
-/** Stores a file a chunk at a time. It has no key yet, and expires unless it is given one. */
-export async function writeFile(store: Store, upload: Upload, onChunk?: (chunk: Buffer) => void): Promise<StoredFile> {
+/** Stores a file a chunk at a time. It has no key yet, and expires after `keepMs` unless it is given one. */
+export async function writeFile(
+  store: Store,
+  upload: Upload,
+  onChunk?: (chunk: Buffer) => void,
+  keepMs = KEEP_UNUSED_MS,
+): Promise<StoredFile> {
   const type = /^[\w.+-]{1,100}\/[\w.+-]{1,100}/.exec(upload.type)?.[0].toLowerCase() ?? 'application/octet-stream';
   const name = shorten(singleLine(upload.name ?? ''), LONGEST_NAME) || undefined;
   const file = { id: store.ids.next(), type, name, size: 0, fetchedAt: undefined };
-  const expiresAt = Date.now() + KEEP_UNUSED_MS;
+  const expiresAt = Date.now() + keepMs;
   let position = 0;
   try {
     for await (const chunk of inChunks(upload.bytes)) {

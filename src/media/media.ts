@@ -1,16 +1,19 @@
+import { Readable } from 'node:stream';
 import type { MediaAccess } from '../adapter/contract.js';
 import { isRefusal, Refused } from '../base/failures.js';
-import type { Download } from '../base/http.js';
+import { capped, type Download } from '../base/http.js';
+import type { Logger } from '../base/logger.js';
 import type { MediaSettings } from '../config/media.js';
 import { isLinkable } from '../markup/text.js';
 import { type Content, replaceAddresses } from '../protocol/elements.js';
 import type { StoredFile } from '../store/files.js';
 import type { Store, Transaction } from '../store/store.js';
 import { AllowList } from './addresses.js';
-import { Cache, TooLarge, type Wanted } from './cache.js';
+import { Cache, Dropped, TooLarge, type Wanted } from './cache.js';
 import { readFile, type Upload } from './chunks.js';
 import { isDataUrl, readDataUrl } from './data-url.js';
 import { Downloader } from './download.js';
+import { CACHED, References } from './references.js';
 import type { Signer } from './signer.js';
 import { Uploads } from './uploads.js';
 
@@ -43,13 +46,27 @@ export interface MediaOptions {
 /** How long a cached copy is served without asking its host again. */
 const FRESH_MS = 24 * 3_600_000;
 
+/** Any login's: the account through which a file was uploaded may have left the config. */
+const UPLOAD_ADDRESS = /^internal:[^/]*\/[^/]*\/files\/([\w-]+)$/;
+
 export const isInternal = (url: string) => url.startsWith('internal:');
+
+function withLimit(download: Download, maxBytes = Infinity): Download {
+  const { stream, size = 0 } = download;
+  if (size > maxBytes) {
+    stream.destroy();
+    throw new TooLarge(size);
+  }
+  const limited = Readable.from(capped(stream, maxBytes), { objectMode: false });
+  return { ...download, stream: limited.on('close', () => stream.destroy()) };
+}
 
 /** Fetches and keeps files, and signs the addresses under which Roomspan passes them on. */
 export class Media {
   /** The starts of the addresses that clients fetch through Roomspan. */
   proxied: string[] = [];
   private readonly uploads: Uploads;
+  private readonly references: References;
   private readonly cache: Cache;
   private readonly allowed = new AllowList([]);
   private readonly downloader = new Downloader(this.allowed);
@@ -60,9 +77,11 @@ export class Media {
     private readonly store: Store,
     private readonly signer: Signer,
     private options: MediaOptions,
+    log: Logger,
   ) {
     this.uploads = new Uploads(store, signer);
-    this.cache = new Cache(store, signer, options.settings, (url) => this.fetch(url));
+    this.references = new References(store, (url) => this.keyOf(url));
+    this.cache = new Cache(store, this.references, options.settings, log);
     this.configure(options);
   }
 
@@ -126,22 +145,23 @@ export class Media {
     const uploadKey = this.find(url)?.uploadKey;
     if (uploadKey) return this.uploads.get(uploadKey);
     // What an internal address names never changes.
-    return this.cache.obtain(url, { maxBytes: maxBytes ?? Infinity, freshSince: isInternal(url) ? 0 : freshSince });
+    const wanted = { maxBytes: maxBytes ?? Infinity, freshSince: isInternal(url) ? 0 : freshSince };
+    return this.cache.obtain(this.cacheKeyOf(url), () => this.fetch(url), wanted);
   }
 
-  /** The file if Roomspan keeps it, or will when the fetch under way has ended. */
+  /** The file if Roomspan keeps it now. It never waits for a fetch. */
   async kept(url: string): Promise<StoredFile | undefined> {
-    const uploadKey = this.find(url)?.uploadKey;
-    return uploadKey ? this.store.read.files.find(uploadKey) : this.cache.find(url);
+    return this.store.read.files.find(this.find(url)?.uploadKey ?? this.cacheKeyOf(url));
   }
 
-  /** Without a limit of the caller's, what is too large to keep is passed through. */
+  /** Without a limit of the caller's, what is too large to keep is passed through. So is what no message has any more. */
   async open(url: string, wanted: Partial<Wanted> = {}): Promise<Download> {
     try {
       const file = await this.obtain(url, wanted);
       if (file.size > (wanted.maxBytes ?? Infinity)) throw new TooLarge(file.size);
       return readFile(this.store, file);
     } catch (error) {
+      if (error instanceof Dropped) return withLimit(await this.fetch(url), wanted.maxBytes);
       if (!isRefusal(error, 'too_large') || wanted.maxBytes !== undefined) throw error;
       return this.fetch(url);
     }
@@ -149,17 +169,28 @@ export class Media {
 
   /** Like `open`, but adds nothing to the cache, which a stranger could otherwise flush. */
   async pass(url: string): Promise<Download> {
+    await this.cache.fetched(this.cacheKeyOf(url));
     const file = await this.kept(url);
     return file ? readFile(this.store, file) : this.fetch(url);
   }
 
-  /** Call it whenever a bridged message is stored, edited or deleted, with the addresses that it has now. */
-  async setFilesOf(transaction: Transaction, _messageId: bigint, before: string[], now: string[]): Promise<void> {
-    for (const url of before) if (!now.includes(url)) await this.forgetCached(transaction, url);
+  /**
+   * Call it whenever a bridged message is stored, edited or deleted, with the addresses that it has now. A cached file
+   * that no message has any more is removed, and its fetch cancelled. An upload stays, since its address may be reused.
+   */
+  async setFilesOf(transaction: Transaction, messageId: bigint, before: string[], now: string[]): Promise<void> {
+    for (const key of await this.references.set(transaction, messageId, before, now)) {
+      await transaction.files.forget(key);
+      transaction.afterCommit(() => this.cache.cancel(key));
+    }
   }
 
-  private forgetCached(transaction: Transaction, url: string): Promise<void> {
-    return this.cache.forget(transaction, url);
+  /** Removes the files that have gone unused for `keepMs`, except those that a delivery or a dead letter needs. */
+  async prune(keepMs: number, signal: AbortSignal): Promise<void> {
+    const now = Date.now();
+    const pruneOne = ({ files }: Transaction) => files.pruneOne(now, Math.max(0, now - keepMs));
+    while (!signal.aborted && (await this.references.write(pruneOne)));
+    if (!signal.aborted) await this.cache.shrink();
   }
 
   close(): void {
@@ -180,6 +211,14 @@ export class Media {
   verify(signature: string, encoded: string): string | undefined {
     const isSigned = /^[\w-]+$/.test(encoded) && this.signer.signed(signature, encoded);
     return isSigned ? Buffer.from(encoded, 'base64url').toString() : undefined;
+  }
+
+  private cacheKeyOf(url: string): string {
+    return CACHED + this.signer.sign('cached', url);
+  }
+
+  private keyOf(url: string): string {
+    return this.find(url)?.uploadKey ?? UPLOAD_ADDRESS.exec(url)?.[1] ?? this.cacheKeyOf(url);
   }
 
   private async fetch(url: string): Promise<Download> {

@@ -74,12 +74,6 @@ export class Deliveries {
     return (await this.sql.all(Row, `${SELECT} WHERE id = ?`, id))[0]?.messageId;
   }
 
-  async oldestMessage(): Promise<bigint | undefined> {
-    const statement =
-      'SELECT message_id AS id FROM deliveries WHERE message_id IS NOT NULL ORDER BY message_id LIMIT 1';
-    return (await this.sql.all(Id, statement))[0]?.id;
-  }
-
   lanes(): Promise<Room[]> {
     return this.sql.all(Lane, 'SELECT account, channel FROM backlog WHERE is_dead = 0');
   }

@@ -1,23 +1,35 @@
 import { z } from 'zod';
 import { column, type Sql } from './database.js';
+import { IS_NEEDED } from './message-files.js';
 
 const Row = z.object({
   id: column.id,
   type: z.string(),
   name: column.optional(z.string()),
-  size: column.number /** Set for a cached copy. */,
+  size: column.number,
+  /** Set for a cached copy. */
   fetchedAt: column.optional(column.number),
 });
 export type StoredFile = z.infer<typeof Row>;
 
+const Id = Row.pick({ id: true });
 const Chunk = z.object({ bytes: z.instanceof(Buffer) });
+
+/** The `expires_at` of a file that is removed, and whose chunks are still to be deleted. */
+const REMOVED = -1;
+/** SQLite overwrites what it deletes, with the process standing still: about 7 ms for each chunk. */
+const CHUNKS_ERASED_AT_ONCE = 2;
 
 /**
  * Files, in chunks. One has no key until it is whole. An upload expires unless a message holds it, and a cached copy
  * goes when its room is needed.
  */
 export class Files {
-  constructor(private readonly sql: Sql) {}
+  constructor(
+    private readonly sql: Sql,
+    /** Called when there are chunks to erase. */
+    private readonly removed: () => void,
+  ) {}
 
   async find(key: string): Promise<StoredFile | undefined> {
     return (
@@ -69,16 +81,23 @@ export class Files {
   }
 
   async touch(id: bigint, usedAt: number, fetchedAt: number): Promise<void> {
-    await this.sql.run('UPDATE files SET used_at = ?, fetched_at = ? WHERE id = ?', usedAt, fetchedAt, id);
+    await this.sql.run(
+      'UPDATE files SET used_at = ?, fetched_at = ? WHERE id = ? AND key IS NOT NULL',
+      usedAt,
+      fetchedAt,
+      id,
+    );
   }
 
-  /** Drops the cached copy that has gone unused for longest, if all together are too large. False if they are not. */
-  async shrinkCache(maxBytes: number): Promise<boolean> {
-    const cached = 'FROM files WHERE used_at IS NOT NULL';
-    const statement = `SELECT id ${cached} AND (SELECT sum(size) ${cached}) > ? ORDER BY used_at LIMIT 1`;
-    const [oldest] = await this.sql.all(Row.pick({ id: true }), statement, maxBytes);
-    if (oldest) await this.remove(oldest.id);
-    return oldest !== undefined;
+  async cachedBytes(): Promise<number> {
+    const statement = 'SELECT CAST(coalesce(sum(size), 0) AS BIGINT) AS size FROM files WHERE used_at IS NOT NULL';
+    return (await this.sql.all(Row.pick({ size: true }), statement))[0]?.size ?? 0;
+  }
+
+  /** Removes the cached copy that has gone unused for longest. False if there is none. */
+  evictOne(which: 'unneeded' | 'any', spared = 0n): Promise<boolean> {
+    const condition = which === 'unneeded' ? `AND NOT ${IS_NEEDED}` : '';
+    return this.removeFirst(`used_at IS NOT NULL AND id <> ? ${condition} ORDER BY used_at`, spared);
   }
 
   async forget(key: string): Promise<void> {
@@ -91,16 +110,37 @@ export class Files {
     return (await this.sql.count('UPDATE files SET expires_at = NULL, held_at = ? WHERE key = ?', Date.now(), key)) > 0;
   }
 
-  async remove(id: bigint): Promise<void> {
-    await this.sql.run('DELETE FROM file_chunks WHERE file_id = ?', id);
-    await this.sql.run('DELETE FROM files WHERE id = ?', id);
+  /** From now on nothing finds the file. Its chunks go later, through `eraseSome`. */
+  async remove(id: bigint): Promise<undefined> {
+    const cleared = 'key = NULL, name = NULL, used_at = NULL, held_at = NULL';
+    await this.sql.run(`UPDATE files SET ${cleared}, expires_at = ${REMOVED} WHERE id = ?`, id);
+    this.removed();
   }
 
-  /** Drops a file that has expired, or was last used before `usedBefore`. Gives how many went: one or none. */
-  async forgetOne(now: number, usedBefore: number): Promise<number> {
-    const statement = 'SELECT id FROM files WHERE expires_at < ? OR held_at < ? OR used_at < ? LIMIT 1';
-    const expired = await this.sql.all(Row.pick({ id: true }), statement, now, usedBefore, usedBefore);
-    for (const { id } of expired) await this.remove(id);
-    return expired.length;
+  /** Deletes a few chunks of a removed file, and with the last of them its row. False if there is no such file. */
+  async eraseSome(): Promise<boolean> {
+    const [file] = await this.sql.all(Id, `SELECT id FROM files WHERE expires_at = ${REMOVED} LIMIT 1`);
+    if (!file) return false;
+    const { id } = file;
+    const chunks = 'SELECT position FROM file_chunks WHERE file_id = ?';
+    const first = `${chunks} ORDER BY position LIMIT ${CHUNKS_ERASED_AT_ONCE}`;
+    await this.sql.run(`DELETE FROM file_chunks WHERE file_id = ? AND position IN (${first})`, id, id);
+    await this.sql.run(`DELETE FROM files WHERE id = ? AND NOT EXISTS (${chunks})`, id, id);
+    return true;
+  }
+
+  /** Removes a file that has expired, or that no delivery needs and was last used before `usedBefore`. False if none. */
+  async pruneOne(now: number, usedBefore: number): Promise<boolean> {
+    return (
+      (await this.removeFirst(`expires_at > ${REMOVED} AND expires_at < ? AND NOT ${IS_NEEDED}`, now)) ||
+      (await this.removeFirst(`held_at < ? AND NOT ${IS_NEEDED}`, usedBefore)) ||
+      this.removeFirst(`used_at < ? AND NOT ${IS_NEEDED}`, usedBefore)
+    );
+  }
+
+  private async removeFirst(condition: string, value: number | bigint): Promise<boolean> {
+    const [file] = await this.sql.all(Id, `SELECT id FROM files WHERE ${condition} LIMIT 1`, value);
+    if (file) await this.remove(file.id);
+    return file !== undefined;
   }
 }

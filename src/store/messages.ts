@@ -123,7 +123,7 @@ export class Messages {
   async forgetIfNeverPosted(id: bigint): Promise<void> {
     const unreferenced = (table: string) => `NOT EXISTS (SELECT 1 FROM ${table} WHERE message_id = messages.id)`;
     const statement = `DELETE FROM messages WHERE id = ? AND ${unreferenced('parts')} AND ${unreferenced('entrances')}`;
-    if ((await this.sql.count(statement, id)) > 0) await this.sql.run('DELETE FROM receipts WHERE message_id = ?', id);
+    if ((await this.sql.count(statement, id)) > 0) await this.forget(id);
   }
 
   /** Forgets up to `count` messages of rooms that are not bridged, and gives how many. */
@@ -143,7 +143,7 @@ export class Messages {
   }
 
   private async forget(id: bigint): Promise<void> {
-    for (const table of ['parts', 'reactions', 'entrances', 'receipts'])
+    for (const table of ['parts', 'reactions', 'entrances', 'receipts', 'message_files'])
       await this.sql.run(`DELETE FROM ${table} WHERE message_id = ?`, id);
     await this.sql.run('DELETE FROM messages WHERE id = ?', id);
   }

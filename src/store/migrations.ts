@@ -248,7 +248,15 @@ export const MIGRATIONS: readonly Migration[] = [
         platform_id TEXT,
         event TEXT NOT NULL
       ) STRICT;
-      CREATE INDEX parked_in_room ON parked_events (account, channel, id);`,
+      CREATE INDEX parked_in_room ON parked_events (account, channel, id);
+
+      CREATE TABLE message_files (
+        message_id INTEGER NOT NULL,
+        key TEXT NOT NULL,
+        dropped_by INTEGER,
+        PRIMARY KEY (message_id, key)
+      ) STRICT, WITHOUT ROWID;
+      CREATE INDEX messages_of_file ON message_files (key, dropped_by);`,
   },
 ];
 

@@ -5,10 +5,12 @@ import { Backlog } from './backlog.js';
 import { column, type Database, type Sharing, type Sql } from './database.js';
 import { Deliveries } from './deliveries.js';
 import { Entrances } from './entrances.js';
+import { Eraser } from './eraser.js';
 import { Events } from './events.js';
 import { Files } from './files.js';
 import { StoredHistory } from './history.js';
 import { LanePages } from './lane-pages.js';
+import { MessageFiles } from './message-files.js';
 import { Messages } from './messages.js';
 import type { Note } from './notes.js';
 import { Parts } from './parts.js';
@@ -23,7 +25,7 @@ import { ExpiringState, openState } from './state.js';
 import type { Tenure } from './tenure.js';
 import { StoredWebhooks } from './webhooks.js';
 
-function tablesOver(sql: Sql, backlogChanged: () => void) {
+function tablesOver(sql: Sql, backlogChanged: () => void, fileRemoved = () => {}) {
   return {
     messages: new Messages(sql),
     parts: new Parts(sql),
@@ -32,7 +34,8 @@ function tablesOver(sql: Sql, backlogChanged: () => void) {
     reactions: new Reactions(sql),
     events: new Events(sql),
     webhooks: new StoredWebhooks(sql),
-    files: new Files(sql),
+    files: new Files(sql, fileRemoved),
+    messageFiles: new MessageFiles(sql),
     deliveries: new Deliveries(sql, backlogChanged),
     lanePages: new LanePages(sql),
     backlog: new Backlog(sql),
@@ -66,6 +69,13 @@ export class Store {
   readonly read: Tables;
   /** Called inside each transaction that adds or ends a delivery, which may yet be rolled back. */
   onBacklogChange = () => {};
+  readonly eraser = new Eraser(() =>
+    this.write(async ({ files, scrub }) => {
+      const hasErased = await files.eraseSome();
+      if (hasErased) scrub();
+      return hasErased;
+    }),
+  );
 
   private constructor(
     private readonly database: Database,
@@ -108,10 +118,11 @@ export class Store {
     const actions: (() => void)[] = [];
     const afterCommit = (action: () => void) => void actions.push(action);
     const scrub = () => afterCommit(() => this.database.scrub());
+    const fileRemoved = () => afterCommit(() => this.eraser.wake());
     const result = await this.database.transaction(async (sql, tell) => {
       tenure?.require();
       const state = (namespace: string) => openState({ sql, transaction: (inner) => inner(sql) }, namespace);
-      return work({ afterCommit, scrub, tell, state, ...tablesOver(sql, this.onBacklogChange) });
+      return work({ afterCommit, scrub, tell, state, ...tablesOver(sql, this.onBacklogChange, fileRemoved) });
     });
     for (const action of actions) action();
     return result;
@@ -138,7 +149,8 @@ export class Store {
     return this.database.check();
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
+    await this.eraser.stop();
     return this.database.close();
   }
 }

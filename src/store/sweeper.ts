@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../base/errors.js';
 import type { Logger } from '../base/logger.js';
 import { pause } from '../base/time.js';
-import { snowflakeAt, timeOfSnowflake } from '../protocol/ids.js';
+import { snowflakeAt } from '../protocol/ids.js';
 import type { Store, Transaction } from './store.js';
 
 const KEEP_REQUESTS_MS = 24 * 3_600_000;
@@ -18,7 +18,10 @@ export interface Retention {
   deadLetters: number;
 }
 
-/** Drops what is past its time. */
+/** Pruning that takes more than the store knows. */
+type Chore = (keep: Retention, signal: AbortSignal) => Promise<void>;
+
+/** Drops the rows that are past their time. */
 export async function sweep(store: Store, keep: Retention, now = Date.now(), signal?: AbortSignal): Promise<void> {
   const before = (ms: number) => Math.max(0, now - ms);
   const inSteps = async (step: (transaction: Transaction) => Promise<number>) => {
@@ -35,12 +38,6 @@ export async function sweep(store: Store, keep: Retention, now = Date.now(), sig
     after = last ?? after;
     return last === undefined ? 0 : 1;
   });
-  await inSteps(async ({ deliveries, files }) => {
-    // Any file from the time of the oldest message that is still to be sent may be one of its own.
-    const oldest = await deliveries.oldestMessage();
-    const needed = oldest === undefined ? now : timeOfSnowflake(oldest) - SWEEP_EVERY_MS;
-    return files.forgetOne(now, Math.min(before(keep.files), needed));
-  });
 }
 
 /** Sweeps by the retention that it was last given: at once, and then from time to time. */
@@ -52,6 +49,7 @@ export class Sweeper {
   constructor(
     private readonly store: Store,
     private readonly log: Logger,
+    private readonly chores: Chore[],
   ) {}
 
   configure(keep: Retention): void {
@@ -69,7 +67,11 @@ export class Sweeper {
   private async run(keep: Retention, signal: AbortSignal): Promise<void> {
     const { store, log } = this;
     while (!signal.aborted) {
-      await sweep(store, keep, Date.now(), signal).catch((error) => log.warn(`pruning waits: ${messageOf(error)}`));
+      // A crash, here or on another node, can have left a removed file half erased.
+      store.eraser.wake();
+      for (const chore of [() => sweep(store, keep, Date.now(), signal), ...this.chores]) {
+        if (!signal.aborted) await chore(keep, signal).catch((error) => log.warn(`pruning waits: ${messageOf(error)}`));
+      }
       await pause(Math.min(SWEEP_EVERY_MS, ...Object.values(keep)), signal);
     }
   }

@@ -20,7 +20,9 @@ test('the cache keeps to its size, and drops what has gone unused for longest', 
   await view(0);
   post('c');
   await view(2);
-  expect(relay.query('SELECT sum(length(bytes)) AS size FROM file_chunks')).toEqual([{ size: 200_000 }]);
+  await expect
+    .poll(() => relay.query('SELECT sum(length(bytes)) AS size FROM file_chunks'))
+    .toEqual([{ size: 200_000 }]);
   expect([await view(0), await view(1), world.downloads]).toEqual([100_000, 100_000, ['a', 'b', 'c', 'b']]);
 });
 

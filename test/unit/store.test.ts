@@ -106,8 +106,10 @@ test('of two copies that were fetched at once the first stays, and a stale one i
       return (await files.finishCached(file, 'key', 1, stale)).id;
     });
   const stored = async () => (await Promise.all([1n, 2n, 3n].map((id) => store.read.files.chunk(id, 0)))).join('');
-  expect([await cache(1n), await cache(2n), await stored()]).toEqual([1n, 1n, '1']);
-  expect([await cache(3n, 1n), await stored()]).toEqual([3n, '3']);
+  expect([await cache(1n), await cache(2n)]).toEqual([1n, 1n]);
+  await expect.poll(stored).toBe('1');
+  expect(await cache(3n, 1n)).toBe(3n);
+  await expect.poll(stored).toBe('3');
 });
 
 test('a file that is in use, newer, foreign or no database is refused by name', async () => {

@@ -21,6 +21,9 @@ interface Change {
 
 type Admits = (link: Link) => boolean;
 
+const filesOf = (content: string) =>
+  content.includes('src') ? filesIn(parseStored(content)).map(({ src }) => src) : [];
+
 /** Stores the deliveries that a message, or a change to one, needs. Rooms are hubs here. */
 export class Router {
   constructor(
@@ -51,6 +54,7 @@ export class Router {
     const message = links.length > 0 ? await transaction.messages.get(messageId) : undefined;
     if (!message || message.deleted) return;
     const { content, revision, author } = message;
+    await this.setFiles(transaction, messageId, '', content);
     for (const link of links.filter((link) => !this.links.ignores(link, author, content))) {
       // What a proxy such as PluralKit has posted is final.
       const holdMs = message.source === 'platform' && !isPersona(author) ? link.source.holdMs : 0;
@@ -66,6 +70,7 @@ export class Router {
     const message = await transaction.messages.get(messageId);
     if (!message || revision <= message.revision) return;
     if (!(await transaction.messages.revise(messageId, content, revision, at))) return;
+    await this.setFiles(transaction, messageId, message.content, content);
     const admits = (link: Link) => !this.links.ignores(link, message.author, content);
     const rooms = await this.reachOf(transaction, message, from, admits);
     await this.queueIn(transaction, rooms, messageId, { action: 'update', content, revision });
@@ -79,8 +84,7 @@ export class Router {
     withOriginal = false,
   ): Promise<void> {
     if (!(await transaction.messages.markDeleted(message.id))) return;
-    const files = filesIn(parseStored(message.content)).map(({ src }) => src);
-    await this.media.setFilesOf(transaction, message.id, files, []);
+    await this.media.setFilesOf(transaction, message.id, filesOf(message.content), []);
     await this.erase(transaction, message.id);
     const rooms = await this.reachOf(transaction, message, from.hub);
     // What Roomspan posted can have further parts in the room where one was removed.
@@ -98,6 +102,11 @@ export class Router {
   /** Whether deleting the message's copy in this room deletes it everywhere. Another Roomspan's is not ours to end. */
   deletesOriginal(from: Room, message: StoredMessage): boolean {
     return !message.origin && (this.links.between(from, hubOf(message))?.source.deletesOriginal ?? false);
+  }
+
+  private async setFiles(transaction: Transaction, messageId: bigint, earlier: string, content: string): Promise<void> {
+    const [before, now] = [filesOf(earlier), filesOf(content)];
+    if (before.length + now.length > 0) await this.media.setFilesOf(transaction, messageId, before, now);
   }
 
   /** The rooms in which Roomspan may have posted the message, by whichever ways it came in. */
