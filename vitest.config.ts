@@ -8,6 +8,7 @@ const shared = {
 /** Quick tests that run again on PostgreSQL, through a node that has none of the accounts. */
 const ALSO_ON_POSTGRES = [
   'test/formats/*.test.ts',
+  'test/faults/*.test.ts',
   'test/unit/{store,backlog}.test.ts',
   'test/api/{events,files,internal,requests,tokens,waiting,webhooks}.test.ts',
   'test/relay/{outbox,routing}.test.ts',

@@ -29,7 +29,7 @@ export class UploadBody {
   readonly stream = Readable.from(this.pieces(), { highWaterMark: 0 });
   private readonly stall = new AbortController();
   /** Fires when the socket takes no more, or no answer comes, for longer than the bytes in transit explain. */
-  readonly stalled = this.stall.signal;
+  readonly stalled: AbortSignal = this.stall.signal;
   private timer: NodeJS.Timeout | undefined;
   private handedBytes = 0;
   private isAwaitingAnswer = true;

@@ -69,19 +69,20 @@ async function slowHost(size = 3 * MB) {
 const LOOPBACK = { media: { allow: ['127.0.0.1'] } };
 
 test.each(['now', 'before format 6'])('a full cache spares a file whose delivery was queued %s', async (when) => {
-  const [source, target] = [await startDiscord(), await startDiscord()];
-  const { world } = source;
+  const { world, faults, account } = await startDiscord();
+  const busy = world.nextId();
+  world.channels.push({ ...world.channels[0], id: busy, name: 'busy' });
   const relay = await startRelay({
     media: { cache_size: '250KB' },
-    accounts: { source: source.account, target: target.account, web: localAccount('lobby') },
-    bridges: { away: [`source/${CHANNEL}`, `target/${OTHER_CHANNEL}`], busy: [`source/${OTHER_CHANNEL}`, 'web/lobby'] },
+    accounts: { discord: account, web: localAccount('lobby') },
+    bridges: { away: [`discord/${CHANNEL}`, `discord/${OTHER_CHANNEL}`], busy: [`discord/${busy}`, 'web/lobby'] },
   });
   const post = async (name: string, channel_id: string) => {
     world.post({ channel_id, attachments: [world.attach(name, 'image/png', Buffer.alloc(100_000))] });
     await eventually(() => world.downloads.includes(name));
   };
   // The text ahead of it keeps the delivery from using its file.
-  const recover = target.faults.add({ on: EXECUTE_WEBHOOK, ...OUTAGE });
+  const recover = faults.add({ on: EXECUTE_WEBHOOK, ...OUTAGE });
   world.post({ content: 'ahead' });
   await post('waits.png', CHANNEL);
   await eventually(() => cached(relay) === 1);
@@ -90,12 +91,12 @@ test.each(['now', 'before format 6'])('a full cache spares a file whose delivery
     execute(relay.database, 'DELETE FROM message_files');
     await relay.start();
   }
-  for (const name of ['b.png', 'c.png', 'd.png']) await post(name, OTHER_CHANNEL);
+  for (const name of ['b.png', 'c.png', 'd.png']) await post(name, busy);
   await eventually(() => count(relay, 'files') === 2 && cached(relay) === 2);
   world.files.clear();
   recover();
   await relay.drained();
-  expect(target.world.messages.at(-1).attachments).toMatchObject([{ filename: 'waits.png', size: 100_000 }]);
+  expect(world.messages.at(-1).attachments).toMatchObject([{ filename: 'waits.png', size: 100_000 }]);
 });
 
 test('files that wait may take twice the size of the cache, and the log tells when one has to go', async () => {
