@@ -1,5 +1,5 @@
 # A web room, joined to a room of another Roomspan and to a QQ group behind Koishi.
-# docs/platforms/federation.md explains the keys. Put the variables in a .env file beside this one.
+# docs/platforms/federation.md explains the set-up. Put the variables in a .env file beside this one.
 
 server:
   token: ${ROOMSPAN_TOKEN}

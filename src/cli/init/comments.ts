@@ -2,7 +2,7 @@ import type { Draft } from './draft.js';
 
 const GENERAL = {
   server:
-    'Written by "roomspan init". docs/guide/configuration.md has every key. The secrets are in .env, beside this file.',
+    'Written by "roomspan init". docs/reference/settings.md has every key. The secrets are in .env, beside this file.',
   'server.token': 'Programs send it to the API as "Authorization: Bearer …".',
   'server.public_url': 'Where people and platforms reach this server, usually through a reverse proxy.',
   accounts: 'Each account is one connection to a platform.',
