@@ -15,6 +15,7 @@ import { Submissions } from './relay/api/submissions.js';
 import { Writes } from './relay/api/writes.js';
 import { courier } from './relay/deliver/dispatch.js';
 import { Intake } from './relay/inbound/intake.js';
+import type { ParkingLimits } from './relay/inbound/parking.js';
 import { TypingSigns } from './relay/inbound/typing.js';
 import { Links } from './relay/routing/links.js';
 import { Origins } from './relay/routing/origins.js';
@@ -36,6 +37,7 @@ export interface AppOptions {
   /** How long an API write waits for its room. */
   deadlineMs?: number;
   streamDeadlines?: Partial<Deadlines>;
+  parkingLimits?: Partial<ParkingLimits>;
   /** How long a node runs before others hand it accounts. */
   settledAfterMs?: number;
 }
@@ -86,7 +88,7 @@ async function run(
   const shared = new SharedLinks(store.read, signer, links, config.server.publicUrl);
   const relaying = { store, links, router, media, shared, origins, announcer: new Announcer(journal, origins), log };
   const typing = new TypingSigns(links, accounts, store);
-  const intake = new Intake(relaying, outbox, journal, typing);
+  const intake = new Intake({ ...relaying, accounts, outbox, journal, typing }, options.parkingLimits);
   const submissions = new Submissions(store, outbox, deadlineMs);
   const bridgeDirectory = new BridgeDirectory(config.bridges, accounts, store.read);
   const calls = new Calls(store, new Writes(relaying, outbox, submissions), intake, bridgeDirectory);
@@ -141,6 +143,8 @@ async function run(
     relay,
     media,
     receive: (account, event, alongside) => intake.receive(account, event, alongside),
+    onOpened: (account) => intake.parking.expect(account),
+    parkedTaken: (room) => intake.parking.waitUntilTaken(room),
     isHeard: (account) => journal.isHeard(account),
     sendsSettled: (room) => outbox.waitUntilSettled(room),
   });
@@ -160,7 +164,7 @@ async function run(
   const stop = async () => {
     listener.refuseNewConnections();
     further.refuseNewConnections();
-    await Promise.all([outbox.stop(), reloader.close(), cluster?.leave()]);
+    await Promise.all([outbox.stop(), intake.parking.stop(), reloader.close(), cluster?.leave()]);
     await sweeper.stop();
     submissions.close();
     await accounts.stop();

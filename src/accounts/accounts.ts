@@ -21,6 +21,8 @@ interface RelayHooks {
   relay: string;
   media: Media;
   receive(account: Account, ...event: Parameters<Context['emit']>): Promise<void>;
+  onOpened(account: Account): void;
+  parkedTaken(room: Room): Promise<void>;
   isHeard(account: Account): boolean;
   sendsSettled(room: Room): Promise<void>;
 }
@@ -128,12 +130,14 @@ export class Accounts {
 
   private openOne(account: Account): Promise<void> {
     if (!this.hooks) throw new Error('the accounts have not been opened');
-    const { relay, media, receive, isHeard, sendsSettled } = this.hooks;
+    const { relay, media, receive, onOpened, parkedTaken, isHeard, sendsSettled } = this.hooks;
+    onOpened(account);
     return account.open({
       relay,
       media: media.accessFor(account),
       emit: (event, alongside) => receive(account, event, alongside),
       sendsSettled: (channel) => sendsSettled({ account: account.name, channel }),
+      parkedTaken: (channel) => parkedTaken({ account: account.name, channel }),
       isHeard: () => isHeard(account),
     });
   }

@@ -7,7 +7,7 @@ import { StoreError } from '../store/database.js';
 import type { Store } from '../store/store.js';
 import type { Tenure } from '../store/tenure.js';
 import { AccountIntake } from './intake.js';
-import { latestMapped } from './mapped.js';
+import { isAccepted, latestMapped } from './mapped.js';
 import type { Rooms } from './rooms.js';
 import type { Supervisor } from './supervisor.js';
 import { uploader } from './uploads.js';
@@ -15,7 +15,10 @@ import { uploader } from './uploads.js';
 const STORE_RETRY_MS = 500;
 
 /** What the layers above do for one account. */
-export type RelayAccess = Pick<Context, 'relay' | 'media' | 'emit' | 'isHeard' | 'sendsSettled'>;
+export type RelayAccess = Pick<Context, 'relay' | 'media' | 'emit' | 'isHeard' | 'sendsSettled'> & {
+  /** Resolves once the id map shows the events that are parked in the room now. */
+  parkedTaken(channel: string): Promise<void>;
+};
 
 interface AccountInternals {
   config: AccountConfig;
@@ -30,7 +33,7 @@ interface AccountInternals {
 export function createContext(
   { config, tenure, rooms, supervisor, log, stopped }: AccountInternals,
   store: Store,
-  above: RelayAccess,
+  { parkedTaken, ...above }: RelayAccess,
 ): { context: Context; intake: AccountIntake } {
   const { name: account, platform, catchUpLimit } = config;
   const state = store.state(`adapter/${account}/${config.adapter.name}`, tenure);
@@ -49,8 +52,9 @@ export function createContext(
     nextId: () => String(store.ids.next()),
     history: store.read.history(account),
     changeHistory: (work) => store.write((transaction) => work(transaction.history(account)), tenure),
-    mapped: (channel, around) => read(() => latestMapped(store.read, { account, channel }, around)),
-    isMapped: async (channel, id) => (await read(() => store.read.parts.find({ account, channel }, id))) !== undefined,
+    mapped: (channel, around) =>
+      read(() => parkedTaken(channel).then(() => latestMapped(store.read, { account, channel }, around))),
+    isMapped: (channel, id) => read(() => isAccepted(store.read, { account, channel }, id)),
     sendsSettled: (channel) => read(() => above.sendsSettled(channel)),
 
     emit: (event, alongside) => {

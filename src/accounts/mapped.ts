@@ -28,3 +28,8 @@ export async function latestMapped(tables: Tables, room: Room, cursor: string): 
   }
   return found;
 }
+
+/** Whether the message is in the id map, or parked. It moves from the second to the first, so that is read last. */
+export async function isAccepted({ parkedEvents, parts }: Tables, room: Room, id: string): Promise<boolean> {
+  return (await parkedEvents.hasMessage(room, id)) || (await parts.find(room, id)) !== undefined;
+}

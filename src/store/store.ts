@@ -13,6 +13,7 @@ import { LanePages } from './lane-pages.js';
 import { MessageFiles } from './message-files.js';
 import { Messages } from './messages.js';
 import type { Note } from './notes.js';
+import { ParkedEvents } from './parked-events.js';
 import { Parts } from './parts.js';
 import { People } from './people.js';
 import { isPostgres } from './postgres/address.js';
@@ -29,6 +30,7 @@ function tablesOver(sql: Sql, backlogChanged: () => void, fileRemoved = () => {}
   return {
     messages: new Messages(sql),
     parts: new Parts(sql),
+    parkedEvents: new ParkedEvents(sql),
     people: new People(sql),
     entrances: new Entrances(sql),
     reactions: new Reactions(sql),
@@ -94,7 +96,7 @@ export class Store {
       `SELECT max(id) AS id FROM (
          SELECT max(id) AS id FROM messages UNION ALL SELECT max(id) FROM deliveries
          UNION ALL SELECT max(id) FROM history UNION ALL SELECT max(delivery_id) FROM requests
-         UNION ALL SELECT max(id) FROM files
+         UNION ALL SELECT max(id) FROM files UNION ALL SELECT max(id) FROM parked_events
        ) AS newest`,
     );
     ids.risePast(newest?.id ?? 0n);

@@ -130,7 +130,7 @@ export class Calls {
         const params = await paramsOf(method);
         await callDirectly(account, method, params);
         const { channel_id: channel, message_id: messageId, emoji_id: emojiId } = params;
-        return this.intake.receive(account, { type: 'reactions-cleared', channel, messageId, emojiId });
+        return this.intake.receiveAndWait(account, { type: 'reactions-cleared', channel, messageId, emojiId });
       }
       case 'pin.create':
       case 'pin.delete': {
@@ -139,7 +139,14 @@ export class Calls {
         if (!isAsked) await callDirectly(account, method, params);
         const { channel_id: channel, message_id: messageId } = params;
         const isPinned = method === 'pin.create';
-        return this.intake.receive(account, { type: 'pin-changed', channel, messageId, isPinned, origin, isAsked });
+        return this.intake.receiveAndWait(account, {
+          type: 'pin-changed',
+          channel,
+          messageId,
+          isPinned,
+          origin,
+          isAsked,
+        });
       }
       case 'typing.create': {
         const params = await paramsOf(method);
@@ -160,10 +167,10 @@ export class Calls {
       const { idempotencyKey: key } = preferences;
       const scoped =
         key && JSON.stringify([account.name, name, params.channel_id, key, ...(caller.name ? [caller.name] : [])]);
-      return [
-        { account, caller, preferences: { ...preferences, idempotencyKey: scoped } },
-        await withChannel(account, params),
-      ];
+      const resolved = await withChannel(account, params);
+      if ('message_id' in resolved && typeof resolved.message_id === 'string')
+        await this.intake.waitForMessage({ account: account.name, channel: resolved.channel_id }, resolved.message_id);
+      return [{ account, caller, preferences: { ...preferences, idempotencyKey: scoped } }, resolved];
     };
     switch (method) {
       case 'message.create':

@@ -4,6 +4,7 @@ import type { MemberMoved, Notice } from '../../protocol/events.js';
 import { serializeContent } from '../../protocol/serialize.js';
 import type { Store, Transaction } from '../../store/store.js';
 import { authorOfUser } from '../authors.js';
+import type { RoomContext } from '../room-context.js';
 import type { Link, Links } from '../routing/links.js';
 import type { Router } from '../routing/router.js';
 
@@ -15,18 +16,17 @@ interface Dependencies {
 
 const showsJoins = ({ target }: Link) => target.showsJoins;
 
-/** Whoever joins or leaves a guild does so in each of its rooms. Only those are given whose moves a room shows. */
-export async function movesIn(links: Links, account: Account, { body }: Notice): Promise<MemberMoved[]> {
-  const { type, user, guild } = body;
-  const hasJoined = type === 'guild-member-added';
-  if (!user || (!hasJoined && type !== 'guild-member-removed') || account.capabilities.roomMembership) return [];
-  const moves: MemberMoved[] = [];
-  for (const channel of account.rooms.bridged) {
-    if (!links.from({ account: account.name, channel }).some(showsJoins)) continue;
-    if ((await account.locate(channel)).guild?.id === guild?.id)
-      moves.push({ type: 'member-moved', channel, user, hasJoined });
-  }
-  return moves;
+/** Whoever joins or leaves a guild does so in each of its rooms. Gives the account's channels whose moves a room shows. */
+export function channelsShowingMove(links: Links, account: Account, { body: { type, user } }: Notice): string[] {
+  const isMove = user && (type === 'guild-member-added' || type === 'guild-member-removed');
+  if (!isMove || account.capabilities.roomMembership) return [];
+  return account.rooms.bridged.filter((channel) => links.from({ account: account.name, channel }).some(showsJoins));
+}
+
+/** What such a notice means for one of those channels. */
+export function moveIn({ room, place }: RoomContext, { body: { type, user, guild } }: Notice): MemberMoved | undefined {
+  if (!user || place.guild?.id !== guild?.id) return undefined;
+  return { type: 'member-moved', channel: room.channel, user, hasJoined: type === 'guild-member-added' };
 }
 
 /** A move crosses as the person's own action, to the rooms that ask for it. */

@@ -1,3 +1,4 @@
+import type { Author } from '../../adapter/contract.js';
 import type { Envelope, Quote } from '../../markup/envelope.js';
 import type { MessageCreated, MessageDeleted, MessageUpdated } from '../../protocol/events.js';
 import type { Origin } from '../../protocol/origin.js';
@@ -12,6 +13,7 @@ import type { Origins } from '../routing/origins.js';
 import type { Router } from '../routing/router.js';
 import { threadOfNew } from '../routing/threads.js';
 import { type FileDependencies, keepFiles, withEarlierLinks } from './files.js';
+import type { MessageWithdrawn } from './parked-event.js';
 
 export interface MessageDependencies extends FileDependencies {
   store: Store;
@@ -32,15 +34,12 @@ export class MessageIntake {
     const { transaction } = this;
     const { account, room, hub } = this.where;
     const { store, links, router, origins } = this.dependencies;
-    const { message, origin, persona } = event;
+    const { message, origin } = event;
     const known = await origins.find(transaction, origin);
     if (known) return this.arrivedAgain(known, event, envelope);
     if (await transaction.parts.find(room, message.id)) return;
 
-    const speaker = envelope.author
-      ? authorOfElement(account, envelope.author)
-      : authorOfUser(account, message.user, persona);
-    const author = origins.authorOf(speaker, origin);
+    const author = this.authorOf(event, envelope);
     const thread = await threadOfNew(this.dependencies, this.where, transaction, {
       author,
       quote: envelope.quote,
@@ -70,6 +69,25 @@ export class MessageIntake {
     await keepFiles(this.dependencies, this.where, transaction, envelope.body);
     await router.queueCopies(transaction, hub, original.id);
     await this.announce(event, envelope, origins.of(original));
+  }
+
+  /** A message that was deleted while it was parked is stored as deleted, so that a repeat of it is still known. */
+  async withdrawn(event: MessageWithdrawn, envelope: Envelope): Promise<void> {
+    const { messages, parts } = this.transaction;
+    const { room, hub } = this.where;
+    const { store, links, origins } = this.dependencies;
+    const { message, origin } = event;
+    const part = { platformId: message.id, voice: undefined };
+    const known = await origins.find(this.transaction, origin);
+    if (known) return parts.addCompanion(room, { ...part, messageId: known.id });
+    if (await parts.find(room, message.id)) return;
+    const [id, author] = [store.ids.next(), this.authorOf(event, envelope)];
+    const original = { id, ...room, source: 'platform' as const, author, content: '', origin: origin?.id };
+    await messages.add(original, links.from(hub).length > 0);
+    await messages.markDeleted(id);
+    await parts.add(room, { ...part, messageId: id, position: 0 });
+    // A reply that was parked behind it can have quoted its text.
+    this.transaction.scrub();
   }
 
   async updated(event: MessageUpdated, envelope: Envelope): Promise<void> {
@@ -116,6 +134,12 @@ export class MessageIntake {
     const first = await firstPartOf(transaction, where.room, part);
     if (!retracts && (part.removed || first.platformId !== part.platformId)) return;
     await announcer.removal(transaction, where, first, { ...stored, deleted: retracts || stored.deleted }, event);
+  }
+
+  private authorOf({ message, origin, persona }: MessageCreated | MessageWithdrawn, { author }: Envelope): Author {
+    const { account } = this.where;
+    const speaker = author ? authorOfElement(account, author) : authorOfUser(account, message.user, persona);
+    return this.dependencies.origins.authorOf(speaker, origin);
   }
 
   /** A message that another Roomspan had to post anew has a new id there, but the same origin. */

@@ -1,3 +1,4 @@
+import type { Account } from '../../accounts/account.js';
 import type { Accounts } from '../../accounts/accounts.js';
 import type { Author } from '../../adapter/contract.js';
 import { Recent } from '../../base/recent.js';
@@ -6,7 +7,6 @@ import type { User } from '../../protocol/resources.js';
 import type { Store } from '../../store/store.js';
 import { authorOfUser } from '../authors.js';
 import { presented } from '../render/names.js';
-import type { RoomContext } from '../room-context.js';
 import type { Links } from '../routing/links.js';
 
 /** Shorter than any platform shows the sign, and longer than it takes to go round a ring of relays. */
@@ -22,9 +22,9 @@ export class TypingSigns {
     private readonly store: Store,
   ) {}
 
-  relay({ account: home, room }: RoomContext, user: User): void {
+  relay(home: Account, channel: string, user: User): void {
     const author = authorOfUser(home, user);
-    for (const link of this.links.from(room)) {
+    for (const link of this.links.from({ account: home.name, channel })) {
       const account = this.accounts.get(link.to.account);
       if (!account?.can('typing.create') || this.links.ignores(link, author)) continue;
       const [named, from] = [this.links.renamed(author, link.source), { account: home.name, label: link.source.label }];
