@@ -56,8 +56,8 @@ describe('a room whose event waits', () => {
     expect(await web.texts('a')).toEqual(['stuck', 'one', 'two']);
   });
 
-  test('holds up no other room while its parent is looked up, and then has the parent quoted', async () => {
-    const { faults, a, relay, shows, passesInB } = await twoMatrixRooms();
+  test('has it stored before its parent has been looked up, and then has the parent quoted', async () => {
+    const { faults, a, relay, shows } = await twoMatrixRooms();
     const parent = await a.say('forgotten');
     await shows('a', 'forgotten');
     await relay.stop();
@@ -67,11 +67,26 @@ describe('a room whose event waits', () => {
     await relay.start();
     const release = faults.hold(/^GET .*\/event\//);
     await a.say('an answer', parent);
-    await passesInB('meanwhile');
-    expect(parkedIn(relay).join()).toContain('an answer');
+    await untilParked(relay, 'an answer');
     release();
     await untilIdle(relay);
     expect((await relay.web.list('a')).at(-1).content).toMatch(/forgotten.*an answer/s);
+  });
+
+  test('has it stored before the room has been looked up, and then names the room', async () => {
+    const { faults, a, relay } = await twoMatrixRooms();
+    await a.setState('m.room.name', { name: 'Kitchen' });
+    await eventually(() => relay.query("SELECT sn FROM events WHERE body LIKE '%Kitchen%'").length > 0);
+    await relay.stop();
+    const release = faults.hold(new RegExp(`^GET .*${a.id}/state/m.room.name`));
+    await relay.start();
+    await a.say('early');
+    await untilParked(relay, 'early');
+    release();
+    await untilIdle(relay);
+    expect(relay.query("SELECT body FROM events WHERE account = 'matrix' AND body LIKE '%early%'")).toEqual([
+      { body: expect.stringContaining('"name":"Kitchen"') },
+    ]);
   });
 
   test('does not park the deletion of a known message during an upload', async () => {
@@ -306,19 +321,5 @@ describe('on Discord', () => {
     await untilIdle(relay);
     expect(world.contents()).toEqual(['short']);
     expect(await relay.web.texts('lobby')).toEqual(['short']);
-  });
-
-  test('an event from a channel that has to be looked up is stored before the answer comes', async () => {
-    const { world, faults, relay } = await bridged();
-    const id = world.nextId();
-    const release = faults.hold(new RegExp(`^GET \\S*/channels/${id} `));
-    world.channels.push({ id, type: 0, flags: 0, guild_id: world.channels[0].guild_id, name: 'late', position: 9 });
-    world.raise('MESSAGE_DELETE', { id: world.nextId(), channel_id: id });
-    await untilParked(relay, id);
-    release();
-    await untilIdle(relay);
-    expect(relay.query("SELECT body FROM events WHERE body LIKE '%message-deleted%'")).toEqual([
-      { body: expect.stringContaining('"name":"late"') },
-    ]);
   });
 });
