@@ -7,7 +7,7 @@ const shared = {
 
 /** Quick tests that run again on PostgreSQL, through a node that has none of the accounts. */
 const ALSO_ON_POSTGRES = [
-  'test/faults/*.test.ts',
+  'test/cli/queue.test.ts',
   'test/formats/*.test.ts',
   'test/faults/*.test.ts',
   'test/unit/{store,backlog}.test.ts',

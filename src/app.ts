@@ -1,4 +1,5 @@
 import { Accounts, type RootLogger } from './accounts/accounts.js';
+import { Takeovers } from './accounts/takeovers.js';
 import { type Config, localAddress } from './config/load.js';
 import { Journal } from './events/journal.js';
 import { WEBHOOKS, Webhooks } from './events/webhooks.js';
@@ -82,7 +83,8 @@ async function run(
   const outbox = new Outbox(store, destinationsOf(accounts), log);
   const journal = new Journal(store, accounts, config.keep.events, log);
   const webhooks = new Webhooks(store, outbox, journal, log);
-  const origins = new Origins(signer);
+  const origins = new Origins(signer, accounts);
+  const takeovers = new Takeovers(store, (...reactor) => origins.reactorUnder(...reactor), log);
   const links = new Links(config.bridges, accounts, log);
   const router = new Router(links, outbox, media);
   const shared = new SharedLinks(store.read, signer, links, config.server.publicUrl);
@@ -103,7 +105,9 @@ async function run(
     (keep, signal) => media.prune(keep.files, signal),
   ]);
   const reloader = new Reloader(config, {
+    store,
     accounts,
+    takeovers,
     outbox,
     log,
     async prepare(next) {
@@ -131,6 +135,7 @@ async function run(
       port: listener.port,
       settledAfterMs: options.settledAfterMs,
       signer,
+      takeovers,
       submissions,
       typing,
       inTurn: (work) => reloader.inTurn(work),
@@ -139,6 +144,7 @@ async function run(
   const serving = { ...core, cluster, deadLetters, relay, access, shared, calls, bridgeDirectory };
   const stream = new EventStream(serving, { ...DEADLINES, ...options.streamDeadlines });
 
+  await takeovers.start(config.accounts);
   await accounts.open({
     relay,
     media,

@@ -1,14 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Account } from './accounts/account.js';
 import type { Accounts } from './accounts/accounts.js';
-import { outdatedBy, planReload } from './accounts/reload-plan.js';
+import { outdatedBy, planReload, type ReloadPlan } from './accounts/reload-plan.js';
+import type { Takeovers } from './accounts/takeovers.js';
 import type { Logger } from './base/logger.js';
 import type { Config } from './config/load.js';
 import { successorOf } from './config/succession.js';
 import type { Outbox } from './outbox/outbox.js';
+import type { Store } from './store/store.js';
 
 interface ReloadDependencies {
+  store: Store;
   accounts: Accounts;
+  takeovers: Takeovers;
   outbox: Outbox;
   log: Logger;
   /** Does what can fail, such as opening ports. */
@@ -58,9 +62,10 @@ export class Reloader {
 
   private async change(wanted: Config): Promise<void> {
     if (this.isClosed) throw new Error('Roomspan is stopping');
-    const { accounts, outbox, log } = this.dependencies;
+    const { accounts, takeovers, outbox, log } = this.dependencies;
     const before = this.config;
     const { config, postponed } = successorOf(before, wanted);
+    await takeovers.check(config.accounts);
     const outdated = outdatedBy(config, accounts);
     const repaced = config.accounts.filter(
       ({ name, rate }) => !isDeepStrictEqual(rate, accounts.get(name)?.config.rate),
@@ -77,6 +82,8 @@ export class Reloader {
     }
     log.info(`the config is reloaded; ${summaryOf(before, config, outdated)}`);
     for (const key of postponed) log.warn(`${key} has changed, which takes effect only at the next start`);
+    // The reload has succeeded, and a failing store is reported by those who need it.
+    await takeovers.advise(config.accounts).catch(() => {});
   }
 
   private async replace(outdated: Account[], config: Config): Promise<void> {
@@ -90,12 +97,38 @@ export class Reloader {
   }
 
   private async adopt(config: Config): Promise<void> {
-    const { accounts, prepare, configure } = this.dependencies;
+    const { store, accounts, takeovers, prepare, configure } = this.dependencies;
     const plan = await planReload(config, accounts);
     await prepare(config);
-    const fresh = plan.apply();
+    const heirs: Account[] = [];
+    // With several nodes, the one that takes an account runs its takeover.
+    for (const account of store.sharing ? [] : plan.fresh)
+      if (await takeovers.isDue(account.config)) heirs.push(account);
+    if (heirs.length > 0) {
+      await this.takeOver(heirs, plan, config);
+      return this.adopt(config);
+    }
+    plan.apply();
     configure(config);
     this.config = config;
-    await accounts.start(fresh);
+    await accounts.start(plan.fresh);
+  }
+
+  /**
+   * Moves the data and changes the config in one transaction, so that nothing is routed by the one and stored by the
+   * other. The new accounts were opened before their data came, so they are left stopped, to be opened again.
+   */
+  private async takeOver(heirs: Account[], plan: ReloadPlan, config: Config): Promise<void> {
+    const { store, takeovers, configure } = this.dependencies;
+    try {
+      await store.write(async (transaction) => {
+        for (const heir of heirs) await takeovers.runFor(transaction, heir);
+        plan.apply();
+        configure(config);
+      });
+      this.config = config;
+    } finally {
+      await Promise.all(plan.fresh.map((account) => account.stop('its settings have changed')));
+    }
   }
 }

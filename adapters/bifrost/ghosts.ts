@@ -57,8 +57,8 @@ export class Ghosts {
   }
 
   private async prepare(author: Author): Promise<string> {
-    const { state, relay, account } = this.context;
-    const handle = sha256(JSON.stringify([relay, account, author.key])).toString('hex', 0, 16);
+    const { state, relay, stableName } = this.context;
+    const handle = sha256(JSON.stringify([relay, stableName, author.key])).toString('hex', 0, 16);
     const [email, name] = [`${handle}@roomspan.invalid`, escapeHtml(author.name)];
     const stored = await state.get(`author/${handle}`, Ghost);
     // Without a record, one may still have been made by a request whose answer was lost.

@@ -52,7 +52,14 @@ export class LocalClient implements Client {
     this.members = new Members(context, this.self);
     this.marks = new Marks(this.rooms, this.feed, context);
     const visitors = new Visitors(this.rooms, this.members, this.marks, this.feed, context);
-    this.routes = pageRoutes({ account: context.account, settings, presenter, feed: this.feed, visitors });
+    this.routes = pageRoutes({
+      account: context.account,
+      formerNames: context.formerNames,
+      settings,
+      presenter,
+      feed: this.feed,
+      visitors,
+    });
   }
 
   async connect(): Promise<User> {

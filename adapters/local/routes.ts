@@ -15,6 +15,8 @@ const CLOSED =
 
 interface Dependencies {
   account: string;
+  /** Links to the page, and pages that are open, go on working after a rename. */
+  formerNames: string[];
   settings: Settings;
   presenter: Presenter;
   feed: Feed;
@@ -22,10 +24,12 @@ interface Dependencies {
 }
 
 /** The chat page and what it calls. A closed room answers exactly like one that does not exist. */
-export function pageRoutes({ account, settings, presenter, feed, visitors }: Dependencies): Router {
+export function pageRoutes({ account, formerNames, settings, presenter, feed, visitors }: Dependencies): Router {
   const rooms = (settings.visitors ?? []).map(({ room, access }) => ({ name: room, canWrite: access === 'write' }));
   const roomOf = (request: Request) =>
-    request.params.account === account ? rooms.find(({ name }) => name === request.params.room) : undefined;
+    [account, ...formerNames].includes(String(request.params.account))
+      ? rooms.find(({ name }) => name === request.params.room)
+      : undefined;
   const nameOf = (request: Request) => String(request.params.room);
   const writer = (request: Request) => {
     if (!roomOf(request)?.canWrite) throw new ApiError('forbidden', 'visitors can only read this room');

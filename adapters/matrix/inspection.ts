@@ -79,7 +79,9 @@ async function reach(homeserver: Homeserver, { account, isRunning }: Visit): Pro
 export async function inspect(settings: Settings, visit: Visit): Promise<Inspection> {
   const homeserver = new Homeserver(settings);
   // A login for the relay's own device could end its session, so this one is for another.
-  const user = isService(settings) ? undefined : new UserLink(settings, { ...visit, relay: randomUUID() }, homeserver);
+  const user = isService(settings)
+    ? undefined
+    : new UserLink(settings, { ...visit, relay: randomUUID(), stableName: visit.account }, homeserver);
   const close = async () => {
     if (user?.hasLoggedIn) await homeserver.call('POST', path`/v3/logout`, z.unknown(), { body: {} }).catch(() => {});
   };

@@ -70,7 +70,9 @@ export class ServiceLink implements Link {
 
   private async askForPing(): Promise<void> {
     try {
-      await ping(this.homeserver, this.context.account);
+      // The homeserver may still have the registration that was written under a former name.
+      const { account, formerNames } = this.context;
+      for (const name of [account, ...formerNames]) if (await ping(this.homeserver, name)) break;
       this.isUnreachable = false;
     } catch (error) {
       this.timeline.beWary();

@@ -15,7 +15,7 @@ export class UserLink implements Link {
 
   constructor(
     private readonly settings: UserSettings,
-    private readonly context: Pick<Context, 'state' | 'relay' | 'account'>,
+    private readonly context: Pick<Context, 'state' | 'relay' | 'stableName'>,
     private readonly homeserver: Homeserver,
     private readonly sync?: Sync,
   ) {}
@@ -50,7 +50,7 @@ export class UserLink implements Link {
 
   /** Homeservers allow few logins, so the token is kept. It is kept for the address that issued it, and no other. */
   private async withPassword(password: string | undefined): Promise<string | undefined> {
-    const { state, relay, account } = this.context;
+    const { state, relay, stableName } = this.context;
     const { homeserver: address, user } = this.settings;
     const key = `session/${sha256(`${address} ${user}`).toString('hex', 0, 16)}`;
     const kept = await state.get(key, Session);
@@ -62,7 +62,7 @@ export class UserLink implements Link {
       identifier: { type: 'm.id.user', user },
       password,
       // Transaction ids count per device, so it stays the same through every login.
-      device_id: `ROOMSPAN${sha256(`${relay} ${account}`).toString('hex', 0, 8).toUpperCase()}`,
+      device_id: `ROOMSPAN${sha256(`${relay} ${stableName}`).toString('hex', 0, 8).toUpperCase()}`,
       initial_device_display_name: 'Roomspan',
     };
     const session = await this.homeserver.call('POST', path`/v3/login`, Session, { body }).catch((error: unknown) => {

@@ -56,7 +56,7 @@ export class XmppClient implements Client {
   ) {
     const { jid, nick, room_passwords: passwords } = settings;
     const xmpp = () => this.xmpp;
-    const idPrefix = `${sha256(`${context.relay} ${context.account}`).toString('hex', 0, 6)}-`;
+    const idPrefix = `${sha256(`${context.relay} ${context.stableName}`).toString('hex', 0, 6)}-`;
     const login = { user: { id: jid, name: nick, is_bot: true }, nick, idPrefix };
     const [archive, ledger] = [new Archive(xmpp), new Ledger(context.state)];
     const rooms = new Rooms({ context, login, passwords, xmpp });

@@ -5,9 +5,10 @@ import { Refused, Unavailable } from '../base/failures.js';
 import type { Download } from '../base/http.js';
 import type { Logger } from '../base/logger.js';
 import { within } from '../base/time.js';
-import type { AccountConfig } from '../config/accounts.js';
+import { type AccountConfig, namesItsLogin } from '../config/accounts.js';
 import { ChannelType, type Login, LoginStatus, type Place, User } from '../protocol/resources.js';
-import type { Store } from '../store/store.js';
+import { firstLineage, type Lineage } from '../store/rename.js';
+import type { Store, Tables } from '../store/store.js';
 import type { Tenure } from '../store/tenure.js';
 import { createContext, type RelayAccess } from './context.js';
 import type { Elsewhere } from './elsewhere.js';
@@ -34,6 +35,8 @@ export class Account {
   readonly name: string;
   readonly rooms: Rooms;
   readonly tenure: Tenure;
+  /** It changes only when the account takes over a former name. */
+  lineage: Lineage;
   private readonly supervisor: Supervisor;
   private elsewhere: Elsewhere | undefined;
   private opened: (Connection & { intake: AccountIntake }) | undefined;
@@ -47,6 +50,7 @@ export class Account {
   ) {
     const { store, log, roomNames, onUsable, onLogin, tenure } = options;
     this.name = config.name;
+    this.lineage = firstLineage(config.name);
     this.tenure = tenure;
     setMaxListeners(0, this.stopped.signal);
     this.state = store.state(`login/${config.name}/${config.adapter.name}`, tenure);
@@ -126,6 +130,24 @@ export class Account {
 
   get internalPrefix(): string {
     return `internal:${this.config.platform}/${this.user?.id}/`;
+  }
+
+  /** The user ids that its login had under former names. Only a login that is named after its account has any. */
+  get formerUserIds(): string[] {
+    return namesItsLogin(this.config) ? this.lineage.formerNames : [];
+  }
+
+  get formerPrefixes(): string[] {
+    return this.formerUserIds.map((id) => `internal:${this.config.platform}/${id}/`);
+  }
+
+  /** The user id as it goes into hashes and signatures, which a rename must not change. */
+  stableUserId(id: string): string {
+    return namesItsLogin(this.config) && id === this.name ? this.lineage.stableName : id;
+  }
+
+  async readLineage({ renames }: Tables): Promise<void> {
+    this.lineage = await renames.lineageOf(this.name);
   }
 
   can(feature: string): boolean {

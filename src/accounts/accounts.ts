@@ -64,6 +64,11 @@ export class Accounts {
     return this.byName.get(name);
   }
 
+  /** Also by a former name, which stored messages keep until all nodes have the new config. */
+  getByAnyName(name: string): Account | undefined {
+    return this.get(name) ?? this.all.find(({ config }) => config.formerly.includes(name));
+  }
+
   tenureOf(name: string): Tenure {
     return this.store.sharing ? (this.tenures.get(name) ?? Tenure.NONE) : Tenure.SOLE;
   }
@@ -97,7 +102,7 @@ export class Accounts {
   /** A new account, opened, but neither listed nor started. */
   async openNew(settings: AccountConfig, config = this.config): Promise<Account> {
     const account = this.create(settings, config);
-    await this.openOne(account);
+    await this.openOne(account, config);
     return account;
   }
 
@@ -128,11 +133,16 @@ export class Accounts {
     return account;
   }
 
-  private openOne(account: Account): Promise<void> {
+  private async openOne(account: Account, config = this.config): Promise<void> {
     if (!this.hooks) throw new Error('the accounts have not been opened');
     const { relay, media, receive, onOpened, parkedTaken, isHeard, sendsSettled } = this.hooks;
     onOpened(account);
+    await account.readLineage(this.store.read);
+    const { stableName, formerNames } = account.lineage;
     return account.open({
+      stableName,
+      // A former name that is in the config again is another account's.
+      formerNames: formerNames.filter((former) => !config.accounts.some(({ name }) => name === former)),
       relay,
       media: media.accessFor(account),
       emit: (event, alongside) => receive(account, event, alongside),

@@ -15,7 +15,10 @@ import { uploader } from './uploads.js';
 const STORE_RETRY_MS = 500;
 
 /** What the layers above do for one account. */
-export type RelayAccess = Pick<Context, 'relay' | 'media' | 'emit' | 'isHeard' | 'sendsSettled'> & {
+export type RelayAccess = Pick<
+  Context,
+  'stableName' | 'formerNames' | 'relay' | 'media' | 'emit' | 'isHeard' | 'sendsSettled'
+> & {
   /** Resolves once the id map shows the events that are parked in the room now. */
   parkedTaken(channel: string): Promise<void>;
 };

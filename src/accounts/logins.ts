@@ -48,12 +48,14 @@ export class Logins {
 
   constructor(private readonly accounts: { all: readonly Account[]; get(name: string): Account | undefined }) {}
 
-  /** The account that answers to a login. */
+  /** The account that answers to a login, or did under a former name. */
   find(platform: string, userId: string | undefined): Account | undefined {
     const matches = this.accounts.all.filter(
       ({ config, user }) => config.platform === platform && user && user.id === userId,
     );
-    return preferred(matches, (account) => account.config);
+    const hadUserId = ({ config, formerUserIds }: Account) =>
+      config.platform === platform && formerUserIds.some((id) => id === userId);
+    return preferred(matches, (account) => account.config) ?? this.accounts.all.find(hadUserId);
   }
 
   /** Whether the API shows the account: it has a user, and no other account answers to its login. */

@@ -7,19 +7,25 @@ export function outdatedBy(config: AccountsConfig, accounts: Accounts): Account[
   return accounts.all.filter((account) => !config.accounts.some((next) => isSameConnection(account.config, next)));
 }
 
+export interface ReloadPlan {
+  /** The accounts that have been opened, and have yet to be started. */
+  fresh: Account[];
+  apply(): void;
+}
+
 /**
  * Opens the config's accounts that are not running. The outdated ones must have stopped, so that their successors read
- * their last state. Nothing changes until `apply`, which takes one step and gives the accounts that have yet to be started.
+ * their last state. Nothing changes until `apply`, which takes one step.
  */
-export async function planReload(config: AccountsConfig, accounts: Accounts): Promise<{ apply(): Account[] }> {
+export async function planReload(config: AccountsConfig, accounts: Accounts): Promise<ReloadPlan> {
   const next: Account[] = [];
   for (const settings of config.accounts) {
     const running = accounts.get(settings.name);
     next.push(running && !running.isStopped ? running : await accounts.openNew(settings, config));
   }
   return {
+    fresh: next.filter((account) => !accounts.all.includes(account)),
     apply() {
-      const fresh = next.filter((account) => !accounts.all.includes(account));
       accounts.logins.announceReload(() => {
         accounts.setAll(next, config);
         for (const settings of config.accounts) {
@@ -28,7 +34,6 @@ export async function planReload(config: AccountsConfig, accounts: Accounts): Pr
           account?.rooms.configure(roomNamesOf(settings.name, config));
         }
       });
-      return fresh;
     },
   };
 }

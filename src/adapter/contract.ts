@@ -251,6 +251,10 @@ export interface Turns {
 /** What the core gives an account. */
 export interface Context {
   account: string;
+  /** Stands for the account in hashes and in ids that are derived from it. A rename does not change it. */
+  stableName: string;
+  /** The names that the account had before, for addresses that people still have. */
+  formerNames: string[];
   /** The login's platform name. */
   platform: string;
   /** Names this installation among Roomspans. */

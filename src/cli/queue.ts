@@ -59,9 +59,9 @@ function laneRow({ account, channel_id: channel, aliases, waiting, oldest_waitin
 }
 
 function deliveryRow({ id, queued_at, action, author, content, is_started, failures, cause }: WaitingDelivery) {
-  const text = content && `"${shorten(excerptOf(content), 60)}"`;
+  const name = author && shorten(author, 30);
   const notes = [
-    [author && `${shorten(author, 30)}${text ? ':' : ''}`, text].filter(Boolean).join(' '),
+    name && (content === undefined ? `on a message by ${name}` : `${name}: "${shorten(excerptOf(content), 60)}"`),
     is_started && 'some or all of it may have been sent',
     failures > 0 && `${counted(failures, 'failed attempt')}${cause ? `: ${cause}` : ''}`,
   ];

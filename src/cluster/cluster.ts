@@ -13,6 +13,7 @@ import { Handover, type HandoverDependencies } from './handover.js';
 import { fingerprintOf, nodeUrlOf } from './identity.js';
 import { type NoteRecipients, passOn } from './notes.js';
 import { Peers, type Purpose, type Route } from './peers.js';
+import { renameObstacle } from './renames.js';
 import { type ReportDependencies, Reports } from './reports.js';
 import { Rounds } from './rounds.js';
 import { type Profile, View } from './view.js';
@@ -42,6 +43,8 @@ export class Cluster {
   private readonly reports: Reports;
   private readonly fixed: Pick<Profile, 'url' | 'version' | 'startedAt'>;
   private fingerprint: string;
+  /** The accounts that this node leaves alone because of a rename, each with the reason. */
+  private heldBack = new Map<string, string>();
   private entered: string | undefined;
   private failure: string | undefined;
 
@@ -77,6 +80,7 @@ export class Cluster {
       await this.handover.verify(tables);
       await tables.roster.enter(this.id, JSON.stringify(this.profile));
       await this.reports.readRoomNames(tables);
+      for (const account of accounts.all) await account.readLineage(tables);
       await webhooks.refresh(tables);
     });
     this.sharing.onNote = (note) => (note.of === 'roster' ? this.rounds.hurry() : passOn(note, this.dependencies));
@@ -100,6 +104,7 @@ export class Cluster {
   /** Call it in the same tick as the accounts change. */
   configure(config: Config): void {
     this.fingerprint = fingerprintOf(config, this.dependencies.signer);
+    this.handover.retakeRenamed();
     this.reports.learnRoomNames();
     this.reports.follow();
     this.rounds.hurry();
@@ -160,7 +165,8 @@ export class Cluster {
     const names = accounts.all.map(({ name }) => name);
     return {
       ...this.fixed,
-      accounts: this.handover.isLeaving ? [] : [...names, WEBHOOKS],
+      accounts: this.handover.isLeaving ? [] : [...names.filter((name) => !this.heldBack.has(name)), WEBHOOKS],
+      configured: names,
       hears: names.filter((name) => journal.isHeardHere(name)),
       fingerprint: this.fingerprint,
     };
@@ -184,6 +190,18 @@ export class Cluster {
     this.reports.follow();
   }
 
+  private reviewRenames(): void {
+    const { accounts, log } = this.dependencies;
+    const others = this.view.nodes.filter(({ id }) => id !== this.id);
+    const before = this.heldBack;
+    this.heldBack = new Map();
+    for (const account of accounts.all) {
+      const obstacle = renameObstacle(account, others);
+      if (obstacle) this.heldBack.set(account.name, obstacle);
+      if (obstacle && obstacle !== before.get(account.name)) log.warn(`${account.name}: ${obstacle}`);
+    }
+  }
+
   /** Waits for no write, since a frozen node may hold the write lock. */
   private async look(): Promise<void> {
     const { store, log } = this.dependencies;
@@ -193,6 +211,7 @@ export class Cluster {
       if (this.failure) log.info('the database works again');
       this.failure = undefined;
       this.reports.publish();
+      this.reviewRenames();
       if (!this.handover.isLeaving) this.balancer.act(this.view, this.profile.accounts);
     } catch (error) {
       if (!this.failure) log.error(`nothing is accepted or sent for now: ${messageOf(error)}`);

@@ -1,4 +1,5 @@
 import type { Accounts } from '../accounts/accounts.js';
+import type { Takeovers } from '../accounts/takeovers.js';
 import { messageOf } from '../base/errors.js';
 import type { Logger } from '../base/logger.js';
 import { Serial } from '../base/serial.js';
@@ -6,12 +7,15 @@ import type { Config } from '../config/load.js';
 import type { Outbox } from '../outbox/outbox.js';
 import type { Submissions } from '../relay/api/submissions.js';
 import type { Sharing } from '../store/database.js';
-import type { Store, Tables } from '../store/store.js';
+import type { Store, Tables, Transaction } from '../store/store.js';
 import { Tenure } from '../store/tenure.js';
+import { isFormerNameInUse, renameObstacle } from './renames.js';
+import { Profile } from './view.js';
 
 export interface HandoverDependencies {
   store: Store;
   accounts: Accounts;
+  takeovers: Takeovers;
   outbox: Outbox;
   submissions: Submissions;
   log: Logger;
@@ -25,6 +29,8 @@ export interface HandoverDependencies {
 export class Handover {
   isLeaving = false;
   private readonly underWay = new Serial();
+  /** The `formerly` that each account had when this node took it. */
+  private readonly formerlyAtClaim = new WeakMap<Tenure, string[]>();
 
   constructor(
     private readonly id: string,
@@ -46,8 +52,9 @@ export class Handover {
     const { store, accounts, log } = this.dependencies;
     this.begin(name, async () => {
       const tenure = new Tenure(true, () => this.sharing.confirm());
-      await store.write(async ({ roster, afterCommit, tell }) => {
-        if (!(await roster.claim(name, this.id))) return;
+      await store.write(async (transaction) => {
+        const { afterCommit, tell } = transaction;
+        if (!(await this.claim(transaction, name, tenure))) return;
         // Before the next transaction, which may find that the session has been lost since.
         afterCommit(() => accounts.tenures.set(name, tenure));
         tell({ of: 'roster' });
@@ -71,6 +78,17 @@ export class Handover {
     });
   }
 
+  /** Gives up the accounts to which a reload has added a former name, since a takeover goes with taking the account. */
+  retakeRenamed(): void {
+    const { accounts } = this.dependencies;
+    for (const [name, tenure] of accounts.tenures) {
+      const formerly = accounts.get(name)?.config.formerly ?? [];
+      if (formerly.every((former) => this.formerlyAtClaim.get(tenure)?.includes(former))) continue;
+      this.formerlyAtClaim.set(tenure, formerly);
+      this.begin(name, () => this.giveUp(name));
+    }
+  }
+
   /** Ends the tenures that another node has taken while this one had no session. Runs before all other writes. */
   async verify({ roster }: Tables): Promise<void> {
     const { accounts, log } = this.dependencies;
@@ -81,6 +99,22 @@ export class Handover {
       if (accounts.get(name)) log.warn(`${name}: another node took the account while this one was frozen or cut off`);
       this.begin(name, () => this.giveUp(name));
     }
+  }
+
+  /** The roster is read again under the write lock, since the one that this node last saw may be out of date. */
+  private async claim(transaction: Transaction, name: string, tenure: Tenure): Promise<boolean> {
+    const { accounts, takeovers } = this.dependencies;
+    const { roster } = transaction;
+    const account = accounts.get(name);
+    if (!account || (account.config.formerly.length === 0 && !account.lineage.takenBy))
+      return roster.claim(name, this.id);
+    const others = (await roster.living()).flatMap(({ id, profile }) =>
+      id === this.id ? [] : Profile.parse(JSON.parse(profile)),
+    );
+    if (renameObstacle(account, others) || !(await roster.claim(name, this.id))) return false;
+    this.formerlyAtClaim.set(tenure, account.config.formerly);
+    if (!isFormerNameInUse(account, others)) await takeovers.runFor(transaction, account);
+    return true;
   }
 
   private begin(name: string, work: () => Promise<void>): void {

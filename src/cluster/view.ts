@@ -11,6 +11,8 @@ export const Profile = z.object({
   startedAt: z.number(),
   /** Those that it would take. */
   accounts: z.array(z.string()),
+  /** All of its config's accounts, also those that it would not take now. */
+  configured: z.array(z.string()).optional(),
   /** Those whose events a program receives there. */
   hears: z.array(z.string()),
   /** The same on all nodes with the same accounts and bridges. */

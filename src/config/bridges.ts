@@ -40,6 +40,8 @@ export interface BridgeConfig {
 type AccountsByName = ReadonlyMap<string, AccountConfig | undefined>;
 
 function faultOf({ account: name, channel }: Room, accounts: AccountsByName): string | undefined {
+  const heir = accounts.has(name) ? undefined : [...accounts.values()].find((one) => one?.formerly.includes(name));
+  if (heir) return `the account "${name}" is called "${heir.name}" now`;
   if (!accounts.has(name)) return `unknown account "${name}"${suggest(name, [...accounts.keys()])}`;
   const configured = accounts.get(name)?.configured;
   const fault = configured?.checkRoom(channel);

@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from 'node:path';
 import { isPostgres } from '../store/postgres/address.js';
-import { type AccountConfig, readAccount } from './accounts.js';
+import { type AccountConfig, checkFormerNames, readAccount } from './accounts.js';
 import { type BridgeConfig, readBridges } from './bridges.js';
 import { Checker } from './checker.js';
 import { readEnvFile } from './env-file.js';
@@ -57,6 +57,7 @@ export async function checkConfig(file: string, source: Source, folder: string):
   for (const [name, value] of Object.entries(checker.parse(Named, sections.accounts, ['accounts']) ?? checker.fail())) {
     accounts.set(name, await readAccount(checker, name, value, folder));
   }
+  checkFormerNames(checker, accounts);
   const server = readServer(checker, sections.server, [...accounts.keys()]);
   const bridges = readBridges(checker, checker.parse(Named, sections.bridges, ['bridges']) ?? {}, accounts);
   if (!server || !storage || !media || !log || checker.hasProblems) checker.fail();

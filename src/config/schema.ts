@@ -164,6 +164,15 @@ export const AccountBasics = z.object({
     .describe(
       'How long one delivery may fail while the platform otherwise works, before it becomes a dead letter, or `off`. An outage does not count.',
     ),
+  formerly: z
+    .preprocess(
+      (value) => (typeof value === 'string' ? [value] : value),
+      spelled({ pattern: '.+' }, z.array(setting.text)),
+    )
+    .optional()
+    .describe(
+      "The account's earlier names. It takes over their messages, queue, dead letters and state, at the start or on a reload.",
+    ),
   catch_up: spelled({ pattern: `\\d{1,5}|${OFF}`, type: 'integer', maximum: 99999 }, z.string())
     .transform((text) => (isOff(text) ? '0' : text.trim()))
     .refine((text) => /^\d{1,5}$/.test(text), 'must be a number of messages, up to 99999, or off')

@@ -39,6 +39,7 @@ function laneRow(overview: Overview, lane: Lane, isOpen: boolean): HTMLElement {
 
 function deliveryRow(delivery: WaitingDelivery): HTMLElement {
   const { id, action, queued_at, is_started, failures, cause, author, content } = delivery;
+  const by = content === undefined ? ' on a message by ' : ' by ';
   const isTraced = author !== undefined;
   return html(
     'li',
@@ -46,7 +47,7 @@ function deliveryRow(delivery: WaitingDelivery): HTMLElement {
     html(
       'div',
       { class: 'line' },
-      html('span', {}, html('b', {}, actionName(action)), author && ' · ', author && html('bdi', {}, author)),
+      html('span', {}, html('b', {}, actionName(action)), author && by, author && html('bdi', {}, author)),
       html(
         'small',
         {},

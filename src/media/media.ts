@@ -7,6 +7,7 @@ import type { MediaSettings } from '../config/media.js';
 import { isLinkable } from '../markup/text.js';
 import { type Content, replaceAddresses } from '../protocol/elements.js';
 import type { StoredFile } from '../store/files.js';
+import type { Lineage } from '../store/rename.js';
 import type { Store, Transaction } from '../store/store.js';
 import { AllowList } from './addresses.js';
 import { Cache, Dropped, TooLarge, type Wanted } from './cache.js';
@@ -22,6 +23,9 @@ export interface Holder {
   name: string;
   /** `internal:platform/user/`. Two accounts can have the same. */
   internalPrefix: string;
+  /** Those that it had under former names. */
+  formerPrefixes: string[];
+  lineage: Pick<Lineage, 'stableName' | 'mergedNames'>;
   download(path: string): Promise<Download>;
 }
 
@@ -96,7 +100,8 @@ export class Media {
 
   accessFor(holder: Holder): MediaAccess {
     return {
-      internal: (path) => `${holder.internalPrefix}signed/${this.signer.sign('internal', holder.name, path)}/${path}`,
+      internal: (path) =>
+        `${holder.internalPrefix}signed/${this.signer.sign('internal', holder.lineage.stableName, path)}/${path}`,
       storeInline: (content) => this.storeInline(holder, content),
       trust: (base) => this.trust(holder, base),
       open: (url, maxBytes) => this.open(url, { maxBytes }),
@@ -126,9 +131,10 @@ export class Media {
 
   /** Undefined if no account has the address's login. */
   find(url: string): InternalFile | undefined {
-    const candidates = this.options.holders
-      .filter(({ internalPrefix }) => url.startsWith(internalPrefix))
-      .map((holder) => this.fileOf(holder, url.slice(holder.internalPrefix.length)));
+    const candidates = this.options.holders.flatMap((holder) => {
+      const prefix = [holder.internalPrefix, ...holder.formerPrefixes].find((start) => url.startsWith(start));
+      return prefix ? this.fileOf(holder, url.slice(prefix.length)) : [];
+    });
     return candidates.find((file) => file.isUnguessable) ?? candidates[0];
   }
 
@@ -233,7 +239,10 @@ export class Media {
     if (uploadKey)
       return { holder, isUnguessable: true, uploadKey, open: () => this.open(holder.internalPrefix + path) };
     const [, signature = '', signedPath = ''] = /^signed\/([\w-]+)\/(.+)$/.exec(path) ?? [];
-    const isUnguessable = this.signer.signed(signature, 'internal', holder.name, signedPath);
+    const { stableName, mergedNames } = holder.lineage;
+    const isUnguessable = [stableName, ...mergedNames].some((name) =>
+      this.signer.signed(signature, 'internal', name, signedPath),
+    );
     // Messages stored in format 1 hold addresses without a signature.
     return { holder, isUnguessable, open: () => holder.download(isUnguessable ? signedPath : path) };
   }

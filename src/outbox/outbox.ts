@@ -70,7 +70,6 @@ export class Outbox {
     await this.meter.readBacklog();
     for (const room of await this.store.read.deliveries.lanes()) {
       if (this.destinations.get(room.account)) this.wake(room);
-      else this.log.warn(`${roomName(room)}: deliveries wait for an account that is no longer in the config`);
     }
   }
 

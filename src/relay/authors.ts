@@ -6,12 +6,17 @@ import { displayName, type User } from '../protocol/resources.js';
 import type { StoredMessage } from '../store/messages.js';
 
 function authorOn(account: Account, speaker: Speaker, identity: string[]): Author {
-  return { key: JSON.stringify([account.name, ...identity]), platform: account.config.platform, ...speaker };
+  return {
+    key: JSON.stringify([account.lineage.stableName, ...identity]),
+    platform: account.config.platform,
+    ...speaker,
+  };
 }
 
 export function authorOfUser(account: Account, user: User, persona?: string): Author {
   const speaker = { id: user.id, name: cleanName(displayName(user)) || user.id, avatar: user.avatar };
-  const author = authorOn(account, speaker, persona === undefined ? ['user', user.id] : ['user', user.id, persona]);
+  const id = account.stableUserId(user.id);
+  const author = authorOn(account, speaker, persona === undefined ? ['user', id] : ['user', id, persona]);
   return { username: user.nick && user.name, isBot: user.is_bot || undefined, ...author };
 }
 

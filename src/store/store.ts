@@ -19,6 +19,7 @@ import { People } from './people.js';
 import { isPostgres } from './postgres/address.js';
 import { Reactions } from './reactions.js';
 import { Receipts } from './receipts.js';
+import { Renames } from './rename.js';
 import { Requests } from './requests.js';
 import { RoomNames } from './room-names.js';
 import { Roster } from './roster.js';
@@ -45,6 +46,7 @@ function tablesOver(sql: Sql, backlogChanged: () => void, fileRemoved = () => {}
     requests: new Requests(sql),
     expiringState: new ExpiringState(sql),
     roomNames: new RoomNames(sql),
+    renames: new Renames(sql),
     roster: new Roster(sql),
     history: (account: string): History => new StoredHistory(sql, account),
   };

@@ -210,6 +210,7 @@ test('the lane of an account that is no longer in the config is listed and can b
   relay.write({ accounts: { web: localAccount('lobby', 'mirror') } });
   await relay.start();
 
+  expect(relay.log()).toMatch(/no longer in the config.*formerly: \[discord\].*queue purge/);
   expect((await list({ room: ROOM })).data).toMatchObject([
     { waiting: 2, problem: 'the account discord is no longer in the config' },
   ]);

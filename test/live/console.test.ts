@@ -109,6 +109,42 @@ test('health is live, and the page says when the relay is gone and goes on when 
   await page.getByLabel('Token').waitFor();
 });
 
+/** Discord keeps failing on the first of three messages, whose text and author try to break the page. */
+async function stuck() {
+  const relay = await hosted();
+  const escaped = MARKUP.replace('<', '&lt;').replace('>', '&gt;');
+  const cause = { status: 503, body: { message: `${MARKUP} ${'y'.repeat(150)}` } };
+  relay.faults.add({ on: sending('stuck'), answer: cause, times: 1e6 });
+  await relay.site.web.post('lobby', `<author name="${escaped}"/>stuck ${escaped}`);
+  await relay.site.web.post('lobby', `<author name="${'W'.repeat(60)}"/>stuck ${'x'.repeat(400)}`);
+  await relay.site.web.post('lobby', '<author name="\u202eשלום"/>שלום, the third');
+  return relay;
+}
+
+test('the queue shows why a room is stuck and what waits, and can skip and purge', async () => {
+  const { site } = await stuck();
+  const reader = (await signIn(site.url, 'reader')).page;
+  await reader.getByRole('link', { name: 'Queue' }).click();
+  await reader.getByText('3 waiting').and(reader.locator('.lane .badge')).waitFor();
+  expect(await reader.getByRole('main').getByRole('button').count()).toBe(0);
+
+  const { page, faults } = await signIn(site.url, TOKEN);
+  await page.getByRole('link', { name: 'Queue' }).click();
+  await page.locator('.lane .problem', { hasText: '503' }).waitFor();
+  await page.getByRole('link', { name: 'Deliveries' }).click();
+  const texts = () => page.locator('.deliveries .text').allTextContents();
+  await expect.poll(texts).toEqual([`stuck ${MARKUP}`, expect.stringMatching(/^stuck x/), 'שלום, the third']);
+  expect([await page.locator('.deliveries bdi').first().textContent(), await page.locator('main img').count()]).toEqual(
+    [MARKUP, 0],
+  );
+  await page.getByRole('button', { name: 'Skip the first' }).click();
+  await page.getByText('1 dead letter made').waitFor();
+  await expect.poll(texts).toHaveLength(2);
+  await page.getByRole('button', { name: 'Purge' }).click();
+  await page.getByText('Nothing waits for this room.').waitFor();
+  expect([site.waiting(), faults]).toEqual([0, []]);
+});
+
 test('a token is as limited as in the API', async () => {
   const { site } = await hosted();
   const reader = (await signIn(site.url, 'reader')).page;
@@ -137,16 +173,19 @@ function lowestContrast(): number {
 }
 
 test.each(['light', 'dark'])('in %s, every view is readable and fits a phone', async (colorScheme) => {
-  const { site } = await hosted();
+  const { site } = await stuck();
   const { page, faults } = await signIn(site.url, TOKEN, { colorScheme, viewport: { width: 320, height: 640 } });
   for (const [link, heading] of [
     ['Messages', 'Messages'],
+    ['Queue', 'Queue'],
+    ['Deliveries', 'Queue'],
     ['Dead letters', 'Dead letters'],
     ['Trace', 'The way of a message'],
     ['Overview', 'Bridges'],
   ]) {
     await page.getByRole('link', { name: link }).click();
     await page.getByRole('heading', { name: heading }).waitFor();
+    if (link === 'Deliveries') await page.locator('.deliveries').waitFor();
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
     expect(await page.evaluate(lowestContrast)).toBeGreaterThan(4.5);
   }

@@ -437,3 +437,57 @@ test.each([
 ])('a Matrix account with %s is refused with its cause', async (keys, cause) => {
   expect(await load(`accounts:\n  m: { adapter: matrix, homeserver: "http://127.0.0.1:1", ${keys} }\n`)).toBe(cause);
 });
+
+const withLimits = (account: string, bridge = '', room = '') =>
+  [
+    'accounts:',
+    `  web: { adapter: local, rooms: [a, b], ${account} }`,
+    '  other: { adapter: local, rooms: [a], formerly: [taken] }',
+    `bridges: { main: { rooms: [web/a, { room: web/b, ${room} }], ${bridge} } }`,
+  ].join('\n');
+
+async function limitsIn(text: string) {
+  const file = join(scratchFolder(), 'c.yaml');
+  writeFileSync(file, text);
+  const { accounts, bridges } = await loadConfig(file);
+  const [{ giveUpAfterMs, formerly }] = accounts;
+  return { giveUpAfterMs, formerly, maxAgeMs: bridges[0].rooms.map(({ rules }) => rules.maxAgeMs) };
+}
+
+test.each<[[string, string?, string?], object]>([
+  [[''], { giveUpAfterMs: 600_000, formerly: [], maxAgeMs: [Infinity, Infinity] }],
+  [['give_up_after: 90s'], { giveUpAfterMs: 90_000 }],
+  [['give_up_after: 1.5 h'], { giveUpAfterMs: 5_400_000 }],
+  [['give_up_after: off'], { giveUpAfterMs: Infinity }],
+  [['', 'max_age: 2h'], { maxAgeMs: [7_200_000, 7_200_000] }],
+  [['', 'max_age: 2h', 'max_age: 30m'], { maxAgeMs: [7_200_000, 1_800_000] }],
+  [['', 'max_age: 1d', 'max_age: off'], { maxAgeMs: [86_400_000, Infinity] }],
+  [['formerly: [chat, 007]'], { formerly: ['chat', '007'] }],
+  [['formerly: chat'], { formerly: ['chat'] }],
+  [['formerly: []'], { formerly: [] }],
+])('give_up_after, max_age and formerly are read: %j', async (settings, limits) => {
+  expect(await limitsIn(withLimits(...settings))).toMatchObject(limits);
+});
+
+test.each<[[string, string?, string?], string]>([
+  [['give_up_after: 10'], '2: accounts.web.give_up_after: must be a time such as 90s or 10m, or off'],
+  [['give_up_after: 500ms'], '2: accounts.web.give_up_after: must be a time such as 90s or 10m, or off'],
+  [['give_up_afer: 1m'], '2: accounts.web: unknown key "give_up_afer"; did you mean "give_up_after"?'],
+  [['', 'max_age: -2h'], '4: bridges.main.max_age: must be a time such as 30m or 2h, or off'],
+  [['', '', 'max_age: soon'], '4: bridges.main.rooms.max_age: must be a time such as 30m or 2h, or off'],
+  [['formerly: [web]'], `2: accounts.web.formerly: "web" is this account's own name`],
+  [['formerly: [other]'], '2: accounts.web.formerly: "other" is still an account'],
+  [['formerly: [taken]'], '3: accounts.other.formerly: "taken" is also claimed by the account "web"'],
+  [['formerly: [chat, chat]'], '2: accounts.web.formerly: "chat" is listed twice'],
+  [['formerly: [chat/lobby]'], '2: accounts.web.formerly: an account name may hold only'],
+  [['formerly: "@webhooks"'], '2: accounts.web.formerly: an account name may hold only'],
+  [['formerly: { chat: yes }'], '2: accounts.web.formerly: must be a list'],
+])('a bad give_up_after, max_age or formerly is named: %j', async (settings, cause) => {
+  expect(await load(withLimits(...settings))).toContain(`c.yaml:${cause}`);
+});
+
+test('a bridge that still has a former name is told the new one', async () => {
+  expect(await load(withLimits('formerly: chat').replace('web/a', 'chat/a'))).toContain(
+    'c.yaml:4: bridges.main.rooms: the account "chat" is called "web" now',
+  );
+});

@@ -50,7 +50,7 @@ export function idOfPost(context: Context, channel: string, key: string | undefi
   if (key === '' || key.length > LONGEST_KEY) {
     throw new ApiError('bad_request', `Idempotency-Key must have 1 to ${LONGEST_KEY} characters`);
   }
-  return String(sha256(JSON.stringify([context.account, channel, key])).readBigUInt64BE() >> 1n);
+  return String(sha256(JSON.stringify([context.stableName, channel, key])).readBigUInt64BE() >> 1n);
 }
 
 /** A file that came in the request. `emitPost` stores it. */

@@ -168,7 +168,7 @@ export class Queue {
     const alias = (await store.read.roomNames.of(account)).find(({ name }) => name === channel);
     if (alias) return { account, channel: alias.channel };
     const configured = configuredAccounts().find(({ name }) => name === account)?.configured;
-    if (!configured && account !== WEBHOOKS && lanes.length === 0) {
+    if (!configured && account !== WEBHOOKS && !(await store.read.renames.hasData(account))) {
       const names = configuredAccounts().flatMap(({ name }) => (covers(scope, name) ? name : []));
       throw new ApiError('not_found', `there is no account "${account.slice(0, 64)}"${suggest(account, names)}`);
     }

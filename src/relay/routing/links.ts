@@ -98,8 +98,9 @@ export class Links {
     return result;
   }
 
-  private listingsOf({ account, channel }: Room) {
-    const names = this.accounts.get(account)?.rooms.namesOf(channel) ?? [];
+  private listingsOf({ account: stored, channel }: Room) {
+    const { name: account = stored, rooms } = this.accounts.getByAnyName(stored) ?? {};
+    const names = rooms?.namesOf(channel) ?? [];
     return names.flatMap((name) => this.listings.get(roomName({ account, channel: name })) ?? []);
   }
 }

@@ -1,3 +1,4 @@
+import type { Accounts } from '../../accounts/accounts.js';
 import type { Author } from '../../adapter/contract.js';
 import type { Signer } from '../../media/signer.js';
 import { parseSnowflake, type Room } from '../../protocol/ids.js';
@@ -19,7 +20,10 @@ function federatedSpeaker(key: string): string | undefined {
 export class Origins {
   readonly relay: string;
 
-  constructor(private readonly signer: Signer) {
+  constructor(
+    private readonly signer: Signer,
+    private readonly accounts: Pick<Accounts, 'get'>,
+  ) {
     this.relay = signer.sign('relay');
   }
 
@@ -51,8 +55,13 @@ export class Origins {
     };
   }
 
-  reactor({ account, channel }: Room, userId: string): string {
-    return `${this.relay}/${this.signer.sign('reactor', JSON.stringify([account, channel, userId]))}`;
+  reactor({ account: name, channel }: Room, userId: string): string {
+    const account = this.accounts.get(name);
+    return this.reactorUnder(account?.lineage.stableName ?? name, channel, account?.stableUserId(userId) ?? userId);
+  }
+
+  reactorUnder(stableName: string, channel: string, stableUserId: string): string {
+    return `${this.relay}/${this.signer.sign('reactor', JSON.stringify([stableName, channel, stableUserId]))}`;
   }
 
   isOwnReactor(reactor: string): boolean {
