@@ -102,6 +102,7 @@ async function run(
   const unconfigured = new UnconfiguredLanes(store, outbox.outcomes, isConfigured, log);
   const sweeper = new Sweeper(store, log, [
     (keep, signal) => unconfigured.bury(keep.deadLetters, signal),
+    (keep) => intake.parking.dropUnconfigured(isConfigured, keep.deadLetters),
     (keep, signal) => media.prune(keep.files, signal),
   ]);
   const reloader = new Reloader(config, {

@@ -62,6 +62,11 @@ export class ParkedEvents {
     await this.sql.run('UPDATE parked_events SET event = ? WHERE id = ?', event, id);
   }
 
+  /** Gives how many went. */
+  removeBefore({ account, channel }: Room, id: bigint): Promise<number> {
+    return this.sql.count(`DELETE ${IN_ROOM} AND id < ?`, account, channel, id);
+  }
+
   async remove(id: bigint): Promise<void> {
     await this.sql.run('DELETE FROM parked_events WHERE id = ?', id);
   }

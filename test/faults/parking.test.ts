@@ -160,6 +160,24 @@ describe('a parked message', () => {
     expect(relay.query("SELECT id FROM history WHERE account = 'web' AND channel = 'a'")).toHaveLength(2);
   });
 
+  test('is not brought back or doubled by a homeserver that repeats itself', async () => {
+    const { homeserver, a, relay, web, jam, passesInB } = await twoMatrixRooms();
+    const mend = await jam();
+    await a.redact(await a.say('secret'));
+    await a.say('once');
+    await passesInB('meanwhile');
+    const { pusher } = homeserver;
+    const events = pusher.acknowledged.flat().filter(({ content }) => ['secret', 'once'].includes(content.body));
+    expect(events).toHaveLength(2);
+    for (const round of ['parked', 'taken']) {
+      expect((await pusher.call('PUT', `transactions/${round}`, { events })).status).toBe(200);
+      expect(storedTexts(relay)).not.toContain('secret');
+      mend();
+      await untilIdle(relay);
+    }
+    expect(await web.texts('a')).toEqual(['stuck', 'once']);
+  });
+
   test('that is edited leaves only in its last form, still as a reply', async () => {
     const { a, relay, web, shows, jam, passesInB } = await twoMatrixRooms();
     const parent = await a.say('parent');
@@ -221,6 +239,17 @@ describe('the bounds', () => {
     await shows('a', 'three');
     expect(await web.texts('a')).toEqual(['stuck', 'one', 'two', 'three']);
     expect(relay.log()).toMatch(/warn: .*3 events are parked, so they go on without waiting/);
+  });
+
+  test('the events of an account that has left the config go when dead letters would', async () => {
+    const { setup, relay, jam } = await twoMatrixRooms();
+    await jam();
+    const withoutMatrix = { server: setup.server, accounts: { web: setup.accounts.web } };
+    await relay.reload(withoutMatrix);
+    expect(parkedIn(relay)).toHaveLength(1);
+    await relay.reload({ ...withoutMatrix, storage: { keep_dead_letters: '1s' } });
+    await expect.poll(relay.log).toMatch(/warn: .*its parked events are dropped \(1\)/);
+    expect(parkedIn(relay)).toEqual([]);
   });
 
   test('an unreadable or failing event is dropped and logged, and those around it cross', async () => {

@@ -9,7 +9,7 @@ import { Recent } from '../../base/recent.js';
 import { pause, within } from '../../base/time.js';
 import type { Quote } from '../../markup/envelope.js';
 import type { Outbox } from '../../outbox/outbox.js';
-import { type Room, roomName, timeOfSnowflake } from '../../protocol/ids.js';
+import { type Room, roomName, snowflakeAt, timeOfSnowflake } from '../../protocol/ids.js';
 import type { Store, Transaction } from '../../store/store.js';
 import type { RoomContext } from '../room-context.js';
 import { type Findings, lookUpParent, type Need, unsettledSends } from './needs.js';
@@ -110,6 +110,18 @@ export class Parking {
       if (!this.drains.has(roomName(room)) && !this.wake(room))
         throw new Unavailable(`the account ${room.account} has stopped on this node`);
       await pause(POLL_MS);
+    }
+  }
+
+  /** Drops the events of accounts that have left the config, which nothing would ever carry out. */
+  async dropUnconfigured(isConfigured: (account: string) => boolean, olderThanMs: number): Promise<void> {
+    const { store } = this.dependencies;
+    const before = snowflakeAt(Math.max(0, Date.now() - olderThanMs));
+    for (const room of await store.read.parkedEvents.rooms()) {
+      if (isConfigured(room.account)) continue;
+      const count = await store.write(({ parkedEvents }) => parkedEvents.removeBefore(room, before));
+      if (count > 0)
+        this.warn(room, `the account is no longer in the config, so its parked events are dropped (${count})`);
     }
   }
 
