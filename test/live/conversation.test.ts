@@ -1,9 +1,12 @@
-import { expect, inject, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { discordSide, matrixSide, type Side, shownOn } from '../contract/sides.js';
 import { PIXEL } from '../support/basics.js';
 import { startProcess } from '../support/command.js';
 import { install, localAccount } from '../support/relay.js';
 import { openChat } from './browser.js';
+import { synapseForThisFile } from './homeserver.js';
+
+const synapse = synapseForThisFile();
 
 async function linesOn(side: Side): Promise<string[]> {
   const all = await side.seen();
@@ -14,7 +17,7 @@ async function linesOn(side: Side): Promise<string[]> {
 }
 
 test('Synapse, Discord and the page in Chromium share one conversation, across a restart', async () => {
-  const [discord, matrix] = [await discordSide(), await matrixSide(inject('synapse'))];
+  const [discord, matrix] = [await discordSide(), await matrixSide(await synapse())];
   const site = await install({
     server: { port: matrix.relayPort },
     accounts: { discord: discord.account, matrix: matrix.account, web: localAccount('lobby') },

@@ -1,10 +1,10 @@
 import { findProgram } from './programs.js';
 import { installPython } from './python.js';
-import { startSynapse } from './synapse.js';
+import { installSynapse } from './synapse.js';
 
 const SATORI_PACKAGES = ['satori-python==1.3.11', 'nonebot2[aiohttp]==2.5.0', 'nonebot-adapter-satori==1.3.0'];
 
-export default async function setup({ provide }: any) {
+export default function setup({ provide }: any) {
   provide(
     'chromium',
     findProgram('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome'], ['chromium', 'fonts-dejavu-core']),
@@ -13,7 +13,5 @@ export default async function setup({ provide }: any) {
   provide('prosody', findProgram('PROSODY', ['prosody'], ['prosody', 'prosody-modules']));
   provide('openssl', findProgram('OPENSSL', ['openssl'], ['openssl']));
   provide('satoriPython', installPython('satori', SATORI_PACKAGES));
-  const { stop, url, relayPort } = await startSynapse();
-  provide('synapse', { url, relayPort });
-  return stop;
+  installSynapse();
 }

@@ -1,12 +1,14 @@
-import { inject } from 'vitest';
 import { AS_USER, matrixAsUser } from '../adapters/matrix-as-user.js';
 import { matrixBehaviour } from '../adapters/matrix-behaviour.js';
 import { matrixMethods } from '../adapters/matrix-methods.js';
 import { adapterContract } from '../contract/contract.js';
 import { matrixSide } from '../contract/sides.js';
+import { synapseForThisFile } from './homeserver.js';
 
-await adapterContract('matrix', 'Synapse', () => matrixSide(inject('synapse')));
-await adapterContract('matrix', 'Synapse, as a user', () => matrixSide(inject('synapse'), true), AS_USER);
-matrixAsUser('Synapse', async () => inject('synapse'));
-matrixBehaviour('Synapse', async () => inject('synapse'));
-matrixMethods('Synapse', async () => inject('synapse'));
+const synapse = synapseForThisFile();
+
+await adapterContract('matrix', 'Synapse', async () => matrixSide(await synapse()));
+await adapterContract('matrix', 'Synapse, as a user', async () => matrixSide(await synapse(), true), AS_USER);
+matrixAsUser('Synapse', synapse);
+matrixBehaviour('Synapse', synapse);
+matrixMethods('Synapse', synapse);

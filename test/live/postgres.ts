@@ -23,7 +23,7 @@ export async function queryPostgres(url: string, statement: string, values?: unk
 }
 
 /** A real PostgreSQL on loopback. `url` is that of a role that may create databases, and is no superuser. */
-export async function startPostgres() {
+export async function startPostgres({ syncs = true } = {}) {
   const programs = dirname(realpathSync(findProgram('INITDB', ['initdb'], ['postgresql'], versions)));
   const [folder, port] = [mkdtempSync(join(tmpdir(), 'roomspan-postgres-')), await freePort()];
   const id = (flag: string) => Number(execFileSync('id', [flag, 'nobody']));
@@ -36,7 +36,7 @@ export async function startPostgres() {
 
   let running: { child: ReturnType<typeof spawn>; exited: Promise<unknown> };
   const start = async () => {
-    const settings = ['-D', folder, '-p', String(port), '-h', '127.0.0.1', '-k', ''];
+    const settings = ['-D', folder, '-p', String(port), '-h', '127.0.0.1', '-k', '', ...(syncs ? [] : ['-F'])];
     const child = spawn(join(programs, 'postgres'), settings, { ...options, stdio: ['ignore', 'ignore', 'pipe'] });
     running = { child, exited: once(child, 'exit') };
     let log = '';

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, inject, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { BOT_TOKEN, startDiscord } from '../stand-ins/discord/index.js';
 import { isReady } from '../support/api.js';
 import { scratchFolder } from '../support/basics.js';
@@ -13,11 +13,13 @@ import { DOMAIN, matrixAccount } from '../support/matrix-account.js';
 import { freePort } from '../support/ports.js';
 import { install } from '../support/relay.js';
 import { CONFERENCE, ROOM, xmppAccount, xmppUser } from '../support/xmpp.js';
+import { synapseForThisFile } from './homeserver.js';
 import { startNgircd } from './ngircd.js';
 import { startProsody } from './prosody.js';
 import { startSynapse } from './synapse.js';
 import { CTRL_C, DOWN, ENTER, inTerminal } from './terminal.js';
 
+const homeserver = synapseForThisFile();
 const [INIT, START, ...LATER_COMMANDS] = commandsIn('README.md');
 const MENU = ['discord', 'irc', 'matrix', 'matrix-appservice', 'slack', 'stoat', 'telegram', 'web', 'xmpp'];
 
@@ -80,7 +82,7 @@ test('the README and init lead past mistakes to a bridge of Discord, an applicat
 });
 
 test('an ordinary Matrix user picks from its invitations, and no session is left behind', async () => {
-  const { url } = inject('synapse');
+  const { url } = await homeserver();
   const [person, bot] = [await matrixUser(url), await matrixUser(url, 'Bridge')];
   const room = await person.createRoom({ name: 'Tea room', invite: [bot.id] });
   const devices = async () => (await bot.call('GET', 'client/v3/devices')).devices.length;
@@ -113,7 +115,7 @@ test('Ctrl-C, and Enter at the question whether to replace the config, write not
 });
 
 test('doctor and rooms read Synapse, ngIRCd and Prosody without entering a room', async () => {
-  const [{ url }, { port }, prosody] = [inject('synapse'), await startNgircd(), await startProsody()];
+  const [{ url }, { port }, prosody] = [await homeserver(), await startNgircd(), await startProsody()];
   const person = await matrixUser(url);
   const closed = await person.createRoom({ invite: [] });
   const encrypted = await person.createRoom({ preset: 'public_chat', invite: [] });

@@ -39,9 +39,11 @@ function homeserverConfig(folder: string, port: number) {
   };
 }
 
+export const installSynapse = () => installPython(`synapse-${VERSION}`, [`matrix-synapse==${VERSION}`]);
+
 /** A real Synapse on loopback, with the registration file that the built command writes. */
 export async function startSynapse(settings: object = {}) {
-  const python = installPython(`synapse-${VERSION}`, [`matrix-synapse==${VERSION}`]);
+  const python = installSynapse();
   const folder = mkdtempSync(join(tmpdir(), 'roomspan-synapse-'));
   const [port, relayPort] = [await freePort(), await freePort()];
   const url = `http://127.0.0.1:${port}`;
