@@ -1,4 +1,5 @@
 import { RateLimited } from './failures.js';
+import { shortenedInTests } from './time.js';
 
 const FIRST_DELAY_MS = 500;
 
@@ -9,7 +10,7 @@ export class Backoff {
   next(longestMs: number, error?: unknown): number {
     if (error instanceof RateLimited) return error.waitMs;
     const ceiling = Math.min(longestMs, FIRST_DELAY_MS * 2 ** this.failures++);
-    return Math.round(ceiling * (0.75 + Math.random() / 4));
+    return Math.round(shortenedInTests(ceiling) * (0.75 + Math.random() / 4));
   }
 
   reset(): void {

@@ -1,5 +1,14 @@
 import { setTimeout } from 'node:timers/promises';
 
+/**
+ * A wait that only spaces out tries, as long as it is to be here: the project's own tests divide it by
+ * ROOMSPAN_TEST_SPEED. Never for a deadline, which a busy machine would miss, nor for a wait that a platform asks for.
+ */
+export function shortenedInTests(ms: number): number {
+  const speed = Number(process.env.ROOMSPAN_TEST_SPEED);
+  return speed > 1 ? ms / speed : ms;
+}
+
 /** Waits for the time to pass or the signal to fire, and never rejects. */
 export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
   const until = performance.now() + ms;

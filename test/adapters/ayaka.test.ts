@@ -36,9 +36,9 @@ test('reads zlib frames, large ones too, and starts a new stream with each conne
   const large = randomBytes(1900).toString('hex');
   for (const text of ['één', large, 'één']) post(text);
   await expect.poll(inLobby).toEqual(['één', large, 'één']);
+  const [first] = connections.keys();
   drop();
-  await eventually(() => connections.size === 0);
-  await eventually(() => connections.size === 1).then(relay.ready);
+  await eventually(() => !connections.has(first) && connections.size === 1).then(relay.ready);
   post('back');
   await expect.poll(inLobby).toEqual(['één', large, 'één', 'back']);
 });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { EXECUTE_WEBHOOK, OTHER_CHANNEL, startDiscord, user } from '../stand-ins/discord/index.js';
-import { eventually, PIXEL } from '../support/basics.js';
+import { eventually, PIXEL, useRealWaits } from '../support/basics.js';
 import { bridgeDiscord } from '../support/discord.js';
 
 const HISTORY = /^GET \S+\/messages\?/;
@@ -25,6 +25,7 @@ describe('how a send ends', () => {
   });
 
   test('unavailable: the lane backs off and keeps its order', async () => {
+    useRealWaits();
     const { world, faults } = await sendThree({ answer: { status: 503 }, times: 2 });
     expect(world.contents()).toEqual(['m1', 'm2', 'm3']);
     const [, second, third] = faults.seen(sending('m2'));
@@ -68,6 +69,7 @@ describe('how a send ends', () => {
   });
 
   test('unknown: a send that arrives after its connection has broken is not repeated', async () => {
+    useRealWaits();
     const { world, faults, web, relay } = await bridgeDiscord();
     faults.add({ on: EXECUTE_WEBHOOK, reset: true });
     await web.post('lobby', 'late');
@@ -172,6 +174,7 @@ test("with pacing lifted, Discord's own limit still loses and reorders nothing",
 });
 
 test('an account that cannot connect backs off, stops nothing else, and gets its messages later', async () => {
+  useRealWaits();
   const discord = await startDiscord();
   const recover = discord.faults.add({ on: /gateway/, times: Number.POSITIVE_INFINITY, answer: { status: 503 } });
   const { world, faults, web, relay } = await bridgeDiscord({ discord, ready: false });
@@ -193,6 +196,7 @@ test('an account that cannot connect backs off, stops nothing else, and gets its
 });
 
 test('a gateway that keeps closing is tried less and less often', async () => {
+  useRealWaits();
   const { gateway, relay, world, inLobby } = await bridgeDiscord();
   gateway.isDown = true;
   gateway.drop();

@@ -29,6 +29,11 @@ export async function serve(handler: RequestListener) {
   return { server, port, url: `http://127.0.0.1:${port}` };
 }
 
+/** For a test whose subject is a wait that others shorten: it has its real length until the test ends. */
+export function useRealWaits(): void {
+  vi.stubEnv('ROOMSPAN_TEST_SPEED', '1');
+}
+
 export const PATIENCE = { timeout: 20_000, interval: 20 };
 
 /** Waits for a truthy value and gives it. */

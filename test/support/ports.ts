@@ -2,10 +2,15 @@ import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 
-/** A port to be used later. It lies below the range that the system hands out, so no other socket gets it meanwhile. */
+/** The shares lie below the range that the system hands out, and each of vitest's workers has its own. */
+const SHARES = { first: 15_000, count: 8, size: 2000 };
+const firstPort = SHARES.first + (Number(process.env.VITEST_POOL_ID ?? 0) % SHARES.count) * SHARES.size;
+let turn = randomInt(SHARES.size);
+
+/** A port to be used later, which no other socket or test gets meanwhile. */
 export async function freePort(): Promise<number> {
   for (;;) {
-    const port = randomInt(15_000, 32_000);
+    const port = firstPort + (turn++ % SHARES.size);
     const server = createServer().listen(port, '127.0.0.1');
     try {
       await once(server, 'listening');

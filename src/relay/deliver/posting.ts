@@ -1,4 +1,5 @@
 import type { Draft, Posted } from '../../adapter/contract.js';
+import { shortenedInTests } from '../../base/time.js';
 import type { Step } from '../../outbox/attempt.js';
 import type { Job } from '../job.js';
 
@@ -19,7 +20,8 @@ export function posting(
     }
     return undefined;
   };
-  const recover = async (since: number) => (await find(since)) ?? attempt.wait(LATE_ARRIVAL_MS).then(() => find(since));
+  const recover = async (since: number) =>
+    (await find(since)) ?? attempt.wait(shortenedInTests(LATE_ARRIVAL_MS)).then(() => find(since));
   const postWithin = client.postWithin?.bind(client);
   return {
     send: () => call('message.create', draft),
