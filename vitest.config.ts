@@ -56,6 +56,7 @@ export default defineConfig({
           name: 'quick',
           include: ['test/**/*.test.ts'],
           exclude: ['test/live/**', 'test/nodes/**', 'test/chaos/**', 'test/package/**'],
+          globalSetup: ['test/support/bundle.ts'],
           maxWorkers: 5,
           testTimeout: 60_000,
         },

@@ -1,14 +1,16 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { inject, onTestFinished } from 'vitest';
 import { eventually } from './basics.js';
 
 export const COMMAND = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
 
+const provided = inject as (name: 'bundledCommand') => string | undefined;
+
 /** The built command, or else `command`, as a process of its own. */
 export function roomspan(args: string[], options: { cwd?: string; env?: object; command?: string[] } = {}) {
-  const { cwd, env, command = [process.execPath, COMMAND] } = options;
+  const { cwd, env, command = [process.execPath, provided('bundledCommand') ?? COMMAND] } = options;
   const child = spawn(command[0], [...command.slice(1), ...args], { cwd, env: { ...process.env, ...env } });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr'] as const) {
