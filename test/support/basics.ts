@@ -19,7 +19,8 @@ export function scratchFolder(): string {
 
 /** An HTTP server on loopback that lasts as long as the test. */
 export async function serve(handler: RequestListener) {
-  const server = createServer(handler);
+  // On a busy machine, an idle connection would be closed just as a request is put on it.
+  const server = createServer({ keepAliveTimeout: 0 }, handler);
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => {
     server.close();
