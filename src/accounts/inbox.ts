@@ -32,7 +32,8 @@ export class Inbox {
     this.count(room, 1);
     return this.queues.run(room, async () => {
       await this.store(room, event);
-      if (after) await this.store(room, after);
+      // Once the account has stopped, an event may have been given up for want of the store. No cursor may pass it.
+      if (after && !this.context.stopped.aborted) await this.store(room, after);
       this.count(room, -1);
     });
   }

@@ -8,7 +8,6 @@ export type {
   Draft,
   History,
   HistoryEntry,
-  Incoming,
   Input,
   Limits,
   NativeRequest,

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import { AccountIntake } from '../../src/accounts/intake.js';
-import { Refused } from '../../src/base/failures.js';
+import { Refused, Unavailable } from '../../src/base/failures.js';
 
 const created = (id: string) => ({ type: 'message-created', channel: 'room', message: { id } }) as any;
 
@@ -10,13 +10,14 @@ function account(cursors: Record<string, string> = {}) {
   const stored = new Map<string, unknown>(Object.entries(cursors).map(([room, id]) => [`cursor/${room}`, id]));
   stored.set('followed', Object.keys(cursors));
   const emitted: string[] = [];
+  const stopping = new AbortController();
   const context = {
     state: { get: async (key) => stored.get(key), set: async (key, value) => stored.set(key, value) },
     bridged: () => ['room', 'other'],
     isBridged: () => true,
     onUnbridged() {},
     catchUpLimit: 10,
-    stopped: new AbortController().signal,
+    stopped: stopping.signal,
     log: { warn: vi.fn(), error: vi.fn() },
     lost: vi.fn(),
     emit: async (event) => void emitted.push(event.message.id),
@@ -32,7 +33,7 @@ function account(cursors: Record<string, string> = {}) {
   intake.beginSession(history, signal);
   const join = (room: string) => intake.join({} as any, room, signal);
   const say = (id: string, room = 'room') => intake.receiveMessage(room, { id }, created(id));
-  return { intake, context, history, stored, emitted, join, say };
+  return { intake, context, history, stored, emitted, join, say, stopping };
 }
 
 test('a join that is tried again follows a room that could not be followed', async () => {
@@ -82,4 +83,14 @@ test('the cursor does not pass a dropped message, which is not acknowledged, and
   await intake.drain();
   expect([emitted, stored.get('cursor/room')]).toEqual([['kept', 'elsewhere'], 'kept']);
   expect([context.lost.mock.calls.length, acknowledge.mock.calls.length]).toEqual([1, 0]);
+});
+
+test('the cursor does not pass a message that the store had not taken when the account stopped', async () => {
+  const { intake, context, stored, join, stopping } = account({ room: 'old' });
+  await Promise.all([join('room'), join('other')]);
+  void intake.receiveMessage('room', { id: 'lost' }, () => Promise.reject(new Unavailable('the database failed')));
+  await expect.poll(() => context.log.error.mock.calls).toEqual([['room: an event waits: the database failed']]);
+  stopping.abort();
+  await intake.drain();
+  expect(stored.get('cursor/room')).toBe('old');
 });
