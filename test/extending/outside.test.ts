@@ -155,3 +155,14 @@ test('names the account whose adapter opens no client', async () => {
     'cannot open the account broken: the adapter mine gave a malformed client: connect: must be a function',
   );
 });
+
+test("a client's own `history` is not taken for a history reader", async () => {
+  const account = adapterOf(`{
+    name: 'mine',
+    open: (_, { log }) => ({ log, history: [], connect: async () => ({ id: 'bot' }), async disconnect() {} }),
+    methods: { 'message.create': async ({ log, history }) => void log.warn('posted ' + history.push(1)) },
+  }`);
+  const { relay, send } = await bridgeToLobby('mine', account, 'room');
+  await send('hello');
+  expect(relay.log()).toContain('posted 1');
+});
