@@ -328,6 +328,10 @@ describe('on Discord', () => {
     await relay.web.post('lobby', '<author name="A"/>stuck');
     await eventually(() => faults.seen(EXECUTE_WEBHOOK).length > 0);
     world.raise('MESSAGE_DELETE', unmapped);
+    // The lookup of this reply's parent keeps the messages behind it parked when catching up begins.
+    const parent = { type: 0, channel_id: CHANNEL, message_id: unmapped.id };
+    faults.hold(new RegExp(`^GET .*/messages/${unmapped.id}`));
+    world.post({ content: 'reply', type: 19, message_reference: parent });
     const [gone, changed] = [world.post({ content: 'gone' }), world.post({ content: 'before' })];
     await untilParked(relay, 'before');
     await relay.stop();
@@ -335,7 +339,7 @@ describe('on Discord', () => {
     world.edit(changed.id, 'after');
     mend();
     await relay.start();
-    await expect.poll(() => relay.web.texts('lobby')).toEqual(['stuck', 'after']);
+    await expect.poll(() => relay.web.texts('lobby')).toEqual(['stuck', expect.stringContaining('reply'), 'after']);
   });
 
   test("the echo of a removal in flight is not taken for a moderator's deletion", async () => {
