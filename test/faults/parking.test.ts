@@ -330,7 +330,7 @@ describe('on Discord', () => {
     world.raise('MESSAGE_DELETE', unmapped);
     // The lookup of this reply's parent keeps the messages behind it parked when catching up begins.
     const parent = { type: 0, channel_id: CHANNEL, message_id: unmapped.id };
-    faults.hold(new RegExp(`^GET .*/messages/${unmapped.id}`));
+    const release = faults.hold(new RegExp(`^GET .*/messages/${unmapped.id}`));
     world.post({ content: 'reply', type: 19, message_reference: parent });
     const [gone, changed] = [world.post({ content: 'gone' }), world.post({ content: 'before' })];
     await untilParked(relay, 'before');
@@ -339,6 +339,7 @@ describe('on Discord', () => {
     world.edit(changed.id, 'after');
     mend();
     await relay.start();
+    await untilIdle(relay).then(release);
     await expect.poll(() => relay.web.texts('lobby')).toEqual(['stuck', expect.stringContaining('reply'), 'after']);
   });
 
