@@ -30,7 +30,7 @@ function table(heading: string, rows: string[][]): string[] {
 
 /** Every account, but only the rooms of which there is something to say. */
 function describe(status: Status): string {
-  const { ok, version, started_at, accounts, bridges, dead_letters, nodes } = status;
+  const { ok, version, started_at, accounts, bridges, waiting, dead_letters, nodes } = status;
   const nodeRows = (nodes ?? []).map((node) => [
     node.url,
     node.version,
@@ -56,6 +56,7 @@ function describe(status: Status): string {
     ...table('Rooms', roomRows),
     '',
     ok ? 'All is well.' : 'Something needs attention.',
+    ...(!ok && waiting > 0 ? ['`roomspan queue` lists what waits.'] : []),
     ...(dead_letters > 0 ? ['`roomspan dead-letters` lists what was refused.'] : []),
   ].join('\n');
 }

@@ -60,7 +60,9 @@ test('with the relay stopped, it pages and purges, also for an account that is g
     deliveries: [{ action: 'create' }, { action: 'create' }, { action: 'delete' }],
   });
   expect(await run('purge', ROOM)).toMatchObject({ code: 0, stdout: '102 dropped; 1 deletion kept\n' });
-  expect(relay.waiting()).toBe(1);
+  expect(relay.query("SELECT task FROM deliveries WHERE account = 'discord'")).toMatchObject([
+    { task: expect.stringContaining('delete') },
+  ]);
 });
 
 test('a room can be named by its alias, as in the config', async () => {

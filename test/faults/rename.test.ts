@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
+import { addParked } from '../../src/relay/inbound/parked-event.js';
 import { isPostgres } from '../../src/store/postgres/address.js';
+import { Store } from '../../src/store/store.js';
 import { CHANNEL, EXECUTE_WEBHOOK, startDiscord } from '../stand-ins/discord/index.js';
 import { download, sourceIn } from '../support/api.js';
 import { eventually, PIXEL, serve } from '../support/basics.js';
@@ -28,15 +30,20 @@ const WAYS = {
   },
 };
 
-/** The tables that still have a row of the account, found by their columns so that no new table can be forgotten. */
+function tablesWithAccount(relay: Relay): string[] {
+  const statement = isPostgres(relay.database)
+    ? "SELECT table_name AS name FROM information_schema.columns WHERE column_name = 'account' AND table_schema = current_schema()"
+    : "SELECT tables.name FROM sqlite_schema AS tables, pragma_table_info(tables.name) AS columns WHERE tables.type = 'table' AND columns.name = 'account'";
+  return relay.query(statement).map(({ name }) => name);
+}
+
+/** The tables that still have a row of the account. */
 function tablesWith(relay: Relay, account: string): string[] {
-  const tables = relay.query(
-    isPostgres(relay.database)
-      ? "SELECT table_name AS name FROM information_schema.columns WHERE column_name = 'account' AND table_schema = current_schema()"
-      : "SELECT tables.name FROM sqlite_schema AS tables, pragma_table_info(tables.name) AS columns WHERE tables.type = 'table' AND columns.name = 'account'",
-  );
   const conditions = [
-    ...tables.map(({ name }) => [name, `account = '${account}'${name === 'events' ? ' AND is_login = 0' : ''}`]),
+    ...tablesWithAccount(relay).map((name) => [
+      name,
+      `account = '${account}'${name === 'events' ? ' AND is_login = 0' : ''}`,
+    ]),
     ['state', `key LIKE '%/${account}/%'`],
     ['requests', `key LIKE '["${account}",%'`],
   ];
@@ -144,6 +151,8 @@ describe.each(Object.keys(WAYS))('a rename by %s', (way) => {
     expect([await site.reactors('lobby', said, '👍'), onDiscord()]).toEqual([[], ['👎']]);
     expect(world.contents()).toEqual(['picture', 'hello']);
     expect(await download(relay.url, address)).toEqual(PIXEL);
+    const direct = await fetch(`${relay.url}/v1/internal/${address.replace('internal:', '')}`);
+    expect(Buffer.from(await direct.arrayBuffer())).toEqual(PIXEL);
     await expect(troll.say('back again')).rejects.toThrow('banned');
     expect([(await mia.messages()).length, (await relay.web.call('login.get')).user.id]).toEqual([2, 'site']);
     expect(tablesWith(relay, 'web')).toEqual([]);
@@ -252,6 +261,30 @@ test('an account can be renamed again and back, formerly can go, and the old nam
   for (const api of [renamed, namesake]) await api.post('lobby', 'whose?');
   const keys = relay.query('SELECT author FROM messages ORDER BY id').map(({ author }) => JSON.parse(author).key);
   expect([keys[1] === keys[0], keys[2] === keys[0]]).toEqual([true, false]);
+});
+
+test('an event that was parked under the old name is carried out under the new one', async () => {
+  const { relay, named, world, copyOf, inLobby } = await withDiscord();
+  const { id: messageId } = world.post({ content: 'to go' });
+  await copyOf('to go');
+  await relay.stop();
+  const store = await Store.open(relay.database);
+  const deletion = { type: 'message-deleted', channel: CHANNEL, messageId } as const;
+  await store.write((transaction) =>
+    addParked(transaction, { account: 'old', channel: CHANNEL }, store.ids.next(), deletion),
+  );
+  await store.close();
+  await WAYS['a restart'](relay, named('new', ['old']));
+  await expect.poll(inLobby).toEqual([]);
+});
+
+test('no table has an account that src/store/rename.ts does not know of', async () => {
+  const moved = 'deliveries entrances events history messages parked_events parts people reactions receipts room_names';
+  // Triggers keep the backlog, and an owner is a node's claim and not the account's data.
+  const tables = tablesWithAccount(await startRelay(local('web'))).filter(
+    (name) => !['backlog', 'owners'].includes(name),
+  );
+  expect(tables.sort().join(' ')).toBe(moved);
 });
 
 test('going back to the old name without formerly says where the data is', async () => {
