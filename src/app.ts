@@ -98,7 +98,7 @@ async function run(
   const access = new Access(config.server);
   const deadLetters = new DeadLetters(store, (transaction, room) => outbox.wakeAfter(transaction, room));
   const isConfigured = (name: string): boolean =>
-    name === WEBHOOKS || Boolean(accounts.get(name) ?? cluster?.knows(name));
+    name === WEBHOOKS || Boolean(accounts.getByAnyName(name) ?? cluster?.knows(name));
   const unconfigured = new UnconfiguredLanes(store, outbox.outcomes, isConfigured, log);
   const sweeper = new Sweeper(store, log, [
     (keep, signal) => unconfigured.bury(keep.deadLetters, signal),
