@@ -19,6 +19,7 @@ const fast = {
   ...shared,
   // A worker loads the source and the platforms' libraries once, and not again for each file.
   isolate: false,
+  hookTimeout: 60_000,
   restoreMocks: true,
   unstubEnvs: true,
   env: {
@@ -70,6 +71,7 @@ export default defineConfig({
           globalSetup: ['test/live/global-setup.ts'],
           sequence: { groupOrder: 1 },
           testTimeout: 180_000,
+          hookTimeout: 180_000,
         },
       },
       {
