@@ -1,6 +1,6 @@
 import type { LoginName } from '../support/api.js';
 import { eventually } from '../support/basics.js';
-import type { Side as PublicSide } from './public.js';
+import type { Side as PublicSide } from './public-side.js';
 
 /** A message as a person in the room sees it. */
 export interface Seen {
