@@ -14,14 +14,16 @@ import { Calls } from './relay/api/calls.js';
 import { DeadLetters } from './relay/api/dead-letters.js';
 import { Submissions } from './relay/api/submissions.js';
 import { Writes } from './relay/api/writes.js';
-import { courier } from './relay/deliver/dispatch.js';
+import { Dispatcher } from './relay/deliver/dispatch.js';
 import { Intake } from './relay/inbound/intake.js';
 import type { ParkingLimits } from './relay/inbound/parking.js';
 import { TypingSigns } from './relay/inbound/typing.js';
 import { Links } from './relay/routing/links.js';
 import { Origins } from './relay/routing/origins.js';
+import { rememberRules } from './relay/routing/past-rules.js';
 import { Router } from './relay/routing/router.js';
 import { SharedLinks } from './relay/routing/shared-links.js';
+import { Views } from './relay/routing/view.js';
 import { Reloader } from './reload.js';
 import { Access } from './server/access.js';
 import { AccountListeners } from './server/account-listeners.js';
@@ -85,18 +87,32 @@ async function run(
   const webhooks = new Webhooks(store, outbox, journal, log);
   const origins = new Origins(signer, accounts);
   const takeovers = new Takeovers(store, (...reactor) => origins.reactorUnder(...reactor), log);
-  const links = new Links(config.bridges, accounts, log);
+  const links = new Links(accounts, signer, log);
+  const pastRulesFor = ({ bridges }: Config) => store.write((transaction) => rememberRules(transaction, bridges));
+  let pastRules = await pastRulesFor(config);
+  links.configure(config.bridges, pastRules);
+  const views = new Views(links, origins);
   const router = new Router(links, outbox, media);
   const shared = new SharedLinks(store.read, signer, links, config.server.publicUrl);
-  const relaying = { store, links, router, media, shared, origins, announcer: new Announcer(journal, origins), log };
+  const relaying = {
+    store,
+    links,
+    views,
+    router,
+    media,
+    shared,
+    origins,
+    announcer: new Announcer(journal, views),
+    log,
+  };
   const typing = new TypingSigns(links, accounts, store);
   const intake = new Intake({ ...relaying, accounts, outbox, journal, typing }, options.parkingLimits);
   const submissions = new Submissions(store, outbox, deadlineMs);
   const bridgeDirectory = new BridgeDirectory(config.bridges, accounts, store.read);
-  const calls = new Calls(store, new Writes(relaying, outbox, submissions), intake, bridgeDirectory);
+  const calls = new Calls(store, views, new Writes(relaying, outbox, submissions), intake, bridgeDirectory);
   const { relay } = origins;
   const access = new Access(config.server);
-  const deadLetters = new DeadLetters(store, (transaction, room) => outbox.wakeAfter(transaction, room));
+  const deadLetters = new DeadLetters(store, (transaction, room) => outbox.wakeAfter(transaction, room), views);
   const isConfigured = (name: string): boolean =>
     name === WEBHOOKS || Boolean(accounts.getByAnyName(name) ?? cluster?.knows(name));
   const unconfigured = new UnconfiguredLanes(store, outbox.outcomes, isConfigured, log);
@@ -114,9 +130,10 @@ async function run(
     async prepare(next) {
       await further.open(next.accounts);
       await webhooks.load(next.server);
+      pastRules = await pastRulesFor(next);
     },
     configure(next) {
-      links.configure(next.bridges);
+      links.configure(next.bridges, pastRules);
       bridgeDirectory.bridges = next.bridges;
       shared.publicUrl = next.server.publicUrl;
       journal.keepMs = next.keep.events;
@@ -156,11 +173,14 @@ async function run(
     sendsSettled: (room) => outbox.waitUntilSettled(room),
   });
   await webhooks.load(config.server);
-  const carry = courier(accounts, relaying);
+  const dispatcher = new Dispatcher(relaying);
   await outbox.start((attempt) => {
     const { delivery } = attempt;
     log.debug(`${roomName(delivery)}: working on delivery ${delivery.id}`);
-    return delivery.account === WEBHOOKS ? webhooks.carry(attempt) : carry(attempt);
+    if (delivery.account === WEBHOOKS) return webhooks.deliver(attempt);
+    const account = accounts.get(delivery.account);
+    if (!account) throw new Error(`there is no account ${delivery.account}`);
+    return dispatcher.deliver(attempt, account);
   });
   await (cluster ?? accounts).start();
   listener.serve({ request: createRoutes(serving), upgrade: (...upgrade) => stream.upgrade(...upgrade) });

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { type Author, CORE_METHODS, type State, type Voice } from '../adapter/contract.js';
 import type { Capabilities, Connection } from '../adapter/define.js';
-import { Refused, Unavailable } from '../base/failures.js';
+import { mayPass, Refused, Unavailable } from '../base/failures.js';
 import type { Download } from '../base/http.js';
 import type { Logger } from '../base/logger.js';
 import { within } from '../base/time.js';
@@ -81,10 +81,6 @@ export class Account {
 
   get isOnline(): boolean {
     return this.supervisor.status === LoginStatus.online;
-  }
-
-  get isInStore(): boolean {
-    return this.opened?.client.postWithin !== undefined;
   }
 
   /** Whether what is written while it is away never crosses. A platform that calls Roomspan finds any node. */
@@ -189,6 +185,19 @@ export class Account {
   obstacleTo(channel?: string): string | undefined {
     if (!this.isOnline) return `the account ${this.name} is offline: ${this.supervisor.trouble}`;
     return channel === undefined || this.elsewhere ? undefined : this.rooms.obstacleTo(channel);
+  }
+
+  /** Whether the platform answers a read of the room, if only with a refusal. Where it has none, being online counts. */
+  async probe(channel: string): Promise<boolean> {
+    const { call } = this.connection;
+    try {
+      if (this.can('message.list'))
+        await call('message.list', { channel_id: channel, direction: 'before', order: 'asc', limit: 1 });
+      else if (this.can('channel.get')) await call('channel.get', { channel_id: channel });
+    } catch (error) {
+      if (mayPass(error)) return false;
+    }
+    return this.isOnline;
   }
 
   /** Takes on how the account is on the node that has it, if one does. Its last user outlasts that node. */

@@ -41,7 +41,7 @@ export interface FileLimits {
   /** Whether an edit takes a message's files away. A copy that has some is then posted anew. */
   lostOnEdit?: boolean;
   /** Whether two files can be in one message, where not all kinds can. */
-  mayShare?(one: Attachment, other: Attachment): boolean;
+  mayShare?(one: Omit<Attachment, 'open'>, other: Omit<Attachment, 'open'>): boolean;
 }
 
 /** What a platform can show. The core turns everything else into text. */

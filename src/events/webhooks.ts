@@ -118,7 +118,7 @@ export class Webhooks implements Audience {
     }
   }
 
-  async carry(attempt: Attempt): Promise<void> {
+  async deliver(attempt: Attempt): Promise<void> {
     const { channel, task } = attempt.delivery;
     const webhook = this.byLane.get(channel);
     const stored = await this.journal.get(Task.parse(JSON.parse(task)).sn);

@@ -1,23 +1,43 @@
 import { Backoff } from '../base/backoff.js';
 import { messageOf } from '../base/errors.js';
-import { PlatformFailure, RateLimited, Refused } from '../base/failures.js';
+import { mayPass, OutcomeUnknown, RateLimited, Refused } from '../base/failures.js';
 import type { Logger } from '../base/logger.js';
 import { pause, within } from '../base/time.js';
 import { type Room, roomName } from '../protocol/ids.js';
+import { CommitInDoubt, StoreError } from '../store/database.js';
 import type { Delivery } from '../store/deliveries.js';
-import { Attempt, Interrupted, type Workbench } from './attempt.js';
-import { Effort } from './tries.js';
+import { Attempt, type AttemptContext, Interrupted } from './attempt.js';
+import type { FailureCode } from './outcomes.js';
+import { Stall } from './stall.js';
+import { TryCounter } from './tries.js';
 
 const LONGEST_RETRY_MS = 15_000;
+/** How far behind a failing delivery the lane looks for one to try in its place. */
+const LOOK_AHEAD = 50;
 
-/** Carries a delivery out, through the attempt's steps, to the end or to a failure. */
-export type Carrier = (attempt: Attempt) => Promise<void>;
+/** Carries a delivery out, through the attempt's steps. If it returns before the end, the lane calls it again. */
+export type Deliver = (attempt: Attempt) => Promise<void>;
 
-interface Surroundings extends Workbench {
-  carry: Carrier;
-  isUsable(): boolean;
+/** What the lanes of one account share. */
+export interface LaneContext extends AttemptContext {
+  deliver: Deliver;
   log: Logger;
+  /** By room. They outlast the lane, since a message can fail by ending the connection. */
+  stalls: Map<string, Stall>;
+  /** When the platform last took a message in any room of the account, by `performance.now()`. */
+  postedAt: number;
+  isUsable(channel: string): boolean;
+  giveUpAfterMs(): number;
+  /** Whether the platform answers a read of the room. Absent where deliveries are never given up. */
+  probe?(channel: string): Promise<boolean>;
 }
+
+/** A failure that may be the delivery's own. A rate limit or a failing database says nothing about it. */
+const isSuspect = (error: unknown) =>
+  mayPass(error) && !(error instanceof RateLimited || error instanceof StoreError || error instanceof CommitInDoubt);
+
+/** An attempt that failed before its first call is taken to have been about to post. */
+const wasPosting = ({ lastStep }: Attempt) => lastStep === undefined || lastStep.post !== undefined;
 
 /** Works one room's deliveries in order. It holds only the first in memory, and ends when there is none. */
 export class Lane {
@@ -25,16 +45,17 @@ export class Lane {
   trouble: string | undefined;
   /** Whether that was more than a rate limit. */
   isFailing = false;
-  /** What the first delivery has taken so far. */
-  effort: Effort | undefined;
+  /** Of the first delivery. */
+  counter: TryCounter | undefined;
   readonly ended: Promise<void>;
   private attempt: Attempt | undefined;
   private mayHaveWork = true;
+  private onWake = () => {};
   private readonly backoff = new Backoff();
 
   constructor(
     readonly room: Room,
-    private readonly surroundings: Surroundings,
+    private readonly context: LaneContext,
     onEnd: () => void,
   ) {
     this.ended = this.run(onEnd);
@@ -46,76 +67,179 @@ export class Lane {
 
   wake(): void {
     this.mayHaveWork = true;
+    this.onWake();
   }
 
   private async run(onEnd: () => void): Promise<void> {
-    const { store, marks, signal, isUsable } = this.surroundings;
+    const { store, signal, isUsable, stalls } = this.context;
     do {
       this.mayHaveWork = false;
       try {
-        const delivery = await store.read.deliveries.head(this.room);
-        if (!delivery) continue;
+        const head = await store.read.deliveries.head(this.room);
+        if (stalls.get(roomName(this.room))?.deliveryId !== head?.id) stalls.delete(roomName(this.room));
+        if (!head) continue;
         this.mayHaveWork = true;
-        await this.work(marks.unmarked(delivery));
+        await this.work(head);
+        this.trouble = undefined;
+        this.isFailing = false;
       } catch (error) {
         this.mayHaveWork = true;
         await this.waitAfter(error);
       }
-    } while (this.mayHaveWork && isUsable() && !signal.aborted);
+    } while (this.mayHaveWork && isUsable(this.room.channel) && !signal.aborted);
     // In the same tick as the last look, so that no wake falls in between.
     onEnd();
   }
 
-  private async work(delivery: Delivery): Promise<void> {
-    const effort = this.effort?.deliveryId === delivery.id ? this.effort : new Effort(delivery);
-    this.effort = effort;
-    const attempt = new Attempt(delivery, this.surroundings, this.backoff.failures, effort);
+  private async work(head: Delivery): Promise<void> {
+    const { stalls, probe, signal } = this.context;
+    const name = roomName(this.room);
+    if (this.counter?.deliveryId !== head.id) {
+      this.counter = new TryCounter(head);
+      this.backoff.reset();
+    }
+    const isAnswering = stalls.has(name) && probe && (await within(Infinity, probe(this.room.channel), signal));
+    const attempt = this.attemptAt(head);
+    try {
+      await this.carryOut(attempt);
+    } catch (error) {
+      if (!probe || !isSuspect(error)) throw error;
+      const [stall, giveUpAfterMs] = [stalls.get(name), this.context.giveUpAfterMs()];
+      if (stall?.giveUpAfterMs !== giveUpAfterMs) {
+        stalls.set(name, new Stall(head.id, giveUpAfterMs));
+        throw error;
+      }
+      stall.noteFailure(Boolean(isAnswering));
+      if (!isAnswering || !(await this.tryRemedies(stall, attempt, error))) throw error;
+    }
+  }
+
+  private attemptAt(delivery: Delivery, withoutFiles = false): Attempt {
+    const isHead = this.counter?.deliveryId === delivery.id;
+    const options = isHead ? { counter: this.counter, failures: this.backoff.failures, withoutFiles } : {};
+    return new Attempt(delivery, this.context, options);
+  }
+
+  /** Throws what may pass. A refusal ends the delivery. */
+  private async carryOut(attempt: Attempt): Promise<void> {
+    const { deliver, signal, tenure, meter, stalls } = this.context;
     this.attempt = attempt;
     try {
       // Stopping waits for a call in flight, but not for preparations such as joining a room.
-      await within(Number.POSITIVE_INFINITY, this.surroundings.carry(attempt), this.surroundings.signal);
+      if (!(await attempt.recordEarlierAnswer())) await within(Infinity, deliver(attempt), signal);
       await attempt.inFlight;
+      if (attempt.hasSent && wasPosting(attempt)) this.context.postedAt = performance.now();
     } catch (error) {
-      await this.surroundings.marks.lift(delivery.id);
-      if (error instanceof Interrupted || !this.surroundings.tenure.isHeld) return;
-      effort.fail(error);
-      this.surroundings.meter.failed(delivery, error);
-      if (error instanceof PlatformFailure && !(error instanceof Refused)) throw error;
-      await this.giveUp(delivery, error, effort);
+      if (error instanceof Interrupted || !tenure.isHeld) return;
+      attempt.counter.fail(error);
+      meter.failed(attempt.delivery, error);
+      if (mayPass(error)) throw error;
+      await this.giveUp(attempt, error instanceof Refused ? error.reason : 'internal', messageOf(error));
     } finally {
-      if (attempt.madeHeadway) this.backoff.reset();
+      if (attempt.hasProgressed && attempt.counter === this.counter) {
+        this.backoff.reset();
+        stalls.delete(roomName(this.room));
+      }
     }
-    this.trouble = undefined;
-    this.isFailing = false;
   }
 
-  private async giveUp({ id, channel, messageId }: Delivery, error: unknown, { tries }: Effort): Promise<void> {
-    const { store, tenure, outcomes, log } = this.surroundings;
-    const message = messageOf(error);
-    const buried = await store.write(async (transaction) => {
-      // It has moved to the room that replaces this one.
-      if (((await transaction.deliveries.waiting(id))?.channel ?? channel) !== channel) return false;
-      await outcomes.settle(transaction, id, { code: error instanceof Refused ? error.reason : 'internal', message });
-      if (!outcomes.isWatched(id)) {
-        await transaction.deliveries.bury(id, { ...tries, cause: message });
-        return true;
+  /** Undefined if the attempt went through, or the delivery is gone. */
+  private async failedAttemptAt(id: bigint, withoutFiles = false): Promise<Attempt | undefined> {
+    const delivery = await this.context.store.read.deliveries.waiting(id);
+    const attempt = delivery && this.attemptAt(delivery, withoutFiles);
+    try {
+      if (attempt) await this.carryOut(attempt);
+      return undefined;
+    } catch (error) {
+      if (!isSuspect(error)) throw error;
+      return attempt;
+    }
+  }
+
+  /** For a first delivery that has just failed again, while the platform answers reads. True if the lane has moved. */
+  private async tryRemedies(stall: Stall, failed: Attempt, error: unknown): Promise<boolean> {
+    const { id } = failed.delivery;
+    if (failed.lastStep?.post?.hasFiles && stall.isDue('withoutFiles')) {
+      if (!(await this.failedAttemptAt(id, true))) return true;
+      stall.postpone('withoutFiles');
+    }
+    if (!stall.isDue('overtake') || !(await this.othersGetThrough(stall, failed, error))) return false;
+    // This also searches for what the last call may have posted, and covers an outage that has ended just now.
+    const last = await this.failedAttemptAt(id);
+    const cause = `it kept failing while other messages went through: ${last?.counter.tries.cause}`;
+    if (last && !last.hasProgressed) await this.giveUp(last, 'internal', cause, true);
+    return true;
+  }
+
+  /**
+   * Tells a bad delivery from an outage of sending: the next one is tried in its place, and in an outage fails too. With
+   * none behind it, a message that another room of the account has taken since counts.
+   */
+  private async othersGetThrough(stall: Stall, failed: Attempt, error: unknown): Promise<boolean> {
+    const waiting = await this.context.store.read.deliveries.inLane(this.room, 0n, LOOK_AHEAD);
+    // What concerns one message stays in its order.
+    const others = waiting.filter(
+      ({ id, messageId }, index) =>
+        id !== failed.delivery.id &&
+        (messageId === undefined || waiting.findIndex((other) => other.messageId === messageId) === index),
+    );
+    // The next may be as bad as the first, so each round begins one further back.
+    for (const other of others.slice(stall.overtakesFailed % others.length)) {
+      if (await this.failedAttemptAt(other.id)) {
+        stall.overtakesFailed++;
+        stall.postpone('overtake');
+        return false;
       }
-      // The caller is told, so the delivery was never accepted.
-      await transaction.deliveries.remove(id);
-      if (messageId) await transaction.messages.forgetIfNeverPosted(messageId);
-      return false;
+      const passed = this.attempt?.delivery.id === other.id ? this.attempt : undefined;
+      // That a reaction or a deletion works does not show that posting does.
+      if (passed?.hasSent && (wasPosting(passed) || !wasPosting(failed))) return true;
+    }
+    stall.overtakesFailed = 0;
+    return others.length === 0 && error instanceof OutcomeUnknown && this.context.postedAt > stall.since;
+  }
+
+  /** Keeps a dead letter, unless the caller who waits can be told that nothing has happened. */
+  private async giveUp(attempt: Attempt, code: FailureCode, message: string, mayBeOut = false): Promise<void> {
+    const { store, tenure, outcomes, log } = this.context;
+    const { delivery, postedSoFar, counter } = attempt;
+    const { id, channel } = delivery;
+    const isPartlyOut = postedSoFar.length > 0;
+    const isKept = await store.write(async (transaction) => {
+      // It may have moved to the room that replaces this one.
+      if ((await transaction.deliveries.waiting(id))?.channel !== channel) return false;
+      await outcomes.settle(transaction, id, isPartlyOut ? { messages: postedSoFar } : { code, message });
+      if (outcomes.isWatchedAlone(id) && !isPartlyOut && !mayBeOut) {
+        await transaction.deliveries.withdraw(delivery);
+        return false;
+      }
+      await transaction.deliveries.bury(id, { ...counter.tries, cause: message });
+      return true;
     }, tenure);
-    if (buried) log.error(`${roomName(this.room)}: delivery ${id} is kept as a dead letter: ${message}`);
+    if (isKept) log.error(`${roomName(this.room)}: delivery ${id} is kept as a dead letter: ${message}`);
   }
 
   private async waitAfter(error: unknown): Promise<void> {
-    const { pacer, signal, log } = this.surroundings;
+    const { pacer, signal, log } = this.context;
     const isLimit = error instanceof RateLimited;
     if (isLimit && error.scope === 'account') pacer.hold(error.waitMs);
     const cause = messageOf(error);
     if (cause !== this.trouble) log[isLimit ? 'debug' : 'warn'](`${roomName(this.room)}: will try again: ${cause}`);
     this.trouble = cause;
     this.isFailing = !isLimit;
-    await pause(this.backoff.next(LONGEST_RETRY_MS, error), signal);
+    const waitMs = this.backoff.next(LONGEST_RETRY_MS, error);
+    await (isLimit ? pause(waitMs, signal) : within(waitMs, this.headChanged(), signal));
+    this.onWake = () => {};
+  }
+
+  /** Resolves once the delivery that failed has been skipped or deleted. The next need not sit out its back-off. */
+  private headChanged(): Promise<void> {
+    const failedId = this.counter?.deliveryId;
+    return new Promise((resolve) => {
+      this.onWake = () =>
+        void this.context.store.read.deliveries.head(this.room).then(
+          (head) => head?.id !== failedId && resolve(),
+          () => {},
+        );
+    });
   }
 }

@@ -10,25 +10,27 @@ import type { Delivery } from '../store/deliveries.js';
 import type { Tries } from '../store/receipts.js';
 import type { Store, Transaction } from '../store/store.js';
 import type { Tenure } from '../store/tenure.js';
-import { EarlyMarks } from './early-marks.js';
-import { type Carrier, Lane } from './lane.js';
+import type { UnrecordedAnswer } from './attempt.js';
+import { type Deliver, Lane, type LaneContext } from './lane.js';
 import { Meter } from './meter.js';
 import { Outcomes } from './outcomes.js';
 import { Pacer } from './pacer.js';
+import type { Stall } from './stall.js';
 
 /** Less than a Matrix homeserver waits for the answer to a push. */
 const LONGEST_DOUBT_MS = 45_000;
 const DOUBT_POLL_MS = 50;
+const LANES_REMEMBERED = 10_000;
 
 interface Destination {
-  config: { rate: Capabilities['rate'] };
+  config: { rate: Capabilities['rate']; giveUpAfterMs?: number };
   tenure: Tenure;
-  /** Whether its messages are posted within the store, and so never in doubt. */
-  isInStore?: boolean;
   obstacleTo(channel: string): string | undefined;
+  /** Whether the platform answers a read of the room. Without it, no delivery is ever given up. */
+  probe?(channel: string): Promise<boolean>;
 }
 
-const isUsable = (destination: Destination, { channel }: Room) =>
+const isUsable = (destination: Destination, channel: string) =>
   destination.tenure.isHeld && !destination.obstacleTo(channel);
 
 /** What the outbox needs to know of the accounts. */
@@ -41,14 +43,18 @@ export interface Destinations {
 export class Outbox {
   readonly outcomes = new Outcomes();
   readonly meter: Meter;
-  private readonly marks: EarlyMarks;
   private readonly lanes = new Map<string, Lane>();
   /** By account. Its lanes run until `ending` fires. */
-  private readonly shifts = new Map<string, { pacer: Pacer; ending: AbortController }>();
+  private readonly running = new Map<
+    string,
+    { destination: Destination; context: LaneContext; ending: AbortController }
+  >();
+  private readonly answers = new Recent<UnrecordedAnswer>(LANES_REMEMBERED);
+  private readonly stalls = new Recent<Stall>(LANES_REMEMBERED);
   private readonly suspended = new Set<string>();
   private readonly waitsEnd = new Recent<number>(1000);
   private readonly stopping = new AbortController();
-  private carry: Carrier | undefined;
+  private deliver: Deliver | undefined;
 
   constructor(
     private readonly store: Store,
@@ -57,7 +63,6 @@ export class Outbox {
   ) {
     setMaxListeners(0, this.stopping.signal);
     this.meter = new Meter(store, this.stopping.signal);
-    this.marks = new EarlyMarks(store);
     store.lanesAtWork = () => this.lanes.size;
     destinations.onUsable((account, channel) => {
       if (channel === undefined) void this.wakeAccount(account);
@@ -65,8 +70,8 @@ export class Outbox {
     });
   }
 
-  async start(carry: Carrier): Promise<void> {
-    this.carry = carry;
+  async start(deliver: Deliver): Promise<void> {
+    this.deliver = deliver;
     await this.meter.readBacklog();
     for (const room of await this.store.read.deliveries.lanes()) {
       if (this.destinations.get(room.account)) this.wake(room);
@@ -76,18 +81,16 @@ export class Outbox {
   /** Finishes and records the calls in flight. All else stays stored. */
   async stop(): Promise<void> {
     this.stopping.abort();
-    for (const { ending } of this.shifts.values()) ending.abort();
+    for (const { ending } of this.running.values()) ending.abort();
     await Promise.all([...this.lanes.values()].map((lane) => lane.ended));
-    await this.marks.liftAll();
   }
 
   /** Like `stop`, for one account and until `resume`. */
   async suspend(account: string): Promise<void> {
     this.suspended.add(account);
-    this.shifts.get(account)?.ending.abort();
-    this.shifts.delete(account);
+    this.running.get(account)?.ending.abort();
+    this.running.delete(account);
     await Promise.all(this.lanesOf(account).map((lane) => lane.ended));
-    await this.marks.liftAll();
   }
 
   /** Goes on with the account and the rate that the name stands for now. */
@@ -99,10 +102,14 @@ export class Outbox {
   async add(transaction: Transaction, room: Room, messageId: bigint | undefined, task: string): Promise<bigint> {
     const id = this.store.ids.next();
     await transaction.deliveries.add({ id, account: room.account, channel: room.channel, messageId, task });
-    const idle = this.idleDestinationOf(room);
-    if (idle && !idle.isInStore) await this.marks.set(transaction, room, id, idle.tenure);
     this.wakeAfter(transaction, room);
     return id;
+  }
+
+  /** Puts a dead letter at the end of its lane. Its id is new, since a platform would answer the old key as before. */
+  async revive(transaction: Transaction, letter: Delivery, task = letter.task): Promise<void> {
+    await transaction.deliveries.revive(letter.id, this.store.ids.next(), task);
+    this.wakeAfter(transaction, { account: letter.account, channel: letter.channel });
   }
 
   /** Has the room's lane look for work once the transaction is committed, on whichever node has it. */
@@ -155,8 +162,8 @@ export class Outbox {
 
   /** The lane knows better than the store, where a send in flight counts as unanswered. */
   triesOf(delivery: Delivery): Tries {
-    const effort = this.lanes.get(roomName(delivery))?.effort;
-    return effort?.deliveryId === delivery.id ? effort.tries : delivery;
+    const counter = this.lanes.get(roomName(delivery))?.counter;
+    return counter?.deliveryId === delivery.id ? counter.tries : delivery;
   }
 
   /** Takes back all of the deliveries, or none if any may have reached the platform. */
@@ -168,12 +175,22 @@ export class Outbox {
         if (!delivery || delivery.progress || delivery.inDoubtSince !== undefined) return;
         untouched.push(delivery);
       }
-      for (const { id, messageId } of untouched) {
-        await transaction.deliveries.remove(id);
-        if (messageId) await transaction.messages.forgetIfNeverPosted(messageId);
+      for (const delivery of untouched) {
+        const { id } = delivery;
+        await transaction.deliveries.withdraw(delivery);
         // Nothing happened, so the idempotency key is free for another try.
         await transaction.requests.forget(id);
         await this.outcomes.settle(transaction, id, { code: 'unavailable', message });
+      }
+    });
+  }
+
+  /** Drops the dead letters of a request whose caller is told that all of it was refused. */
+  forgetRefused(ids: bigint[]): Promise<void> {
+    return this.store.write(async ({ deliveries }) => {
+      for (const id of ids) {
+        const letter = await deliveries.deadLetter(id);
+        if (letter && letter.inDoubtSince === undefined) await deliveries.withdraw(letter);
       }
     });
   }
@@ -192,45 +209,38 @@ export class Outbox {
   }
 
   wake(room: Room): void {
-    const { store, outcomes, marks, carry, log } = this;
+    const { deliver, lanes } = this;
     const name = roomName(room);
-    this.lanes.get(name)?.wake();
-    const destination = this.idleDestinationOf(room);
-    if (!destination || !carry) return;
-    const { pacer, ending } = this.shifts.get(room.account) ?? this.beginShift(room.account, destination.config.rate);
-    const { signal } = ending;
-    const surroundings = {
-      store,
-      tenure: destination.tenure,
-      pacer,
-      outcomes,
-      meter: this.meter,
-      marks,
-      signal,
-      carry,
-      isUsable: () => isUsable(destination, room),
-      log,
-    };
-    this.lanes.set(name, new Lane(room, surroundings, () => this.lanes.delete(name)));
-  }
-
-  /** The room's destination, if its lane is not running and could start now. */
-  private idleDestinationOf(room: Room): Destination | undefined {
-    const isHalted = !this.carry || this.stopping.signal.aborted || this.suspended.has(room.account);
-    if (isHalted || this.lanes.has(roomName(room))) return undefined;
+    lanes.get(name)?.wake();
+    if (!deliver || lanes.has(name) || this.stopping.signal.aborted || this.suspended.has(room.account)) return;
     const destination = this.destinations.get(room.account);
-    return destination && isUsable(destination, room) ? destination : undefined;
+    if (!destination || !isUsable(destination, room.channel)) return;
+    const context = this.contextOf(room.account, destination, deliver);
+    lanes.set(name, new Lane(room, context, () => lanes.delete(name)));
   }
 
   private lanesOf(account: string): Lane[] {
     return [...this.lanes.values()].filter(({ room }) => room.account === account);
   }
 
-  private beginShift(account: string, rate: Capabilities['rate']) {
-    const ending = new AbortController();
-    setMaxListeners(0, ending.signal);
-    const shift = { pacer: new Pacer(rate, ending.signal), ending };
-    this.shifts.set(account, shift);
-    return shift;
+  /** The pacer lasts until the account is suspended, which comes before every change of its rate. */
+  private contextOf(account: string, destination: Destination, deliver: Deliver): LaneContext {
+    const known = this.running.get(account);
+    if (known?.destination === destination) return known.context;
+    const { store, outcomes, meter, answers, stalls, log } = this;
+    const ending = known?.ending ?? new AbortController();
+    const { signal } = ending;
+    setMaxListeners(0, signal);
+    const context: LaneContext = {
+      ...{ store, outcomes, meter, answers, stalls, log, deliver, signal },
+      tenure: destination.tenure,
+      pacer: known?.context.pacer ?? new Pacer(destination.config.rate, signal),
+      postedAt: -Infinity,
+      isUsable: (channel) => isUsable(destination, channel),
+      giveUpAfterMs: () => destination.config.giveUpAfterMs ?? Infinity,
+      probe: destination.probe?.bind(destination),
+    };
+    this.running.set(account, { destination, context, ending });
+    return context;
   }
 }

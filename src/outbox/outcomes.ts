@@ -13,6 +13,8 @@ const Outcome = z.union([
 /** How a delivery ended, as an API caller is told. */
 export type Outcome = z.infer<typeof Outcome>;
 
+export type FailureCode = Extract<Outcome, { code: string }>['code'];
+
 export function readOutcome(stored: string): Outcome {
   return Outcome.parse(JSON.parse(stored));
 }
@@ -20,24 +22,27 @@ export function readOutcome(stored: string): Outcome {
 /** Tells those who wait for a delivery how it ended, and keeps that for a repeated request. */
 export class Outcomes {
   private readonly watchers = new Map<bigint, Set<(outcome: Outcome) => void>>();
+  private readonly alone = new Set<bigint>();
 
-  /** To miss nothing, call it in the transaction that adds or finds the delivery. */
-  watch(id: bigint): { outcome: Promise<Outcome>; release(): void } {
+  /** To miss nothing, call it in the transaction that adds or finds the delivery. `isAlone`: its request has no other. */
+  watch(id: bigint, isAlone: boolean): { outcome: Promise<Outcome>; release(): void } {
     const watchers = this.watchers.get(id) ?? new Set();
     this.watchers.set(id, watchers);
+    if (isAlone) this.alone.add(id);
     let release = () => {};
     const outcome = new Promise<Outcome>((resolve) => {
       watchers.add(resolve);
       release = () => {
         watchers.delete(resolve);
-        if (watchers.size === 0) this.watchers.delete(id);
+        if (watchers.size === 0) for (const ids of [this.watchers, this.alone]) ids.delete(id);
       };
     });
     return { outcome, release };
   }
 
-  isWatched(id: bigint): boolean {
-    return this.watchers.has(id);
+  /** Whether a caller waits for this delivery and no other, so that its refusal is the whole answer. */
+  isWatchedAlone(id: bigint): boolean {
+    return this.alone.has(id);
   }
 
   async settle(transaction: Transaction, id: bigint, outcome: Outcome): Promise<void> {

@@ -3,8 +3,8 @@ import type { Tries } from '../store/receipts.js';
 
 const UNANSWERED = 'the outcome of a send was unknown: the connection broke, or Roomspan stopped';
 
-/** Follows one delivery over its attempts. It reaches the disk only with writes that the delivery needs anyway. */
-export class Effort {
+/** Counts the failures of one delivery. The count reaches the disk only with writes that the delivery needs anyway. */
+export class TryCounter {
   readonly deliveryId: bigint;
   tries: Tries;
   private counted: unknown;

@@ -5,15 +5,15 @@ import { type Element, element } from '../protocol/elements.js';
 import type { MessageDeleted, ReactionChanged } from '../protocol/events.js';
 import type { Room } from '../protocol/ids.js';
 import { type Origin, PIN_CHANGED, UNSEEN } from '../protocol/origin.js';
-import { parseStored } from '../protocol/parse.js';
+import { serializeContent } from '../protocol/serialize.js';
 import type { EventBody } from '../protocol/signals.js';
 import type { StoredMessage } from '../store/messages.js';
 import type { Part } from '../store/parts.js';
 import type { Tables, Transaction } from '../store/store.js';
-import { withoutGroupPings } from './render/mentions.js';
+import { withoutGroupPings } from './render/replies.js';
 import { type Shown, wireContent } from './render/wire.js';
 import type { RoomContext } from './room-context.js';
-import type { Origins } from './routing/origins.js';
+import type { MessageFacts, MessageView, Views } from './routing/view.js';
 
 /** A longer parent is quoted by its excerpt. */
 const LONGEST_QUOTE = 8000;
@@ -26,24 +26,22 @@ export async function firstPartOf({ parts }: Tables, room: Room, part: Part): Pr
 }
 
 /** The npm client reads the parent's sender from `<user>`, and NoneBot from `<author>`. */
-async function describedQuote(tables: Tables, room: Room, quote: Quote, part: Part | undefined): Promise<Element> {
-  const parent = part && (await tables.messages.get(part.messageId));
-  const by =
-    parent?.author ?? (quote.authorId ? { id: quote.authorId, name: quote.authorName ?? quote.authorId } : undefined);
+function describedQuote(quote: Quote, parent: MessageView | undefined): Element {
+  const told = quote.authorId ? { id: quote.authorId, name: quote.authorName ?? quote.authorId } : undefined;
+  const whole = parent?.body();
+  if (parent && !whole) return element('quote', { id: quote.id });
+  const by = parent?.author ?? told;
   const sender = by ? [authorElement(by), element('user', { id: by.id, name: by.name })] : [];
-  const isWhole = parent && parent.content.length <= LONGEST_QUOTE;
-  const body = isWhole ? withoutGroupPings(parseStored(parent.content)) : [quote.excerpt ?? ''];
-  return element('quote', { id: part ? (await firstPartOf(tables, room, part)).platformId : quote.id }, [
-    ...sender,
-    ...body,
-  ]);
+  const isShort = whole && serializeContent(whole).length <= LONGEST_QUOTE;
+  const body = isShort ? withoutGroupPings(whole) : [(parent?.summary() ?? quote).excerpt ?? ''];
+  return element('quote', { id: quote.id }, [...sender, ...body]);
 }
 
 /** Puts what happens to messages on the event stream, in the shape that Satori's clients need. */
 export class Announcer {
   constructor(
     private readonly journal: Journal,
-    private readonly origins: Origins,
+    private readonly views: Views,
   ) {}
 
   async message(
@@ -54,7 +52,9 @@ export class Announcer {
   ): Promise<void> {
     const { quote, origin, referrer } = shown;
     const quoted = quote && (await transaction.parts.find(where.room, quote.id));
-    const body = quote ? [await describedQuote(transaction, where.room, quote, quoted), ...shown.body] : shown.body;
+    const parent = quoted && (await this.views.open(transaction, quoted.messageId, where));
+    const firstId = quoted && (await firstPartOf(transaction, where.room, quoted)).platformId;
+    const body = quote ? [describedQuote({ ...quote, id: firstId ?? quote.id }, parent), ...shown.body] : shown.body;
     const { id, author, user, member, createdAt: created_at, updatedAt: updated_at } = shown;
     const message = { id, content: wireContent({ author, body }), created_at, updated_at };
     const version = () => origin?.revision ?? sha256(`${updated_at} ${message.content}`).toString('base64');
@@ -69,19 +69,21 @@ export class Announcer {
   }
 
   /** The removal of a message that the id map knows. */
-  removal(
+  async removal(
     transaction: Transaction,
     where: RoomContext,
     first: Part,
-    message: StoredMessage,
+    message: Pick<StoredMessage, 'id' | 'deleted'>,
     reported?: MessageDeleted,
-  ) {
-    const { id, name, avatar } = message.author;
-    return this.deleted(transaction, where, {
+  ): Promise<void> {
+    const view = await this.views.open(transaction, message.id, where);
+    if (!view) return;
+    const { id, name, avatar } = view.author;
+    await this.deleted(transaction, where, {
       ...reported,
       messageId: first.platformId,
       user: first.voice === undefined ? (reported?.user ?? { id, name, avatar }) : where.account.user,
-      origin: { ...this.origins.of(message), retracted: message.deleted },
+      origin: { ...view.origin, retracted: message.deleted },
     });
   }
 
@@ -105,8 +107,8 @@ export class Announcer {
     return this.publish(transaction, where, body, key);
   }
 
-  pin(transaction: Transaction, where: RoomContext, id: string, message: StoredMessage): Promise<void> {
-    const _roomspan = { id: this.origins.idOf(message), revision: message.pinnedAt };
+  pin(transaction: Transaction, where: RoomContext, id: string, message: MessageFacts): Promise<void> {
+    const _roomspan = { id: this.views.origins.idOf(message), revision: message.pinnedAt };
     const body = {
       type: 'internal',
       _type: PIN_CHANGED,

@@ -31,16 +31,11 @@ export function authorOfElement(account: Account, speaker: Speaker): Author {
   return authorOn(account, speaker, ['author', speaker.id]);
 }
 
-export function isOriginalIn(room: Room, message: StoredMessage): boolean {
+export function isOriginalIn(room: Room, message: Room): boolean {
   return roomName(room) === roomName(message);
 }
 
 /** What another Roomspan had posted is a copy even in the room through which it came. */
-export function beganIn(room: Room, message: StoredMessage): boolean {
+export function beganIn(room: Room, message: Room & Pick<StoredMessage, 'origin' | 'source'>): boolean {
   return isOriginalIn(room, message) && (message.origin === undefined || message.source === 'platform');
-}
-
-/** In its own room, what the login said without `<author>` is simply the login's. */
-export function authorShownIn(room: Room, message: StoredMessage): Author | undefined {
-  return message.source === 'api' && isOriginalIn(room, message) ? undefined : message.author;
 }

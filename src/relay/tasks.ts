@@ -1,29 +1,35 @@
 import { z } from 'zod';
 
-/** `lead` marks what the API addressed to this room. The other rooms hear of it once this one has taken it. */
-const lead = z.literal(true).optional();
-
+const flag = z.literal(true).optional();
 const optionalText = z.string().optional();
-/** Absent for a message's first, and from what a program asked for, which gets its number when its turn comes. */
+
+/** The API addressed this room. The other rooms hear of it once this one has taken it. Read it with `isAddressed`. */
+const lead = flag;
+/** Absent from what a program asked for, which gets its number when its turn comes. */
 const revision = z.number().optional();
 /** The Roomspan that asked for it, if one did. */
 const via = optionalText;
-
-/** The name of whoever did it, for a room that has to be told in words. */
+/** The name of whoever did it, after the rules, for a room that has to be told in words. */
 const by = optionalText;
 
 const Task = z.discriminatedUnion('action', [
   z.object({
     action: z.enum(['create', 'update']),
-    content: z.string(),
+    /**
+     * The new text of an edit through the API. Every other write sends the message as it reads when its turn comes.
+     * Before format 6 all had their text here.
+     */
+    content: optionalText,
     referrer: z.unknown().optional(),
     notBefore: z.number().optional(),
+    /** It was a dead letter. */
+    retried: flag,
     lead,
     revision,
     via,
   }),
   /** `platformId` names a message that the id map does not know. `original` also removes what a person posted. */
-  z.object({ action: z.literal('delete'), platformId: optionalText, original: z.literal(true).optional(), lead, via }),
+  z.object({ action: z.literal('delete'), platformId: optionalText, original: flag, lead, via }),
   z.object({ action: z.literal('pin'), by }),
   z.object({
     action: z.literal('react'),
@@ -36,28 +42,21 @@ const Task = z.discriminatedUnion('action', [
     revision,
     via,
   }),
+  /** The line that stands for the messages which `max_age` has dropped. */
+  z.object({ action: z.literal('expired'), count: z.number() }),
 ]);
 
 /** What a delivery is to do. It is stored, so its shape is part of the database format. */
 export type Task = z.infer<typeof Task>;
-export type WriteTask = Extract<Task, { content: string }>;
+export type WriteTask = Extract<Task, { action: 'create' | 'update' }>;
 export type DeleteTask = Extract<Task, { action: 'delete' }>;
 export type PinTask = Extract<Task, { action: 'pin' }>;
 export type ReactTask = Extract<Task, { action: 'react' }>;
 
-/** The parts written so far. `end` is an offset into the content. */
-const Written = z.array(
-  z.object({
-    id: z.string(),
-    end: z.number(),
-    createdAt: z.number().optional(),
-    companions: z.array(z.string()).optional(),
-    /** How many further batches of files have followed it. Without it, each companion is one. */
-    batches: z.number().optional(),
-  }),
-);
-export type Written = z.infer<typeof Written>;
+export const isWrite = (task: Task): task is WriteTask => task.action === 'create' || task.action === 'update';
+export const isAddressed = (task: WriteTask | DeleteTask) => task.lead === true;
+/** An edit through the API, which changes the stored message only once its room has taken it. */
+export const isAddressedEdit = (task: Task) => task.action === 'update' && isAddressed(task);
 
 export const readTask = (stored: string): Task => Task.parse(JSON.parse(stored));
 export const writeTask = (task: Task): string => JSON.stringify(task);
-export const readWritten = (stored = '[]'): Written => Written.parse(JSON.parse(stored));

@@ -6,7 +6,10 @@ const optionalText = z.string().optional();
 const Thread = z.object({
   /** The message that the thread hangs from. */
   root: z.string().regex(/^\d+$/),
+  /** The title that a platform gave it, before any rules. Empty if it is named by the first words of its root. */
   name: z.string(),
+  /** The room in which that title was written. */
+  namedIn: z.object({ account: z.string(), channel: z.string() }).optional(),
   /** The channel that the original's thread is in. */
   hub: z.string(),
 });
@@ -68,6 +71,12 @@ export class Messages {
 
   async get(id: bigint): Promise<StoredMessage | undefined> {
     return (await this.sql.all(Row, `${SELECT} WHERE id = ?`, id))[0];
+  }
+
+  /** Whether it has been neither edited nor deleted since it was read. */
+  async isUnchanged({ id, revision, deleted }: StoredMessage): Promise<boolean> {
+    const statement = 'SELECT id FROM messages WHERE id = ? AND revision = ? AND deleted = ?';
+    return (await this.sql.all(Id, statement, id, revision, Number(deleted))).length > 0;
   }
 
   async withOrigin(origin: string): Promise<StoredMessage | undefined> {

@@ -237,6 +237,7 @@ export const MIGRATIONS: readonly Migration[] = [
     shared: `
       ALTER TABLE deliveries ADD COLUMN sent TEXT;
       ALTER TABLE messages ADD COLUMN written_at INTEGER;
+      ALTER TABLE parts ADD COLUMN revision INTEGER;
       ALTER TABLE parts ADD COLUMN is_late INTEGER NOT NULL DEFAULT 0;
       ALTER TABLE parts ADD COLUMN has_thread INTEGER NOT NULL DEFAULT 0;
 

@@ -3,7 +3,7 @@ import type { Room } from '../protocol/ids.js';
 import { column, type Sql } from './database.js';
 
 /** What became of each of a message's files in one room: uploaded, or else written as text. */
-const FilePlan = z.array(
+export const FilePlan = z.array(
   z.object({
     src: z.string(),
     isUploaded: z.boolean(),
@@ -29,13 +29,20 @@ const Row = z.object({
   /** On a copy's first part. Absent where every file was written as a link. */
   files: column.optional(column.json(FilePlan)),
   pinned: column.flag,
+  /** On a copy's first part: the revision that all of its parts are known to show. */
+  revision: column.optional(column.number),
+  /** On a copy's first part: it was posted so late that it shows when it was written. */
+  isLate: column.flag,
+  /** A thread in this room is attached to it. */
+  hasThread: column.flag,
 });
 export type Part = z.infer<typeof Row>;
 type NewPart = Pick<Part, 'platformId' | 'messageId' | 'voice'>;
 
 export const isCompanion = ({ position }: Part) => position !== undefined && position < 0;
 
-const SELECT = 'SELECT *, platform_id AS "platformId", message_id AS "messageId" FROM parts';
+const SELECT = `SELECT *, platform_id AS "platformId", message_id AS "messageId", is_late AS "isLate",
+  has_thread AS "hasThread" FROM parts`;
 /** With a plain `account = ?`, SQLite prefers the primary key, and reads every part that the room has. */
 const OF_MESSAGE_IN_ROOM = "message_id = ? AND account || '' = ? AND channel = ?";
 const IN_ORDER = 'position IS NULL, position < 0, abs(position)';
@@ -75,17 +82,21 @@ export class Parts {
   }
 
   /** A companion that turns out to be the part that Roomspan sent becomes that part. */
-  async add({ account, channel }: Room, part: NewPart & { position: number; files?: FilePlan }): Promise<void> {
-    const values = [part.position, part.voice ?? null, account, channel, part.platformId, part.messageId];
+  async add(
+    { account, channel }: Room,
+    part: NewPart & { position: number; files?: FilePlan; isLate?: boolean },
+  ): Promise<void> {
+    const shown = [Number(part.isLate ?? false), part.position, part.voice ?? null];
+    const values = [...shown, account, channel, part.platformId, part.messageId];
     const added = await this.sql.count(
-      `INSERT INTO parts (position, voice, account, channel, platform_id, message_id, files) VALUES (?, ?, ?, ?, ?, ?, ?)
-       ON CONFLICT DO NOTHING`,
+      `INSERT INTO parts (is_late, position, voice, account, channel, platform_id, message_id, files)
+       VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
       ...values,
       part.files ? JSON.stringify(part.files) : null,
     );
     if (added > 0 || part.position < 0) return;
     await this.sql.run(
-      `UPDATE parts SET position = ?, voice = ?
+      `UPDATE parts SET is_late = ?, position = ?, voice = ?
        WHERE account = ? AND channel = ? AND platform_id = ? AND message_id = ? AND position < 0`,
       ...values,
     );
@@ -104,6 +115,22 @@ export class Parts {
   async setPinned({ account, channel }: Room, platformId: string, isPinned: boolean): Promise<void> {
     const statement = 'UPDATE parts SET pinned = ? WHERE account = ? AND channel = ? AND platform_id = ?';
     await this.sql.run(statement, Number(isPinned), account, channel, platformId);
+  }
+
+  async setRevision({ account, channel }: Room, platformId: string, revision: number): Promise<void> {
+    const statement = 'UPDATE parts SET revision = ? WHERE account = ? AND channel = ? AND platform_id = ?';
+    await this.sql.run(statement, revision, account, channel, platformId);
+  }
+
+  async markThreadRoot({ account, channel }: Room, platformId: string): Promise<void> {
+    const statement =
+      'UPDATE parts SET has_thread = 1 WHERE account = ? AND channel = ? AND platform_id = ? AND has_thread = 0';
+    await this.sql.run(statement, account, channel, platformId);
+  }
+
+  /** Forgets the names and addresses of a deleted message's files. */
+  async eraseFiles(messageId: bigint): Promise<void> {
+    await this.sql.run('UPDATE parts SET files = NULL WHERE message_id = ? AND files IS NOT NULL', messageId);
   }
 
   /** From position 0 on, the companions that Roomspan posted go too. */

@@ -35,15 +35,17 @@ test('whatever fails, each room gets every part that was not refused, once and i
       let restarts = Promise.resolve();
       const start = () => {
         outbox = new Outbox(store, destinations, memoryLog().log);
-        return outbox.start(carry);
+        return outbox.start(deliver);
       };
       const restart = () => {
         restarts = restarts.then(() => outbox.stop()).then(start);
       };
 
-      async function carry(attempt: Attempt) {
-        const { channel, task, progress = '0' } = attempt.delivery;
+      async function deliver(attempt: Attempt) {
+        const { channel, task, sent, progress = '0' } = attempt.delivery;
         const { parts, isRefused } = deliveries[Number(task)];
+        const after = (part: number) => (part + 1 < parts.length ? { progress: String(part + 1) } : { done: [] });
+        if (platform[channel].includes(sent ?? '')) return attempt.recordFound(async () => after(Number(progress)));
         for (let part = Number(progress); part < parts.length; part++) {
           const name = `${task}.${part}`;
           let next: string | undefined;
@@ -59,11 +61,11 @@ test('whatever fails, each room gets every part that was not refused, once and i
               if (next === 'lost answer') throw new OutcomeUnknown('reset');
               return name;
             },
-            recover: async () => platform[channel].find((posted) => posted === name),
+            post: { sent: name, hasFiles: false },
             async record() {
               // A crash leaves on disk what a record that never commits does.
               if (next === 'crash') throw new Unavailable('the process died');
-              return part + 1 < parts.length ? { progress: String(part + 1) } : { done: [] };
+              return after(part);
             },
           });
         }

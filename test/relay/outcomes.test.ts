@@ -42,8 +42,8 @@ describe('how a send ends', () => {
     });
     expect(world.contents()).toEqual(['m1', 'm3']);
     await relay.restart();
-    expect(relay.query('SELECT task, cause FROM deliveries')).toEqual([
-      { task: '{"action":"create","content":"m2"}', cause: 'Discord answered 403: Missing Permissions (50013)' },
+    expect((await relay.web.call('dead_letter.list', {})).data).toMatchObject([
+      { action: 'create', content: 'm2', cause: 'Discord answered 403: Missing Permissions (50013)' },
     ]);
   });
 

@@ -12,6 +12,7 @@ import { readParams } from '../../protocol/params.js';
 import type { Store } from '../../store/store.js';
 import type { Intake } from '../inbound/intake.js';
 import { roomContextOf } from '../room-context.js';
+import type { Views } from '../routing/view.js';
 import type { BridgeDirectory } from './bridges.js';
 import { present } from './reading.js';
 import type { Submitted } from './submissions.js';
@@ -81,6 +82,7 @@ async function callDirectly<M extends AdapterMethod>(account: Account, method: M
 export class Calls {
   constructor(
     private readonly store: Store,
+    private readonly views: Views,
     private readonly writes: Writes,
     private readonly intake: Intake,
     private readonly bridgeDirectory: BridgeDirectory,
@@ -114,7 +116,7 @@ export class Calls {
       case 'message.get': {
         const params = await paramsOf(method);
         const message = await callDirectly(account, method, params);
-        return present(this.store.read, await roomContextOf(account, params.channel_id), message);
+        return present(this.store.read, this.views, await roomContextOf(account, params.channel_id), message);
       }
       case 'message.list':
       case 'pin.list': {
@@ -123,7 +125,7 @@ export class Calls {
         const where = await roomContextOf(account, params.channel_id);
         return {
           ...page,
-          data: await Promise.all(page.data.map((message) => present(this.store.read, where, message))),
+          data: await Promise.all(page.data.map((message) => present(this.store.read, this.views, where, message))),
         };
       }
       case 'reaction.clear': {

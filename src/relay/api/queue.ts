@@ -148,12 +148,15 @@ export class Queue {
 
   private async describe(scope: Scope, entry: LaneEntry): Promise<WaitingDelivery> {
     const { id, messageId, isStarted, failures, cause } = entry;
-    const { action, content } = taskOf(entry);
+    const { action, content, lead } = taskOf(entry);
     const message = messageId === undefined ? undefined : await this.dependencies.store.read.messages.get(messageId);
-    // The queue holds a message as it was written, before the room's rules have hidden anything.
+    // This is the message as it was written, before the room's rules have hidden anything.
     const shown = message &&
       !message.deleted &&
-      covers(scope, message.account) && { author: message.author.name, content };
+      covers(scope, message.account) && {
+        author: message.author.name,
+        content: action === 'create' || (action === 'update' && !lead) ? message.content : content,
+      };
     return { id: String(id), action, queued_at: timeOfSnowflake(id), is_started: isStarted, failures, cause, ...shown };
   }
 

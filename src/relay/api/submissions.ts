@@ -59,8 +59,8 @@ export class Submissions {
     enqueue: (transaction: Transaction) => Promise<bigint[]>,
   ): Promise<Submitted> {
     const releases: (() => void)[] = [];
-    const watch = (id: bigint) => {
-      const { outcome, release } = this.outbox.outcomes.watch(id);
+    const watch = (id: bigint, isAlone: boolean) => {
+      const { outcome, release } = this.outbox.outcomes.watch(id, isAlone);
       releases.push(release);
       return outcome;
     };
@@ -71,12 +71,15 @@ export class Submissions {
       );
       const { ids, isAsync, isRepeat } = ticket;
       if (isAsync) return { isRepeat, deliveryIds: ids.map(String) };
-      const outcomes = await this.await(tenure, room, ticket, preferences);
+      const outcomes = await this.waitForOutcomes(tenure, room, ticket, preferences);
+      const messages = outcomes.flatMap((outcome) => ('messages' in outcome ? outcome.messages : []));
       const failure = outcomes.find((outcome) => 'code' in outcome);
+      // An error would invite a repeat of what is out. The rest is kept as dead letters.
+      if (!failure || messages.length > 0) return { isRepeat, messages };
       // It has been withdrawn, so the next owner can be asked.
-      if (failure?.code === 'unavailable') tenure.require();
-      if (failure) throw new ApiError(failure.code, failure.message);
-      return { isRepeat, messages: outcomes.flatMap((outcome) => ('messages' in outcome ? outcome.messages : [])) };
+      if (failure.code === 'unavailable') tenure.require();
+      else if (ids.length > 1 && !isRepeat) await this.outbox.forgetRefused(ids);
+      throw new ApiError(failure.code, failure.message);
     } finally {
       for (const release of releases) release();
     }
@@ -86,7 +89,7 @@ export class Submissions {
     transaction: Transaction,
     { isAsync: wantsAsync, idempotencyKey: key }: Preferences,
     enqueue: (transaction: Transaction) => Promise<bigint[]>,
-    watch: (id: bigint) => Promise<Outcome>,
+    watch: (id: bigint, isAlone: boolean) => Promise<Outcome>,
   ): Promise<Ticket> {
     let requests = key ? await transaction.requests.withKey(key) : [];
     const isRepeat = requests.length > 0;
@@ -98,7 +101,9 @@ export class Submissions {
     const isAsync = requests[0]?.isAsync ?? wantsAsync;
     const awaited = isAsync ? [] : requests;
     const outcomes = Promise.all(
-      awaited.map(({ deliveryId, outcome }) => (outcome ? readOutcome(outcome) : watch(deliveryId))),
+      awaited.map(({ deliveryId, outcome }) =>
+        outcome ? readOutcome(outcome) : watch(deliveryId, awaited.length === 1),
+      ),
     );
     return { ids: requests.map((request) => request.deliveryId), isAsync, isRepeat, outcomes };
   }
@@ -113,7 +118,12 @@ export class Submissions {
     return cut.signal;
   }
 
-  private async await(tenure: Tenure, room: () => Room, { ids, outcomes }: Ticket, { idempotencyKey }: Preferences) {
+  private async waitForOutcomes(
+    tenure: Tenure,
+    room: () => Room,
+    { ids, outcomes }: Ticket,
+    { idempotencyKey }: Preferences,
+  ) {
     const inTime = await within(this.deadlineMs, outcomes, this.cutOf(tenure));
     if (inTime) return inTime;
     await within(LAST_CHANCE_MS, this.outbox.waitForCall(room()));

@@ -2,6 +2,7 @@ import type { Account } from '../../accounts/account.js';
 import type { Caller } from '../../config/server.js';
 import { portableEmoji } from '../../markup/emoji.js';
 import type { Envelope } from '../../markup/envelope.js';
+import type { Media } from '../../media/media.js';
 import type { Outbox } from '../../outbox/outbox.js';
 import { element } from '../../protocol/elements.js';
 import { ApiError } from '../../protocol/errors.js';
@@ -10,10 +11,12 @@ import type { Params } from '../../protocol/methods.js';
 import type { Origin } from '../../protocol/origin.js';
 import { serializeContent } from '../../protocol/serialize.js';
 import type { StoredMessage } from '../../store/messages.js';
-import type { Transaction } from '../../store/store.js';
+import type { Store, Transaction } from '../../store/store.js';
 import { authorOfElement, authorOfUser, beganIn, isOriginalIn } from '../authors.js';
-import type { Services } from '../job.js';
 import { roomContextOf } from '../room-context.js';
+import type { Links } from '../routing/links.js';
+import type { Origins } from '../routing/origins.js';
+import type { Router } from '../routing/router.js';
 import { threadOfNew } from '../routing/threads.js';
 import { type Task, writeTask } from '../tasks.js';
 import { readContent } from './content.js';
@@ -26,8 +29,16 @@ export interface Request {
   preferences: Preferences;
 }
 
+interface WriteDependencies {
+  store: Store;
+  links: Links;
+  router: Router;
+  origins: Origins;
+  media: Media;
+}
+
 /** The room that a request addresses, inside the transaction that accepts it. */
-interface Desk {
+interface AddressedRoom {
   transaction: Transaction;
   room: Room;
   enqueue(messageId: bigint | undefined, task: Task): Promise<bigint>;
@@ -41,24 +52,24 @@ function joined(messages: Envelope[]): string {
 /** The API's writes. Each becomes deliveries in the addressed room's lane, behind what already waits there. */
 export class Writes {
   constructor(
-    private readonly services: Services,
+    private readonly dependencies: WriteDependencies,
     private readonly outbox: Outbox,
     private readonly submissions: Submissions,
   ) {}
 
   async create(request: Request, params: Params<'message.create'>): Promise<Submitted> {
     const { account, caller } = request;
-    const { store, origins, media } = this.services;
+    const { store, origins, media } = this.dependencies;
     const { referrer, _roomspan: origin } = params;
     const { messages, keepFiles } = await readContent(params.content, account, caller, media);
     if (origin && messages.length > 1) throw new ApiError('bad_request', '_roomspan: names one message, not several');
     const located =
       account.capabilities.threads === 'channels' ? await roomContextOf(account, params.channel_id) : undefined;
-    return this.submit(request, params.channel_id, async (desk) => {
-      const where = located ?? { account, room: desk.room, hub: desk.room };
-      await keepFiles(desk.transaction);
-      const known = await origins.find(desk.transaction, origin);
-      if (known && origin) return [await this.createAgain(desk, known, origin, joined(messages))];
+    return this.submit(request, params.channel_id, async (addressed) => {
+      const where = located ?? { account, room: addressed.room, hub: addressed.room };
+      await keepFiles(addressed.transaction);
+      const known = await origins.find(addressed.transaction, origin);
+      if (known && origin) return [await this.createAgain(addressed, known, origin, joined(messages))];
       const ids: bigint[] = [];
       for (const { author, quote, body } of messages) {
         const [id, content] = [store.ids.next(), serializeContent(body)];
@@ -67,19 +78,20 @@ export class Writes {
           : authorOfUser(account, account.user ?? { id: account.name });
         const revision = origin?.revision;
         const written = { author: origins.authorOf(speaker, origin), quote };
-        await desk.transaction.messages.add({
+        await addressed.transaction.messages.add({
           id,
-          ...desk.room,
+          ...addressed.room,
           source: author ? 'api-author' : 'api',
           ...written,
-          thread: await threadOfNew(this.services, where, desk.transaction, { inherits: !located, ...written }),
+          thread: await threadOfNew(this.dependencies, where, addressed.transaction, {
+            inherits: !located,
+            ...written,
+          }),
           content,
           origin: origin?.id,
           revision,
         });
-        ids.push(
-          await desk.enqueue(id, { action: 'create', content, referrer, lead: true, revision, via: origin?.via }),
-        );
+        ids.push(await addressed.enqueue(id, { action: 'create', referrer, lead: true, via: origin?.via }));
       }
       return ids;
     });
@@ -90,14 +102,14 @@ export class Writes {
       params.content,
       request.account,
       request.caller,
-      this.services.media,
+      this.dependencies.media,
     );
     const task = { action: 'update', content: joined(messages), lead: true } as const;
     const origin = params._roomspan;
     return this.submit(request, params.channel_id, async ({ transaction, room, enqueue, messageAt }) => {
       await keepFiles(transaction);
       const message = await messageAt(params.message_id);
-      if (message && origin?.id === this.services.origins.idOf(message)) {
+      if (message && origin?.id === this.dependencies.origins.idOf(message)) {
         // What began here is changed only here.
         return message.origin
           ? [await enqueue(message.id, { ...task, revision: origin.revision, via: origin.via })]
@@ -121,7 +133,7 @@ export class Writes {
   ): Promise<Submitted> {
     return this.submit(request, channel_id, async ({ enqueue, messageAt }) => {
       const message = await messageAt(message_id);
-      const isRetraction = message && origin?.retracted && origin.id === this.services.origins.idOf(message);
+      const isRetraction = message && origin?.retracted && origin.id === this.dependencies.origins.idOf(message);
       if (isRetraction && !message.origin) return [];
       const via = isRetraction ? (origin.via ?? '') : undefined;
       return [
@@ -136,7 +148,7 @@ export class Writes {
       await enqueue((await messageAt(platformId))?.id, {
         action: 'react',
         emoji: portableEmoji({ id: emojiId }),
-        reactor: origin?.id ?? this.services.origins.reactor(room, request.account.user?.id ?? ''),
+        reactor: origin?.id ?? this.dependencies.origins.reactor(room, request.account.user?.id ?? ''),
         active,
         by: origin ? undefined : request.account.user?.name,
         addressed: { platformId, emojiId },
@@ -148,28 +160,25 @@ export class Writes {
 
   /** Another Roomspan brings a message that is here already. The room gets it only if it has no copy yet. */
   private async createAgain(
-    { transaction, room, enqueue }: Desk,
+    { transaction, room, enqueue }: AddressedRoom,
     known: StoredMessage,
     origin: Origin,
     content: string,
   ) {
     const { revision, via } = origin;
-    if (known.origin) await this.services.router.revise(transaction, undefined, known.id, { content, revision });
+    if (known.origin) await this.dependencies.router.revise(transaction, undefined, known.id, { content, revision });
     if (!isOriginalIn(room, known)) {
       await transaction.entrances.add(known.id, room, true);
       await transaction.messages.markBridged(known.id);
     }
-    const current = (await transaction.messages.get(known.id)) ?? known;
-    return enqueue(known.id, {
-      action: 'create',
-      content: current.content,
-      lead: true,
-      revision: current.revision,
-      via,
-    });
+    return enqueue(known.id, { action: 'create', lead: true, via });
   }
 
-  private submit({ account, preferences }: Request, channel: string, accept: (desk: Desk) => Promise<bigint[]>) {
+  private submit(
+    { account, preferences }: Request,
+    channel: string,
+    accept: (addressed: AddressedRoom) => Promise<bigint[]>,
+  ) {
     // Asked each time: until an alias is resolved, its lane goes by the alias.
     const roomNow = () => ({ account: account.name, channel: account.rooms.channelOf(channel) });
     return this.submissions.submit(account.tenure, roomNow, preferences, (transaction) => {

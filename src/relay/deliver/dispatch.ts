@@ -1,37 +1,80 @@
-import type { Accounts } from '../../accounts/accounts.js';
+import type { Account } from '../../accounts/account.js';
+import type { Logger } from '../../base/logger.js';
 import { LONGEST_HOLD_MS } from '../../config/rules.js';
-import type { Carrier } from '../../outbox/lane.js';
-import type { Services } from '../job.js';
-import { Rendition } from '../render/rendition.js';
-import { hubOf, roomContextOf } from '../room-context.js';
+import type { Media } from '../../media/media.js';
+import type { Attempt } from '../../outbox/attempt.js';
+import type { Store } from '../../store/store.js';
+import type { Announcer } from '../announcer.js';
+import { roomContextOf } from '../room-context.js';
+import type { Router } from '../routing/router.js';
+import type { SharedLinks } from '../routing/shared-links.js';
 import { placeIn } from '../routing/threads.js';
-import { readTask } from '../tasks.js';
-import { removeMessage, removeUnmapped } from './delete.js';
-import { pin } from './pin.js';
-import { react } from './react.js';
-import { Writing } from './writing.js';
+import type { Views } from '../routing/view.js';
+import { isWrite, readTask } from '../tasks.js';
+import { Writer } from './create-edit.js';
+import { Deleter } from './delete.js';
+import { Expiry } from './expiry.js';
+import { Notes } from './notes.js';
+import { Pinner } from './pin.js';
+import { Preparer } from './prepare.js';
+import { Reactor } from './react.js';
 
-/** Carries out deliveries. Ids are translated and content is fitted now, when all that came before has been sent. */
-export function courier(accounts: Accounts, services: Services): Carrier {
-  const { store, links } = services;
-  return async (attempt) => {
-    const { account: name, channel, messageId } = attempt.delivery;
-    const account = accounts.get(name);
-    if (!account) throw new Error(`there is no account ${name}`);
+interface DispatcherDependencies {
+  store: Store;
+  views: Views;
+  router: Router;
+  announcer: Announcer;
+  media: Media;
+  shared: SharedLinks;
+  log: Logger;
+}
+
+/** Hands each delivery to the code for its action. Its message is read now, when all that came before has been sent. */
+export class Dispatcher {
+  private readonly store: Store;
+  private readonly views: Views;
+  private readonly expiry: Expiry;
+  private readonly writer: Writer;
+  private readonly deleter: Deleter;
+  private readonly reactor: Reactor;
+  private readonly pinner: Pinner;
+
+  constructor({ store, views, router, announcer, media, shared, log }: DispatcherDependencies) {
+    const tables = store.read;
+    const notes = new Notes(tables.parts);
+    this.store = store;
+    this.views = views;
+    this.expiry = new Expiry(store, views, log);
+    this.writer = new Writer(tables, new Preparer(tables, media, shared, log), this.expiry, router, announcer, media);
+    this.deleter = new Deleter(tables.parts, router, announcer, notes);
+    this.reactor = new Reactor(tables, router, views.origins, announcer, notes);
+    this.pinner = new Pinner(tables.parts, announcer, notes);
+  }
+
+  async deliver(attempt: Attempt, account: Account): Promise<void> {
+    const { channel, messageId } = attempt.delivery;
+    const tables = this.store.read;
     const task = readTask(attempt.delivery.task);
-    if ('notBefore' in task && task.notBefore)
-      await attempt.wait(Math.min(LONGEST_HOLD_MS, task.notBefore - Date.now()));
+    if (isWrite(task) && task.notBefore) await attempt.wait(Math.min(LONGEST_HOLD_MS, task.notBefore - Date.now()));
     const lane = await roomContextOf(account, channel);
-    const message = messageId === undefined ? undefined : await store.read.messages.get(messageId);
-    const isNew = task.action === 'create' && !message?.deleted;
-    const where = message ? await placeIn(lane, message, isNew, store.read) : lane;
-    const rules = (message && links.between(hubOf(message), where.hub)?.target) ?? links.rulesOf(where.hub);
-    const job = { rules, attempt, ...services, ...where };
-    if (task.action === 'delete' && task.platformId) return removeUnmapped(job, task.platformId);
-    if (task.action === 'react') return react(job, message, task);
-    if (!message) return attempt.record(async () => ({ done: [] }));
-    if (task.action === 'pin') return pin(job, message, task);
-    if (task.action === 'delete') return removeMessage(job, message, task);
-    return new Writing(job, await Rendition.of(job, message, task)).run();
-  };
+    const view = messageId === undefined ? undefined : await this.views.open(tables, messageId, lane);
+    // A thread is opened only for a message that is going to be posted in it.
+    const isNew =
+      task.action === 'create' && view && !view.facts.deleted && !view.isIgnored && !this.expiry.isExpired(view, task);
+    const where = view ? await placeIn(lane, view, Boolean(isNew), tables) : lane;
+    switch (task.action) {
+      case 'create':
+      case 'update':
+        return view ? this.writer.write(attempt, where, view, task) : attempt.finish();
+      case 'delete':
+        if (task.platformId) return this.deleter.deleteUnmapped(attempt, where, task.platformId);
+        return view ? this.deleter.delete(attempt, where, view, task) : attempt.finish();
+      case 'react':
+        return this.reactor.react(attempt, where, view, task);
+      case 'pin':
+        return view ? this.pinner.pin(attempt, where, view, task) : attempt.finish();
+      case 'expired':
+        return this.expiry.postLine(attempt, where);
+    }
+  }
 }

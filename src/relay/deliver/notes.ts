@@ -1,10 +1,14 @@
-import type { Headway } from '../../outbox/attempt.js';
-import type { StoredMessage } from '../../store/messages.js';
+import type { Attempt, Recorded } from '../../outbox/attempt.js';
+import { timeOfSnowflake } from '../../protocol/ids.js';
+import type { Parts } from '../../store/parts.js';
 import type { Transaction } from '../../store/store.js';
-import type { Job } from '../job.js';
-import { Cutter, lengthIn } from '../render/fit.js';
-import { describeMessage } from '../render/replies.js';
-import { posting } from './posting.js';
+import type { PlannedDraft } from '../render/draft.js';
+import { Cutter } from '../render/fit.js';
+import { capabilitiesIn, type RoomContext } from '../room-context.js';
+import type { MessageView } from '../routing/view.js';
+import { draftInDoubt, findPosted, posting } from './post.js';
+
+type Recording = (transaction: Transaction) => Promise<Recorded>;
 
 interface Note {
   kind: 'deletes' | 'reactions' | 'pins';
@@ -12,24 +16,34 @@ interface Note {
   text(about: string): string;
 }
 
-/** Has the login say in one line what the room cannot show, unless its rules leave such changes out. */
-export async function postNote(
-  job: Job,
-  message: StoredMessage,
-  { kind, text }: Note,
-  record: (transaction: Transaction) => Promise<Headway>,
-): Promise<void> {
-  const { attempt, account, room, rules, origins } = job;
-  if (!rules.asText.has(kind)) return attempt.record(record);
-  const { authorName, excerpt } = describeMessage(job, message);
-  const line = [`* ${text(`${authorName}: ${excerpt}`)}`];
-  const draft = {
-    channel: room.channel,
-    voice: await account.voice(room.channel, undefined),
-    content: new Cutter(line, lengthIn(account, room.channel)).next([], [])?.content ?? line,
-    files: [],
-    origin: origins.of(message),
-    key: `${attempt.delivery.id}-n`,
-  };
-  return attempt.step({ ...posting(job, draft), record });
+/** One line from the login itself. */
+export async function draftOfLine(attempt: Attempt, where: RoomContext, line: string, origin: PlannedDraft['origin']) {
+  const { channel } = where.room;
+  const content = new Cutter([line], capabilitiesIn(where).length).next([], [])?.content ?? [line];
+  const voice = await where.account.voice(channel, undefined);
+  return { channel, voice, content, files: [], origin, key: `${attempt.delivery.id}-n` } satisfies PlannedDraft;
+}
+
+/** Says in one line what a room cannot show: a deletion, a reaction or a pin. */
+export class Notes {
+  constructor(private readonly parts: Parts) {}
+
+  /** `record` also runs where the room's rules leave the line out. */
+  async post(attempt: Attempt, where: RoomContext, view: MessageView, note: Note, record: Recording): Promise<void> {
+    const { delivery } = attempt;
+    const { asText, maxAgeMs } = view.rules;
+    const isExpired = note.kind !== 'deletes' && Date.now() - timeOfSnowflake(delivery.id) > maxAgeMs;
+    if (!asText.has(note.kind) || isExpired) return attempt.record(record);
+    const { authorName, excerpt } = view.summary();
+    const about = authorName === undefined ? 'a message' : `${authorName}: ${excerpt}`;
+    const draft = await draftOfLine(attempt, where, `* ${note.text(about)}`, view.origin);
+    // A doubt from before format 6 has no record of what left.
+    const sent = delivery.sent === undefined ? draft : draftInDoubt(attempt);
+    if (sent && (await findPosted(attempt, where, this.parts, sent))) return attempt.recordFound(record);
+    return attempt.step({
+      ...posting(where, { draft }),
+      isCurrent: (transaction) => view.isCurrent(transaction),
+      record,
+    });
+  }
 }

@@ -162,6 +162,9 @@ export class MessageIntake {
     const { room } = this.where;
     const { links, router, origins } = this.dependencies;
     await transaction.parts.addCompanion(room, { platformId: event.message.id, messageId: known.id, voice: undefined });
+    // The message was deleted while its send was in doubt, and only this echo shows that it had arrived.
+    if (known.deleted && origins.isEcho(event.origin))
+      await router.queueIn(transaction, [room], known.id, { action: 'delete', original: true });
     if (!event.origin || origins.isEcho(event.origin) || known.deleted) return;
     await this.follow(known, event.origin, envelope);
     const isBridgedEntrance = !isOriginalIn(room, known) && links.from(room).length > 0;

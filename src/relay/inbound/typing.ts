@@ -26,8 +26,8 @@ export class TypingSigns {
     const author = authorOfUser(home, user);
     for (const link of this.links.from({ account: home.name, channel })) {
       const account = this.accounts.get(link.to.account);
-      if (!account?.can('typing.create') || this.links.ignores(link, author)) continue;
-      const [named, from] = [this.links.renamed(author, link.source), { account: home.name, label: link.source.label }];
+      if (!account?.can('typing.create') || link.filter.ignoresPerson(author)) continue;
+      const [named, from] = [link.filter.author(author), { account: home.name, label: link.source.label }];
       const shown = presented(named, from, link.target, account.capabilities);
       if (account.tenure.isHeld) this.show(link.to, shown);
       else this.store.sharing?.tell({ of: 'typing', ...link.to, author: shown });

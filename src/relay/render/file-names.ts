@@ -5,7 +5,7 @@ import { attribute, type Element } from '../../protocol/elements.js';
 const LONGEST_STEM = 100;
 const EXTENSIONS: Record<string, string> = { jpeg: 'jpg', mpeg: 'mp3', quicktime: 'mov', plain: 'txt', apng: 'png' };
 
-function nameInAddress(src: string): string {
+export function nameInAddress(src: string): string {
   return /^https?:\/\/[^/?#]+(?:\/[^/?#]*)*?\/([\w.-]+\.\w{2,5})(?:[?#]|$)/.exec(src.slice(0, 2000))?.[1] ?? '';
 }
 

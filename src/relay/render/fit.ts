@@ -1,19 +1,13 @@
-import type { Account } from '../../accounts/account.js';
-import type { Length } from '../../adapter/define.js';
+import type { Capabilities, Length } from '../../adapter/define.js';
 import { lower } from '../../markup/lower.js';
 import { Splitter } from '../../markup/split.js';
 import type { Content } from '../../protocol/elements.js';
 
-/** How long a message in this channel may be. */
-export function lengthIn({ capabilities: { length }, connection }: Account, channel: string): Length | undefined {
-  return length && { ...length, max: connection.client.limits?.(channel).length ?? length.max };
-}
-
-export function inFormatsOf({ capabilities: { formats } }: Account, content: Content): Content {
+export function inFormats({ formats }: Capabilities, content: Content): Content {
   return formats === 'elements' ? content : lower(content, formats);
 }
 
-export interface FittedPart {
+interface FittedPart {
   content: Content;
   /** An offset into the body. */
   end: number;

@@ -18,7 +18,12 @@ interface Home {
 const quiet = (name: string) => name.replace(/^\P{M}\p{M}*/u, `$&${ZERO_WIDTH_SPACE}`);
 
 /** The author as a room's rules and its platform's limits have them shown. */
-export function presented(author: Author, home: Home, { nameFormat }: Rules, { names }: Capabilities): Author {
+export function presented(
+  author: Author,
+  home: Home,
+  { nameFormat }: Pick<Rules, 'nameFormat'>,
+  { names }: Capabilities,
+): Author {
   const { longest = Infinity, format: usual = '{name}' } = names ?? {};
   const { account, label = account } = home;
   const values = new Map(Object.entries({ platform: author.platform, account, label, id: singleLine(author.id) }));
@@ -35,7 +40,11 @@ export function presented(author: Author, home: Home, { nameFormat }: Rules, { n
 }
 
 /** What stands before the text where the platform cannot show the author. */
-export function namePrefix({ name }: Author, { nameFormat }: Rules, { names }: Capabilities): Content {
+export function namePrefix(
+  { name }: Author,
+  { nameFormat }: Pick<Rules, 'nameFormat'>,
+  { names }: Capabilities,
+): Content {
   const format = nameFormat ?? names?.format;
   if (format === undefined) return [element('b', {}, [name]), ': '];
   return [/[>:\]|»]$/.test(format) ? `${name} ` : `${name}: `];

@@ -5,7 +5,7 @@ import { type Room, roomName } from '../../protocol/ids.js';
 import { parseStored } from '../../protocol/parse.js';
 import { serializeContent } from '../../protocol/serialize.js';
 import type { Transaction } from '../../store/store.js';
-import { readTask } from '../tasks.js';
+import { isWrite, readTask } from '../tasks.js';
 
 const WithMessage = z.looseObject({ message: z.looseObject({ content: z.string() }) });
 
@@ -26,18 +26,21 @@ function withoutTexts(stored: string): string {
 }
 
 /**
- * Takes a deleted message's text out of the queue, the events and the kept answers. A send in doubt needs its text to
- * be found, so this is done again for each `room` when the deletion has reached it.
+ * Takes a deleted message's text out of the queue, the id map, the events and the kept answers. A send in doubt needs
+ * its text to be found, so this is done again for each `room` when the deletion has reached it. Gives those sends.
  */
 export async function eraseText(transaction: Transaction, outcomes: Outcomes, messageId: bigint, room?: Room) {
   const { deliveries, receipts, parts, events, requests } = transaction;
-  for (const delivery of await deliveries.of(messageId)) {
-    const { id, task, inDoubtSince } = delivery;
+  const writes = (await deliveries.of(messageId)).filter(({ task }) => isWrite(readTask(task)));
+  const inDoubt = writes.filter(({ inDoubtSince, deadAt, sent }) =>
+    deadAt === undefined ? inDoubtSince !== undefined : sent !== undefined && !room,
+  );
+  for (const delivery of writes.filter((write) => !inDoubt.includes(write))) {
     const isDead = delivery.deadAt !== undefined;
-    if (!('content' in readTask(task)) || (inDoubtSince !== undefined && !isDead)) continue;
-    await deliveries.finish(id, isDead ? 'dropped' : 'skipped', delivery);
-    if (!isDead) await outcomes.skip(transaction, id);
+    await deliveries.finish(delivery.id, isDead ? 'dropped' : 'skipped', delivery);
+    if (!isDead) await outcomes.skip(transaction, delivery.id);
   }
+  await parts.eraseFiles(messageId);
   for (const part of await parts.everywhere(messageId)) {
     if (room && roomName(part) !== roomName(room)) continue;
     for (const type of ['message-created', 'message-updated']) {
@@ -54,4 +57,5 @@ export async function eraseText(transaction: Transaction, outcomes: Outcomes, me
   // A platform's error can quote the text.
   await receipts.eraseCauses(messageId);
   transaction.scrub();
+  return inDoubt;
 }

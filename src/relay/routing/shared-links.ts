@@ -41,6 +41,9 @@ export class SharedLinks {
     const candidates = ['', message.author.avatar ?? '', ...filesIn(content).map(({ src }) => src)];
     const url = candidates.find((candidate) => this.signer.signed(signature, 'shared', id, candidate));
     if (url !== '') return url === undefined ? undefined : { url };
-    return { text: toPlainText(lower(this.links.replaced(this.links.rulesOf(hubOf(message)), content), [])) };
+    // A link does not say which room it was posted in.
+    const filter = this.links.strictestFilter(hubOf(message));
+    if (filter.ignoresContent(message.content)) return undefined;
+    return { text: toPlainText(lower(filter.content(content), [])) };
   }
 }

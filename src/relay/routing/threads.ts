@@ -1,23 +1,27 @@
 import type { Author } from '../../adapter/contract.js';
 import type { Quote } from '../../markup/envelope.js';
-import { excerptOf } from '../../markup/plain.js';
 import { shorten, singleLine } from '../../markup/text.js';
 import { element } from '../../protocol/elements.js';
 import type { Room } from '../../protocol/ids.js';
-import { parseStored } from '../../protocol/parse.js';
 import { serializeContent } from '../../protocol/serialize.js';
-import type { StoredMessage, Thread } from '../../store/messages.js';
+import type { Thread } from '../../store/messages.js';
 import type { Store, Tables, Transaction } from '../../store/store.js';
 import { hubOf, type RoomContext, roomContextOf } from '../room-context.js';
 import type { Links } from './links.js';
 import type { Router } from './router.js';
+import { type MessageFacts, type MessageView, ROOT_LABEL } from './view.js';
 
 // A thread is known by the message that it hangs from, its root, whose copies carry it in every other room.
 
 const LONGEST_NAME = 100;
-const ROOT_LABEL = 'Thread: ';
 
-interface Written {
+interface ThreadDependencies {
+  store: Store;
+  links: Links;
+  router: Router;
+}
+
+interface NewMessage {
   author: Author;
   quote: Quote | undefined;
   /** The root, where threads lie within the room. */
@@ -28,50 +32,54 @@ interface Written {
 
 /** A thread may have no first message, or one from before the bridge. Then its name stands in for that. */
 async function addRoot(
-  services: { store: Store; links: Links; router: Router },
+  dependencies: ThreadDependencies,
   hub: Room,
   transaction: Transaction,
   root: Quote,
   author: Author,
 ) {
-  const id = services.store.ids.next();
+  const id = dependencies.store.ids.next();
   const content = serializeContent(root.excerpt ? [ROOT_LABEL, element('b', {}, [root.excerpt])] : ['Thread']);
   await transaction.messages.add({ ...hub, id, source: 'platform', author, content });
   await transaction.parts.add(hub, { platformId: root.id, messageId: id, position: 0, voice: undefined });
-  await services.router.queueCopies(transaction, hub, id);
+  await dependencies.router.queueCopies(transaction, hub, id);
   return id;
 }
 
 /** The thread that a new message is in. */
 export async function threadOfNew(
-  services: { store: Store; links: Links; router: Router },
+  dependencies: ThreadDependencies,
   where: Omit<RoomContext, 'place'>,
   transaction: Transaction,
-  { author, quote, root: given, inherits }: Written,
+  { author, quote, root: given, inherits }: NewMessage,
 ): Promise<Thread | undefined> {
   const { room, hub, threadName } = where;
   const root = threadName === undefined ? given : { id: room.channel, excerpt: threadName };
   const known = root ?? (inherits ? quote : undefined);
-  if (!known || services.links.from(hub).length === 0) return undefined;
+  if (!known || dependencies.links.from(hub).length === 0) return undefined;
   const part = await transaction.parts.find(hub, known.id);
   const message = part && (await transaction.messages.get(part.messageId));
   if (!root || message?.thread) return message?.thread && { ...message.thread, hub: hub.channel };
-  const id = message?.id ?? (await addRoot(services, hub, transaction, root, author));
-  const shown = parseStored(message?.content ?? '');
-  const name = singleLine(root.excerpt ?? excerptOf(shown[0] === ROOT_LABEL ? shown.slice(1) : shown)) || 'thread';
-  return { root: String(id), name: shorten(name, LONGEST_NAME), hub: hub.channel };
+  if (part && given) await transaction.parts.markThreadRoot(hub, given.id);
+  // In a stand-in root the title follows a label and has another author, so the rules would not know it again.
+  const isHidden = !message && dependencies.links.strictestFilter(hub).quote(root).excerpt === undefined;
+  const title = isHidden ? undefined : root.excerpt;
+  const id = message?.id ?? (await addRoot(dependencies, hub, transaction, { ...root, excerpt: title }, author));
+  const name = shorten(singleLine(title ?? ''), LONGEST_NAME);
+  return { root: String(id), name, namedIn: name ? hub : undefined, hub: hub.channel };
 }
 
 /** Where a lane's delivery takes place: in the thread that the message is in, or is to go to, or else in the room. */
 export async function placeIn(
   lane: RoomContext,
-  message: StoredMessage,
+  view: MessageView,
   isNew: boolean,
   tables: Tables,
 ): Promise<RoomContext> {
   const { account, room } = lane;
   if (account.capabilities.threads !== 'channels' || lane.threadName !== undefined) return lane;
   const { client } = account.connection;
+  const message = view.facts;
   const { thread } = message;
   const inThread = async (channel: string) => ({ ...(await roomContextOf(account, channel)), hub: room });
   if (message.account === room.account && hubOf(message).channel === room.channel) return inThread(message.channel);
@@ -82,11 +90,12 @@ export async function placeIn(
   }
   const root = roots.find((id) => client.threadOf?.(id)) ?? roots[0];
   if (!thread || !root || !isNew || (await tables.parts.of(message.id, room)).length > 0) return lane;
-  return (await client.openThread?.(room.channel, root, thread.name)) ? inThread(root) : lane;
+  return (await client.openThread?.(room.channel, root, (await view.threadName()) ?? '')) ? inThread(root) : lane;
 }
 
-/** The root's id in a room whose threads lie within it. */
-export async function rootIn({ account, room }: RoomContext, { thread }: StoredMessage, tables: Tables) {
+/** The root's id in a room whose threads lie within it. A thread stays where it began, also if its root is posted anew. */
+export async function rootIn({ account, room }: RoomContext, { thread }: MessageFacts, tables: Tables) {
   if (!thread || account.capabilities.threads !== 'replies') return undefined;
-  return (await tables.parts.of(BigInt(thread.root), room))[0]?.platformId;
+  const parts = await tables.parts.of(BigInt(thread.root), room);
+  return (parts.find(({ hasThread }) => hasThread) ?? parts[0])?.platformId;
 }

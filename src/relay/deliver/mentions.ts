@@ -1,16 +1,15 @@
-import type { Voice } from '../../adapter/contract.js';
 import { isMassPing, labelOf } from '../../markup/labels.js';
 import { attribute, type Content, descendants, type Element, element, rewrite } from '../../protocol/elements.js';
-import type { StoredMessage } from '../../store/messages.js';
-import type { Transaction } from '../../store/store.js';
-import { isOriginalIn, isPersona } from '../authors.js';
-import type { Job } from '../job.js';
+import type { Room } from '../../protocol/ids.js';
+import type { People } from '../../store/people.js';
+import { isOriginalIn } from '../authors.js';
+import { isGroup } from '../render/replies.js';
+import type { RoomContext } from '../room-context.js';
+import type { MessageView } from '../routing/view.js';
 
 /** Each costs a look-up, or for an emoji an upload. Further ones are text. */
 const MOST_LOOKUPS = 100;
 const MOST_EMOJI = 20;
-
-const isGroup = ({ attrs }: Element) => attrs.type !== undefined || attrs.role !== undefined;
 
 /** The distinct elements of a type, by `keyOf`. */
 function distinct(content: Content, type: string, keyOf: (node: Element) => string, most: number) {
@@ -18,19 +17,19 @@ function distinct(content: Content, type: string, keyOf: (node: Element) => stri
   return [...new Map(found.map((node) => [keyOf(node), node]))].slice(0, most);
 }
 
-/** In a quoted parent, which is to notify nobody anew. */
-export function withoutGroupPings(content: Content): Content {
-  return rewrite(content, (node) => (node.type === 'at' && isGroup(node) ? [labelOf(node)] : undefined));
-}
-
 /** A mention stays one in its own room, and where the person whom it means is at home. Elsewhere it is text. */
-export async function withMentionsFor(job: Job, message: StoredMessage, content: Content): Promise<Content> {
-  const { room, rules, store } = job;
+export async function withMentionsFor(
+  room: Room,
+  view: MessageView,
+  content: Content,
+  known: People,
+): Promise<Content> {
+  const { facts: message, rules } = view;
   const idOf = (node: Element) => attribute(node, 'id') ?? '';
   const people = new Map<string, Element>();
   // On their own account they have been notified already.
   for (const [id] of room.account === message.account ? [] : distinct(content, 'at', idOf, MOST_LOOKUPS)) {
-    const person = await store.read.people.find(room.account, id);
+    const person = await known.find(room.account, id);
     if (person) people.set(id, element('at', person));
   }
   return rewrite(content, (node) => {
@@ -42,17 +41,13 @@ export async function withMentionsFor(job: Job, message: StoredMessage, content:
   });
 }
 
-/** Lets others mention the author of a copy: by the id in its `<author>`, and by the user that stands for them. */
-export async function noteAuthor({ people }: Transaction, message: StoredMessage, voice: Voice): Promise<void> {
-  const { account, author, source, origin } = message;
-  if ((source !== 'platform' && !origin) || isPersona(author)) return;
-  for (const alias of voice.isPersonal ? [author.id, voice.id] : [author.id]) await people.note(account, alias, author);
-}
-
 /** A custom emoji gets the room's own id for it, or becomes its name. */
-export async function withEmojiFor({ account, room }: Job, message: StoredMessage, content: Content): Promise<Content> {
+export async function withEmojiFor(
+  { account, room }: RoomContext,
+  isOriginal: boolean,
+  content: Content,
+): Promise<Content> {
   const { client } = account.connection;
-  const isOriginal = isOriginalIn(room, message);
   // Any other Satori server would take the id for one of its platform's.
   if (account.capabilities.formats === 'elements' && (isOriginal || (client.isPeer?.() ?? true))) return content;
   const keyOf = ({ attrs }: Element) => JSON.stringify([attrs.id, attrs.name]);
