@@ -108,8 +108,10 @@ export class Intake {
     if ((await transaction.parkedEvents.firstId(room)) !== undefined) {
       transaction.afterCommit(() => this.parking.wake(room));
       if (!(await amendParked(transaction, room, event))) return;
-      // The deletion of a known message goes ahead of what is parked, in time to stop copies that have not left.
-      const goesAhead = event.type === 'message-deleted' && (await transaction.parts.find(room, event.messageId));
+      // An edit or deletion of a known message goes ahead of what is parked, in time for copies that have not left.
+      const changedId =
+        event.type === 'message-updated' ? event.message.id : event.type === 'message-deleted' && event.messageId;
+      const goesAhead = changedId && (await transaction.parts.find(room, changedId));
       if (!goesAhead) return this.park(transaction, room, event);
     }
     if (await this.take(transaction, account, event, findings)) await this.park(transaction, room, event);

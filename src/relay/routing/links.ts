@@ -1,10 +1,11 @@
+import type { Account } from '../../accounts/account.js';
 import type { Logger } from '../../base/logger.js';
 import type { BridgeConfig, BridgedRoom } from '../../config/bridges.js';
 import { combineRules, type Rules } from '../../config/rules.js';
 import type { Signer } from '../../media/signer.js';
 import { type Room, roomName } from '../../protocol/ids.js';
 import { Filter, type HidingRules } from './filter.js';
-import { distinctRules } from './past-rules.js';
+import { distinctRules, type PastRules } from './past-rules.js';
 
 const DEFAULT_RULES = combineRules({}, {});
 
@@ -21,7 +22,8 @@ export interface Link {
 
 /** Which channel each name in the config stands for. */
 interface RoomDirectory {
-  get(account: string): { rooms: { channelOf(name: string): string; namesOf(channel: string): string[] } } | undefined;
+  get(account: string): Pick<Account, 'rooms'> | undefined;
+  getByAnyName(account: string): Pick<Account, 'name' | 'rooms'> | undefined;
 }
 
 /** Which rooms get copies of which. Copies are never passed on, so bridges that share a room do not merge. */
@@ -30,7 +32,7 @@ export class Links {
   generation = 0;
   /** By the name that the config has for it. A room is listed once for each of its bridges. */
   private readonly listings = new Map<string, { own: BridgedRoom; all: BridgedRoom[]; filter: Filter }[]>();
-  private pastRules = new Map<string, HidingRules[]>();
+  private pastRules: PastRules = new Map();
 
   constructor(
     private readonly accounts: RoomDirectory,
@@ -39,7 +41,7 @@ export class Links {
   ) {}
 
   /** `pastRules` comes from `rememberRules`. */
-  configure(bridges: BridgeConfig[], pastRules: Map<string, HidingRules[]>): void {
+  configure(bridges: BridgeConfig[], pastRules: PastRules): void {
     this.generation++;
     this.pastRules = pastRules;
     this.listings.clear();
@@ -78,9 +80,16 @@ export class Links {
   strictestFilter(...rooms: Room[]): Filter {
     const all = rooms.flatMap((room) => [
       ...this.listingsOf(room).map(({ own }) => own.rules),
-      ...(this.pastRules.get(roomName(room)) ?? []),
+      ...this.pastRulesOf(room),
     ]);
     return new Filter(all.length > 1 ? distinctRules(all) : all, this.signer, this.log);
+  }
+
+  /** They are stored under the name that the account had then. */
+  private pastRulesOf({ account, channel }: Room): HidingRules[] {
+    const current = (name: string) => this.accounts.getByAnyName(name)?.name ?? name;
+    const past = this.pastRules.get(channel) ?? [];
+    return past.flatMap((entry) => (current(entry.account) === current(account) ? entry.rules : []));
   }
 
   private listingsOf({ account: stored, channel }: Room) {

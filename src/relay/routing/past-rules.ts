@@ -56,11 +56,11 @@ export function distinctRules(all: HidingRules[]): HidingRules[] {
   return [...new Map(all.map((rules) => [JSON.stringify(toStored(rules)), rules])).values()];
 }
 
-/** Stores the rules of these bridges. Gives, by room, those that rooms had in bridges which they have left. */
-export async function rememberRules(
-  transaction: Transaction,
-  bridges: BridgeConfig[],
-): Promise<Map<string, HidingRules[]>> {
+/** By channel: the rules that rooms had in bridges which they have left. */
+export type PastRules = Map<string, { account: string; rules: HidingRules }[]>;
+
+/** Stores the rules of these bridges, and gives those of earlier ones. */
+export async function rememberRules(transaction: Transaction, bridges: BridgeConfig[]): Promise<PastRules> {
   const state = transaction.state('core');
   const keyOf = ({ bridge, ...room }: z.infer<typeof Entries>[number]) => JSON.stringify([bridge, roomName(room)]);
   const current = bridges.flatMap(({ name: bridge, rooms }) =>
@@ -73,11 +73,10 @@ export async function rememberRules(
   if (!isDeepStrictEqual(all, stored)) await state.set('rules', all);
 
   const aliases = past.length > 0 ? await transaction.roomNames.all() : [];
-  const byRoom = new Map<string, HidingRules[]>();
+  const byChannel: PastRules = new Map();
   for (const { account, channel: name, rules } of past) {
     const channel = aliases.find((alias) => alias.account === account && alias.name === name)?.channel ?? name;
-    const room = roomName({ account, channel });
-    byRoom.set(room, [...(byRoom.get(room) ?? []), fromStored(rules)]);
+    byChannel.set(channel, [...(byChannel.get(channel) ?? []), { account, rules: fromStored(rules) }]);
   }
-  return byRoom;
+  return byChannel;
 }
