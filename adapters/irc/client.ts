@@ -9,7 +9,6 @@ import {
   type Place,
   type Posted,
   RateLimited,
-  Recent,
   Refused,
   singleLine,
   Unavailable,
@@ -54,8 +53,6 @@ export class IrcClient implements Client {
   /** A channel that the bot founds gets its name as the config spells it. */
   private readonly spellings = new Map<string, string>();
   private readonly kicks = new Map<string, { backoff: Backoff; rejoinAt: number }>();
-  /** A line comes again if the store failed to record it. */
-  private readonly confirmed = new Recent<Posted>(1000);
   private connection: Connection | undefined;
 
   constructor(
@@ -147,22 +144,18 @@ export class IrcClient implements Client {
     return { length: this.identity.roomFor(targetOf(channel)) - asAction('').length };
   }
 
-  async post({ channel, content, isAction, key }: Draft): Promise<Posted> {
+  async post({ channel, content, isAction }: Draft): Promise<Posted> {
     const requireJoined = () => {
       const isOut = !channel.startsWith(DIRECT) && this.context.isBridged(channel) && !this.channels.has(channel);
       if (isOut) throw new Unavailable('the bot is not in the channel');
     };
     const text = toIrcText(content);
-    const earlier = this.confirmed.get(key);
-    if (earlier) return earlier;
     requireJoined();
     const replies = await this.ask('PRIVMSG', targetOf(channel), isAction ? asAction(text) : text);
     // A kick can cross the line on the wire.
     if (replies.some(({ command }) => ERROR.test(command))) requireJoined();
     requireSuccess(replies);
-    const posted = { id: this.context.nextId(), createdAt: Date.now() };
-    this.confirmed.set(key, posted);
-    return posted;
+    return { id: this.context.nextId(), createdAt: Date.now() };
   }
 
   openDirect(nick: string): Channel {

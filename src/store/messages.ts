@@ -60,9 +60,9 @@ const SELECT = 'SELECT *, written_at AS "writtenAt", revised_at AS "revisedAt", 
 const Id = Row.pick({ id: true });
 const IS_DONE = 'NOT EXISTS (SELECT 1 FROM deliveries WHERE message_id = messages.id)';
 
-/** A platform's clock may be wrong, but nothing was written after it arrived. Some platforms give 0 for no time. */
+/** A platform's clock may be wrong, but nothing was written after it arrived. A time from before 2000 stands for none. */
 function writtenAtOf({ writtenAt = 0 }: NewMessage): number {
-  return writtenAt > 0 ? Math.min(Math.trunc(writtenAt), Date.now()) : Date.now();
+  return writtenAt > Date.UTC(2000, 0) ? Math.min(Math.trunc(writtenAt), Date.now()) : Date.now();
 }
 
 /** One row for each message of a conversation, however many copies it has. */

@@ -19,6 +19,7 @@ describe('a trace', () => {
     faults.add({ on: sending('slow'), answer: { status: 503, body: { message: 'Come back later' } } });
     const before = Date.now();
     const id = await web.post('lobby', '<author id="7" name="Ann"/>slow <b>one</b>');
+    await relay.drained();
     await web.edit('lobby', id, 'slow two');
     await relay.drained();
     await relay.restart();

@@ -104,13 +104,13 @@ describe('a room whose event waits', () => {
     release();
   });
 
-  test('lets the deletion of a known message go ahead, and takes its parked edit off the disk', async () => {
+  test('lets the edit and the deletion of a known message go ahead', async () => {
     const { a, relay, web, shows, jam, passesInB } = await twoMatrixRooms();
     const known = await a.say('known');
     await shows('a', 'known');
     await jam();
     await a.edit(known, 'regretted');
-    await untilParked(relay, 'regretted');
+    await expect.poll(() => web.texts('a')).toContain('regretted');
     await a.redact(known);
     await passesInB('meanwhile');
     expect(parkedIn(relay)).toEqual([expect.stringContaining('reaction-added')]);

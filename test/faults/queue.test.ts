@@ -155,7 +155,9 @@ test('callers who wait are told what became of their deliveries, and so is a rep
 });
 
 test('a token sees and changes only what it reaches, and no text from a room beyond it', async () => {
-  const { relay, api, outage, list } = await bridged();
+  const { relay, setup, api, outage, list } = await bridged();
+  const replace = [{ pattern: '4711', with: '…' }];
+  await relay.reload({ ...setup, bridges: { main: { replace, rooms: [ROOM, 'web/lobby'] } } });
   outage();
   await visitor(relay.url, 'lobby', { name: 'Mia' }).say('the door code is 4711');
   const status = async (token: string, method: string, body: object) => (await api(token).request(method, body)).status;
@@ -178,8 +180,11 @@ test('a token sees and changes only what it reaches, and no text from a room bey
     expect(JSON.stringify(page)).not.toMatch(/door|Mia/);
   }
   expect((await narrow.call('queue.drop', { room: ROOM, first: true })).count).toBe(1);
-  const letters = await narrow.call('dead_letter.list');
-  expect([letters.data.length, JSON.stringify(letters)]).toEqual([1, expect.not.stringMatching(/door|Mia/)]);
+  const textFor = async (token: string) => (await api(token).call('dead_letter.list')).data[0].content;
+  expect([await textFor('only-discord'), await textFor('viewer')]).toEqual([
+    'the door code is …',
+    'the door code is 4711',
+  ]);
 });
 
 test('a bad request names its fault and changes nothing', async () => {
@@ -240,4 +245,31 @@ test("a webhook's lane is listed without its address's secret, and can be purged
   await drained();
   expect(received.at(-1)).toBe('three');
   expect(received).not.toContain('two');
+});
+
+test('a send that is skipped in flight is recorded, and leaves no dead letter', async () => {
+  const { web, relay, world, faults, drop } = await bridged();
+  const answer = faults.hold(EXECUTE_WEBHOOK, true);
+  const id = await web.post('lobby', 'on its way');
+  await eventually(() => world.messages.length === 1);
+  await drop({ first: true });
+  answer();
+  await expect.poll(relay.deadLetters).toEqual([]);
+  await web.remove('lobby', id);
+  await expect.poll(() => world.contents()).toEqual([]);
+});
+
+test.each([
+  ['retried', ['arrived']],
+  ['deleted', []],
+])('a dead letter whose send had arrived unseen is searched for when it is %s', async (action, shown) => {
+  const { web, relay, world, faults, drop, api } = await bridged();
+  faults.add({ on: EXECUTE_WEBHOOK, afterActing: true, reset: true, until: eventually(() => relay.deadLetters()[0]) });
+  const id = await web.post('lobby', 'arrived');
+  await eventually(() => world.messages.length === 1);
+  await drop({ first: true });
+  await eventually(() => relay.log().includes('will try again'));
+  await (action === 'retried' ? api().call('dead_letter.retry', { all: true }) : web.remove('lobby', id));
+  await relay.drained();
+  expect([world.contents(), relay.deadLetters()]).toEqual([shown, []]);
 });

@@ -221,6 +221,7 @@ test('a send whose outcome is unknown is not repeated, and its message can still
   });
   const stream = await listen(far.url);
   const id = await near.web.post('a', `once<img src="${await near.web.upload(PIXEL)}"/>`);
+  await stream.next('message-created');
   await near.web.edit('a', id, 'only once');
   await near.web.react('a', id, '👍');
   await near.drained();
