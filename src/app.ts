@@ -157,7 +157,7 @@ async function run(
       submissions,
       typing,
       inTurn: (work) => reloader.inTurn(work),
-      reseated: (current) => media.configure(mediaOptionsOf(current, accounts)),
+      onAccountReplaced: (current) => media.configure(mediaOptionsOf(current, accounts)),
     });
   const serving = { ...core, cluster, deadLetters, relay, access, shared, calls, bridgeDirectory };
   const stream = new EventStream(serving, { ...DEADLINES, ...options.streamDeadlines });

@@ -54,12 +54,12 @@ export class Cluster {
     private readonly dependencies: ClusterDependencies,
   ) {
     const { accounts, signer, version, port } = dependencies;
-    const reseated = (current: Config) => {
-      dependencies.reseated(current);
+    const onAccountReplaced = (current: Config) => {
+      dependencies.onAccountReplaced(current);
       this.configure(current);
     };
     this.peers = new Peers(signer, this.id);
-    this.handover = new Handover(this.id, sharing, { ...dependencies, reseated }, () => this.rounds.hurry());
+    this.handover = new Handover(this.id, sharing, { ...dependencies, onAccountReplaced }, () => this.rounds.hurry());
     this.balancer = new Balancer(this.id, sharing, accounts, this.handover, dependencies.settledAfterMs);
     this.reports = new Reports(this.id, dependencies, this.view, this.peers);
     this.fixed = { url: nodeUrlOf(config.server, port, sharing.localAddress), version, startedAt: Date.now() };

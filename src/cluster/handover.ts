@@ -22,7 +22,7 @@ export interface HandoverDependencies {
   /** Runs the work when no reload does. */
   inTurn(work: (config: Config) => Promise<void>): Promise<void>;
   /** Called in the same tick as an account is replaced. */
-  reseated(config: Config): void;
+  onAccountReplaced(config: Config): void;
 }
 
 /** Takes accounts and gives them up. Each tenure gets a new `Account`, which starts from what is stored. */
@@ -61,7 +61,7 @@ export class Handover {
       });
       if (accounts.tenures.get(name) !== tenure) return;
       if (accounts.get(name)) log.info(`${name}: this node takes the account`);
-      await this.reseat(name).catch(async (error: unknown) => {
+      await this.replaceAccount(name).catch(async (error: unknown) => {
         await this.giveUp(name);
         throw error;
       });
@@ -138,11 +138,11 @@ export class Handover {
       await roster.release(name, this.id);
       tell({ of: 'roster' });
     });
-    await Promise.all([released, this.reseat(name)]);
+    await Promise.all([released, this.replaceAccount(name)]);
   }
 
-  private reseat(name: string): Promise<void> {
-    const { accounts, outbox, inTurn, reseated } = this.dependencies;
+  private replaceAccount(name: string): Promise<void> {
+    const { accounts, outbox, inTurn, onAccountReplaced } = this.dependencies;
     if (this.isLeaving) return Promise.resolve();
     return inTurn(async (config) => {
       const current = accounts.get(name);
@@ -150,7 +150,7 @@ export class Handover {
         await current.stop();
         const next = await accounts.openNew(current.config);
         accounts.replace(next);
-        reseated(config);
+        onAccountReplaced(config);
         void accounts.start([next]);
       }
       outbox.resume(name);

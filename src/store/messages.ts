@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { StoredAuthor } from '../protocol/author.js';
 import { column, type Sql } from './database.js';
 
 const optionalText = z.string().optional();
@@ -14,16 +15,6 @@ const Thread = z.object({
   hub: z.string(),
 });
 export type Thread = z.infer<typeof Thread>;
-
-export const StoredAuthor = z.object({
-  id: z.string(),
-  name: z.string(),
-  avatar: optionalText,
-  key: z.string(),
-  platform: z.string(),
-  username: optionalText,
-  isBot: z.boolean().optional(),
-});
 
 const Row = z.object({
   id: column.id,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { StoredAuthor } from './messages.js';
+import { StoredAuthor } from '../protocol/author.js';
 
 /** What one node tells the others. A node that is cut off misses them, so none holds what must not be lost. */
 export const Note = z.discriminatedUnion('of', [

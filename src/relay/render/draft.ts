@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { StoredAuthor } from '../../protocol/author.js';
 import { type Element, element } from '../../protocol/elements.js';
 
 const [optionalText, optionalNumber, optionalFlag] = [
@@ -34,17 +35,7 @@ export type PlannedFile = z.infer<typeof PlannedFile>;
 export const PlannedDraft = z.object({
   channel: z.string(),
   voice: z.object({ id: z.string(), showsAuthor: z.boolean(), replies: z.boolean(), isPersonal: optionalFlag }),
-  author: z
-    .object({
-      id: z.string(),
-      name: z.string(),
-      avatar: optionalText,
-      key: z.string(),
-      platform: z.string(),
-      username: optionalText,
-      isBot: optionalFlag,
-    })
-    .optional(),
+  author: StoredAuthor.optional(),
   replyTo: optionalText,
   thread: optionalText,
   content: z.array(z.union([z.string(), StoredElement])).readonly(),
