@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { CHANNEL, EXECUTE_WEBHOOK, startDiscord } from '../stand-ins/discord/index.js';
 import { satori } from '../support/api.js';
-import { eventually, serve } from '../support/basics.js';
+import { eventually, serve, useRealWaits } from '../support/basics.js';
 import { monitor, sending } from '../support/console.js';
 import { discordSetup } from '../support/discord.js';
 import { localAccount, startRelay } from '../support/relay.js';
@@ -72,6 +72,8 @@ test('a lane shows its size, age and obstacle, and its deliveries come in pages'
 
 test('skipping frees the room from a message that always fails, and that message can be retried', async () => {
   const { web, world, relay, drop, outage, stuck } = await bridged();
+  // The skip must come between two tries.
+  useRealWaits();
   const mend = outage(sending('poison'));
   for (const text of ['poison', 'next']) await web.post('lobby', text);
   await stuck();
