@@ -137,6 +137,7 @@ test('many rows, NULs, the largest id, and the counter of events that have all e
     INSERT INTO file_chunks VALUES (2, 0, x'');`);
   const url = newPostgresDatabase();
   expect(await migrate(site, url)).toMatchObject({ code: 0 });
+  await (await Store.open(site.databaseFile)).close();
   await expectSameRows(site.databaseFile, url);
   expect(queryDatabase(url, 'SELECT last_event FROM ledger')).toEqual([{ last_event: 13 }]);
 });
