@@ -14,6 +14,7 @@ import { discordSetup } from '../support/discord.js';
 import { listen } from '../support/events.js';
 import { install, type Setup } from '../support/relay.js';
 import { visitor } from '../support/visitor.js';
+import { discordOfFormat6, expectFormat6Settled } from './format-6.js';
 import { frozen, KEEP_ALL, writeSqlite } from './frozen.js';
 
 /** Where the tests run on PostgreSQL, the file is moved there first. */
@@ -177,4 +178,14 @@ test('format 5 opens whole: receipts, failures so far and the counts of the back
     [{ state: 'delivered', startedAt: 1797749421908, failures: 2, cause }],
   ]);
   expect(await read('status')).toMatchObject({ waiting: 0, dead_letters: 1 });
+});
+
+test('format 6 opens whole: a send in doubt, a parked event and a held file', async () => {
+  const discord = await discordOfFormat6({
+    hook: '1584431439795978240',
+    copy: '1584431440295100416',
+    reply: '1584431440420929536',
+  });
+  const site = await startWith(frozen(6), { ...discordSetup(discord), storage: { keep_files: '1s' } });
+  await expectFormat6Settled(site, discord);
 });

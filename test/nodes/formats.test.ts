@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect, inject, test } from 'vitest';
 import { Store } from '../../src/store/store.js';
 import { bytesAt } from '../contract/sides.js';
+import { discordOfFormat6, expectFormat6Settled } from '../formats/format-6.js';
 import { frozen, KEEP_ALL } from '../formats/frozen.js';
 import { queryPostgres } from '../live/postgres.js';
 import { CHANNEL, startDiscord, user } from '../stand-ins/discord/index.js';
@@ -29,10 +30,10 @@ async function schemaOnceOpened(address: string): Promise<string> {
   return dump.replace(/^\\.*/gm, '');
 }
 
-test('a new database has the schema that format 5 has once it is opened', async () => {
+test.each([5, 6])('a new database has the schema that format %i has once it is opened', async (format) => {
   const schema = await schemaOnceOpened(newPostgresDatabase());
   expect(schema).toContain('CREATE TRIGGER deliveries_added');
-  expect(await schemaOnceOpened(await restored(5))).toBe(schema);
+  expect(await schemaOnceOpened(await restored(format))).toBe(schema);
 });
 
 test("PostgreSQL's format 5 opens whole: queue, dead letter, id map, files, keys, NULs and the counters", async () => {
@@ -74,4 +75,16 @@ test("PostgreSQL's format 5 opens whole: queue, dead letter, id map, files, keys
   expect(stream.ready._roomspan.relay).toBe('jufKdOFc7Zjh_NkEKfe89T');
   expect((await stream.next('message-created')).message.content).toBe('first');
   expect((await stream.next('message-updated')).sn).toBeGreaterThan(16);
+});
+
+test("PostgreSQL's format 6 opens whole: a send in doubt, a parked event and a held file", async () => {
+  const discord = await discordOfFormat6({
+    hook: '1584431479520231424',
+    copy: '1584431479969021952',
+    reply: '1584431480111628288',
+  });
+  const storage = { ...KEEP_ALL, keep_files: '1s', url: await restored(6) };
+  const site = await install({ ...discordSetup(discord), storage });
+  await startProcess(site);
+  await expectFormat6Settled(site, discord);
 });
