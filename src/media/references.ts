@@ -62,10 +62,10 @@ export class References {
   /** True if it was the last. */
   private async readPage({ messageFiles, afterCommit }: Transaction): Promise<boolean> {
     const page = await messageFiles.queuedAfter(this.readUpTo, PAGE);
-    for (const { id, messageId, task = '{}', author = '{}' } of page) {
-      if (messageId === undefined || (task === '{}' && author === '{}')) continue;
-      const { avatar } = Author.parse(JSON.parse(author));
-      const content = parseStored(Task.parse(JSON.parse(task)).content);
+    for (const { id, messageId, content: text, task, author } of page) {
+      if (messageId === undefined || !(text || task || author)) continue;
+      const { avatar } = Author.parse(JSON.parse(author ?? '{}'));
+      const content = [text ?? '', Task.parse(JSON.parse(task ?? '{}')).content].flatMap((each) => parseStored(each));
       const files = filesIn(content).map(({ src }) => this.keyOf(src));
       // A cached avatar is no one message's, but an uploaded one exists nowhere else.
       const uploads = [...addressesIn(content), avatar].map(this.keyOf).filter((key) => !isCacheKey(key));

@@ -6,7 +6,8 @@ const Use = z.object({ held: column.number, dropped: column.number });
 const Queued = z.object({
   id: column.id,
   messageId: column.optional(column.id),
-  /** Absent unless it may name a file. */
+  /** These are absent unless they may name a file. A task holds a text only where that is not its message's. */
+  content: column.optional(z.string()),
   task: column.optional(z.string()),
   author: column.optional(z.string()),
 });
@@ -56,6 +57,7 @@ export class MessageFiles {
   queuedAfter(id: bigint, count: number): Promise<z.infer<typeof Queued>[]> {
     const statement = `
       SELECT page.id, messages.id AS "messageId", CASE WHEN task LIKE '%<%=%' THEN task END AS task,
+        CASE WHEN content LIKE '%<%=%' THEN content END AS content,
         CASE WHEN author LIKE '%"internal:%' THEN author END AS author
       FROM (SELECT id, message_id, task FROM deliveries WHERE id > ? ORDER BY id LIMIT ?) AS page
       LEFT JOIN messages ON messages.id = page.message_id AND deleted = 0 ORDER BY page.id`;
