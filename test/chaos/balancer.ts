@@ -14,8 +14,8 @@ export async function startBalancer(url: string, nodes: string[], random: Random
     for (const node of random.shuffled(nodes)) {
       try {
         const answer = await request(node + incoming.url, { method, body, headers: endToEnd(headers) });
-        const text = await answer.body.text();
-        return void response.writeHead(answer.statusCode, endToEnd(answer.headers)).end(text);
+        const answered = await buffer(answer.body);
+        return void response.writeHead(answer.statusCode, endToEnd(answer.headers)).end(answered);
       } catch (error: any) {
         if (error.code !== 'ECONNREFUSED') break;
       }

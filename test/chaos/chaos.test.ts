@@ -17,20 +17,27 @@ if (nodes === 1 ? OUTAGES : KILLS) throw new Error('KILLS is for one node, and O
 
 async function run(size: { nodes: number; actions: number; outages: number }) {
   const without = WITHOUT?.split(',') ?? [];
-  expect(['catch-up', 'keys']).toEqual(expect.arrayContaining(without));
+  expect(['catch-up', 'keys', 'pacing', 'refusals']).toEqual(expect.arrayContaining(without));
   const keep = KEEP && isDefault && size.nodes > 1 ? join(KEEP, 'nodes') : KEEP;
-  const { figures, faults, deadLetters } = await runChaos({ ...size, seed: wholeNumber('SEED', SEED), without, keep });
-  return { figures: figures as any, faults: { ...faults, deadLetters } as Record<string, string[]> };
+  const { figures, faults } = await runChaos({ ...size, seed: wholeNumber('SEED', SEED), without, keep });
+  return { figures: figures as any, faults };
 }
 
 function expectSound({ figures, faults }: Awaited<ReturnType<typeof run>>): void {
   process.stdout.write(`${JSON.stringify(figures, null, 2)}\n`);
+  const examples = Object.entries(faults).flatMap(([kind, found]) =>
+    found.slice(0, 20).map((one) => `${kind}: ${one}`),
+  );
+  expect(examples).toEqual([]);
   expect(figures.compared.paragraphs).toBeGreaterThan(0);
-  expect(Object.entries(faults).filter(([, found]) => found.length > 0)).toEqual([]);
+  expect(figures.stream.events).toBeGreaterThan(0);
+  // A run of the default size is large enough to have something for every check.
+  const counts = { ...figures.compared, ...figures.searched, reloads: figures.reloads, dead: figures.deadLetters };
+  if (isDefault) expect(Object.keys(counts).filter((name) => counts[name] === 0)).toEqual([]);
 }
 
 test.runIf(nodes === 1)(
-  'through faults and kills, nothing is lost, repeated or reordered, and every side ends the same',
+  'through faults, reloads and kills, nothing is lost, repeated, reordered or leaked, and every side ends the same',
   async () => {
     const actions = wholeNumber('ACTIONS', ACTIONS ?? '600');
     expectSound(await run({ nodes, actions, outages: wholeNumber('KILLS', KILLS ?? '6') }));
@@ -38,7 +45,8 @@ test.runIf(nodes === 1)(
 );
 
 test.runIf(isDefault)('without catch-up and idempotency keys, the checker finds losses and repeats', async () => {
-  const { figures } = await runChaos({ seed: 1, nodes: 1, actions: 400, outages: 2, without: ['catch-up', 'keys'] });
+  const without = ['catch-up', 'keys', 'pacing', 'refusals'];
+  const { figures } = await runChaos({ seed: 1, nodes: 1, actions: 400, outages: 2, without });
   expect([figures.faults.lost > 0, figures.faults.repeated > 0]).toEqual([true, true]);
 });
 
@@ -49,12 +57,10 @@ test.runIf(isDefault || nodes > 1)(
     const actions = wholeNumber('ACTIONS', ACTIONS ?? '600');
     const { figures, faults } = await run({ nodes: isDefault ? 3 : nodes, actions, outages });
     // Discord's webhooks take no idempotency key.
-    const repeated = faults.repeated.filter((fault) => !fault.includes(' discord '));
+    const repeated = faults.repeated.filter((fault) => !fault.startsWith('discord '));
     figures.repeatedOnDiscord = figures.faults.repeated - repeated.length;
     figures.faults.repeated = repeated.length;
     expectSound({ figures, faults: { ...faults, repeated } });
-    expect(figures.irc).toMatchObject({ lost: 0, outOfOrder: 0 });
-    expect(figures.stream.events).toBeGreaterThan(0);
     expect(Object.entries<any>(figures.moves).filter(([, { accounts }]) => accounts === 0)).toEqual([]);
   },
 );

@@ -1,6 +1,6 @@
 import { WEBHOOKS } from '../../src/events/webhooks.js';
 import { LoginStatus } from '../../src/protocol/resources.js';
-import { type Query, until } from './rig.js';
+import { type Query, until } from './deployment.js';
 
 const LOOK_EVERY_MS = 100;
 
@@ -17,7 +17,7 @@ function summary(times: number[]) {
   return { median: sorted[Math.floor(sorted.length / 2)], longest: sorted.at(-1) };
 }
 
-/** Watches in the database how the accounts of a node that is struck come to others. */
+/** Watches in the database how the accounts of a node in an outage come to others. */
 export class Moves {
   readonly faults: string[] = [];
   private readonly times: Record<string, { owned: number[]; online: number[] }> = {};

@@ -12,7 +12,7 @@ export interface Node {
   cable: Awaited<ReturnType<typeof layCable>>;
 }
 
-/** The share of outages that strike any node, and not one that has accounts. */
+/** The share of outages that hit any node, and not one that has accounts. */
 const AT_ANY_NODE = 0.15;
 /** The writers' rush is under way by then. */
 const LONGEST_LEAD_MS = 600;
@@ -93,15 +93,15 @@ export class Outages {
     await Promise.all([OF_A_NODE[kind](node, random, owned), online]);
   }
 
-  /** The second often strikes a node that is taking the first one's accounts. Neither waits for a move. */
+  /** The second often hits a node that is taking the first one's accounts. Neither waits for a move. */
   private async atTwoNodes(): Promise<void> {
     const { random } = this;
-    const strike = async (node: Node, n: number) => {
+    const hit = async (node: Node, n: number) => {
       const kind = random.pick(NODE_KINDS) ?? 'kill';
       await setTimeout(n * random.upTo(SESSION_TIMEOUT_MS + 2000));
       await OF_A_NODE[kind](node, random, Promise.resolve());
     };
-    await Promise.all(random.shuffled(this.nodes).slice(0, 2).map(strike));
+    await Promise.all(random.shuffled(this.nodes).slice(0, 2).map(hit));
   }
 
   private async atDatabase(how: 'fast' | 'crash'): Promise<void> {

@@ -7,9 +7,11 @@ import { setTimeout } from 'node:timers/promises';
 import { request } from 'undici';
 import { onTestFinished } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
+import type { Sent } from './checker.js';
 import { type Random, randomFor } from './random.js';
+import type { Refusals } from './refusals.js';
 
-/** Each is the share of requests, frames or chunks that it strikes. "After" means that the platform has acted. */
+/** Each is the share of requests, frames or chunks that it hits. "After" means that the platform has acted. */
 const CALL_FAULTS = {
   '429': 0.02,
   '503': 0.01,
@@ -34,17 +36,20 @@ export const endToEnd = (headers: object) =>
 /** Servers on loopback that stand between Roomspan and the platforms, and break what passes. */
 export class Proxies {
   isOn = true;
-  readonly struck: Record<string, number> = {};
+  readonly injected: Record<string, number> = {};
+  /** Every request that Roomspan has made to a platform. */
+  readonly requests: Sent[] = [];
 
   /** `spoilsKeys` gives every send a new idempotency key. */
   constructor(
     private readonly seed: number,
     private readonly spoilsKeys: boolean,
+    private readonly refusals: Refusals,
   ) {}
 
   /** `limited` is the body of the platform's 429. Without it, the proxy carries a homeserver's pushes. */
   async http(name: string, target: string, { port = 0, limited }: { port?: number; limited?: object }) {
-    const calls = this.dice(name, limited ? CALL_FAULTS : PUSH_FAULTS);
+    const calls = this.faultsFor(name, limited ? CALL_FAULTS : PUSH_FAULTS);
     const server = createServer().listen(port, '127.0.0.1');
     await once(server, 'listening');
     const host = `127.0.0.1:${(server.address() as any).port}`;
@@ -52,8 +57,12 @@ export class Proxies {
     const redirected = (text: unknown) => String(text).replaceAll(new URL(target).host, host);
     const pass = async (incoming: IncomingMessage, response: ServerResponse) => {
       const body = await buffer(incoming);
-      const fault = calls.roll();
-      const strike = async (moment: string) => {
+      const sent: Sent = { side: name, text: `${incoming.url} ${body.toString('latin1')}` };
+      if (limited) this.requests.push(sent);
+      if (this.refusals.refuse(name, sent.text, response)) return void Object.assign(sent, { failure: 'refused' });
+      const fault = calls.draw();
+      if (fault && !fault.startsWith('stall')) sent.failure = 'broken';
+      const inject = async (moment: string) => {
         if (fault === `stall ${moment}`) await calls.stall();
         if (fault === `502 ${moment}`) response.writeHead(502).end('Bad Gateway');
         if (fault === `reset ${moment}`) incoming.socket.resetAndDestroy();
@@ -62,10 +71,12 @@ export class Proxies {
       if (fault === '503') return void response.writeHead(503).end('Service Unavailable');
       const json = { 'content-type': 'application/json', 'retry-after': '0.2' };
       if (fault === '429') return void response.writeHead(429, json).end(JSON.stringify(limited));
-      if (await strike('before')) return;
+      if (await inject('before')) return;
       if (fault === 'repeat') await this.forward(target, incoming, body);
       const answer = await this.forward(target, incoming, body);
-      if (!(await strike('after'))) response.writeHead(answer.status, answer.headers).end(redirected(answer.text));
+      if (await inject('after')) return;
+      const isJson = String(answer.headers['content-type']).includes('json');
+      response.writeHead(answer.status, answer.headers).end(isJson ? redirected(answer.body) : answer.body);
     };
     server.on('request', (incoming, response) => pass(incoming, response).catch(() => response.destroy()));
     const sockets = new WebSocketServer({ server }).on('connection', (near, { url }) =>
@@ -79,7 +90,7 @@ export class Proxies {
   }
 
   async tcp(name: string, target: number): Promise<number> {
-    const chunks = this.dice(name, CHUNK_FAULTS);
+    const chunks = this.faultsFor(name, CHUNK_FAULTS);
     const server = createTcpServer({ noDelay: true }, (near) => {
       const far = connect({ port: target, host: '127.0.0.1', noDelay: true });
       for (const [from, to] of [
@@ -88,7 +99,7 @@ export class Proxies {
       ]) {
         const carry = async () => {
           for await (const chunk of from) {
-            const fault = chunks.roll();
+            const fault = chunks.draw();
             if (fault === 'stall before') await chunks.stall();
             if (fault !== 'reset before') to.write(chunk);
             if (fault?.startsWith('reset')) return;
@@ -105,28 +116,28 @@ export class Proxies {
     return (server.address() as any).port;
   }
 
-  private readonly diceByName = new Map<string, Random>();
+  private readonly randomByName = new Map<string, Random>();
 
-  private dice(name: string, weights: Record<string, number>) {
-    const random = this.diceByName.get(name) ?? randomFor(this.seed, `proxy ${name}`);
-    this.diceByName.set(name, random);
-    const roll = () => {
+  private faultsFor(name: string, weights: Record<string, number>) {
+    const random = this.randomByName.get(name) ?? randomFor(this.seed, `proxy ${name}`);
+    this.randomByName.set(name, random);
+    const draw = () => {
       const fault = this.isOn ? random.weighted(weights) : undefined;
-      if (fault) this.struck[fault] = (this.struck[fault] ?? 0) + 1;
+      if (fault) this.injected[fault] = (this.injected[fault] ?? 0) + 1;
       return fault;
     };
-    return { roll, stall: () => setTimeout(random.upTo(LONGEST_STALL_MS)) };
+    return { draw, stall: () => setTimeout(random.upTo(LONGEST_STALL_MS)) };
   }
 
   private async forward(target: string, { method, url = '', headers }: IncomingMessage, body: Buffer) {
     const spoilt = this.spoilsKeys && headers['idempotency-key'] && { 'idempotency-key': randomUUID() };
     const path = this.spoilsKeys ? url.replace(/(?<=\/send\/m\.room\.message\/)[^?]+/, randomUUID()) : url;
     const answer = await request(target + path, { method, body, headers: { ...endToEnd(headers), ...spoilt } });
-    return { status: answer.statusCode, headers: endToEnd(answer.headers), text: await answer.body.text() };
+    return { status: answer.statusCode, headers: endToEnd(answer.headers), body: await buffer(answer.body) };
   }
 
   private joinSockets(name: string, near: WebSocket, far: WebSocket, redirected: (text: unknown) => string): void {
-    const frames = this.dice(`${name} events`, FRAME_FAULTS);
+    const frames = this.faultsFor(`${name} events`, FRAME_FAULTS);
     let upward: Promise<unknown> = once(far, 'open').catch(() => {});
     let downward = Promise.resolve();
     near.on('message', (data) => {
@@ -134,7 +145,7 @@ export class Proxies {
     });
     far.on('message', (data) => {
       downward = downward.then(async () => {
-        const fault = frames.roll();
+        const fault = frames.draw();
         if (fault === 'reset before') return near.terminate();
         if (fault === 'stall before') await frames.stall();
         const isEvent = /"(t|type)":"(MESSAGE_|Message)/.test(String(data));

@@ -1,5 +1,5 @@
 import { roomspan } from '../support/command.js';
-import { until } from './rig.js';
+import { until } from './deployment.js';
 
 /** `roomspan start` with one config, over all its restarts. */
 export class Runner {

@@ -3,16 +3,19 @@ import { onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
 import { pause } from '../../src/base/time.js';
 import { TOKEN } from '../support/api.js';
+import type { Sent } from './checker.js';
+import { type Query, until } from './deployment.js';
 import type { Random } from './random.js';
-import { type Query, until } from './rig.js';
 
 /** Less than the time after which it would have to ping. */
 const LONGEST_STAY_MS = 8000;
 
 const nameOf = ({ sn, type }: any) => `${sn} ${type}`;
 
-/** A client of the event stream that goes on to another node with its last number: after a while, or when it must. */
-export class Follower {
+/** A client of the event stream that connects anew with its last number, to another node if there is one: after a while, or when it must. */
+export class EventClient {
+  /** Each event whole, under the side whose account it is of. */
+  readonly texts: Sent[] = [];
   private readonly events: { sn: number; type: string }[] = [];
   private connections = 0;
   private toldOfGaps = 0;
@@ -61,6 +64,7 @@ export class Follower {
     socket.on('message', (data) => {
       const { op, body } = JSON.parse(String(data));
       if (op === 0) this.events.push({ sn: body.sn, type: body.type });
+      if (op === 0) this.texts.push({ side: body.login.platform.replace('local', 'web'), text: String(data) });
       if (op === 4) this.connections++;
       if (op === 4 && body._roomspan.missed) this.toldOfGaps++;
     });
