@@ -12,7 +12,7 @@ import { MATRIX_NAME, onDiscord, onIrc, onMatrix, onStoat, onWeb, WITHOUT_PINS }
 import type { Proxies } from './proxy.js';
 
 /** Longer than random faults and outages hold up one delivery. */
-const GIVE_UP_AFTER = '45s';
+const GIVE_UP_AFTER = '30s';
 
 /** Every reload changes how texts read and whether IRC gets notes. Some also have an account reconnect. */
 function changesAfter(reloads: number) {
