@@ -51,7 +51,7 @@ export class DiscordHistory implements IdOrderedHistory {
 
   /** What a forum has in the id map are its threads. */
   async isGone(channel: string, id: string): Promise<boolean> {
-    if (isForum(this.places.known(channel)?.type) || this.places.hubOf(id) === channel) return false;
+    if (isForum(this.places.known(channel)?.type)) return false;
     return this.rest.call('GET', messageRoute(channel, id), DiscordMessage).then(
       () => false,
       (error: unknown) => (error instanceof DiscordRefusal ? error.code === UNKNOWN_MESSAGE : Promise.reject(error)),

@@ -1,5 +1,6 @@
 import type { Mapped } from '../adapter/contract.js';
 import type { Room } from '../protocol/ids.js';
+import { isStandInRoot } from '../store/messages.js';
 import type { Tables } from '../store/store.js';
 
 /** A page of history, and as many that have gone from it. */
@@ -14,7 +15,8 @@ export async function latestMapped(tables: Tables, room: Room, cursor: string): 
     BEFORE_CURSOR,
   )) {
     const message = await tables.messages.get(messageId);
-    if (!message || message.deleted) continue;
+    // History lacks the root of a thread that never had one, which must not read as a deletion.
+    if (!message || message.deleted || isStandInRoot(message)) continue;
     // Reactions are kept for a message as a whole, so with several parts only new ones can be told.
     const isWhole =
       position === 0 &&

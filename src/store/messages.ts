@@ -16,6 +16,11 @@ const Thread = z.object({
 });
 export type Thread = z.infer<typeof Thread>;
 
+/** Starts the message that stands in for a thread's root. Without a name, it is only the word. */
+export const ROOT_LABEL = 'Thread: ';
+const STAND_IN_ROOT = /^Thread(: <b>[^<]*<\/b>)?$/;
+export const isStandInRoot = ({ content }: StoredMessage) => STAND_IN_ROOT.test(content);
+
 const Row = z.object({
   id: column.id,
   /** With `channel`, the room of the original. */

@@ -216,6 +216,20 @@ test("missed Discord messages keep their author's nickname, and their threads", 
   await expect.poll(lines).toEqual(['Nick: plan', 'gone: [details] inside']);
 });
 
+test("the missed deletion of a Discord thread's root crosses, and a thread without a root keeps its stand-in", async () => {
+  const { world, relay, web } = await bridgeDiscord();
+  const { id } = world.post({ content: 'plan' });
+  world.post({ channel_id: world.openThread('details', { id }).id, content: 'inside' });
+  world.post({ channel_id: world.openThread('loose').id, content: 'alone' });
+  await expect.poll(() => web.texts('lobby')).toHaveLength(4);
+  await relay.stop();
+  world.remove(id);
+  await relay.start();
+  world.post({ content: 'end' });
+  await expect.poll(() => web.texts('lobby')).toContain('end');
+  expect(await web.texts('lobby')).toEqual(['[details] inside', 'Thread: <b>loose</b>', '[loose] alone', 'end']);
+});
+
 test('messages that come without their content name the intent and its cure, once', async () => {
   const { world, relay, inLobby } = await bridgeDiscord();
   for (const _ of [1, 2]) world.post({ content: '' });

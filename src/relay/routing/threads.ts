@@ -4,12 +4,12 @@ import { shorten, singleLine } from '../../markup/text.js';
 import { element } from '../../protocol/elements.js';
 import type { Room } from '../../protocol/ids.js';
 import { serializeContent } from '../../protocol/serialize.js';
-import type { Thread } from '../../store/messages.js';
+import { ROOT_LABEL, type Thread } from '../../store/messages.js';
 import type { Store, Tables, Transaction } from '../../store/store.js';
 import { hubOf, type RoomContext, roomContextOf } from '../room-context.js';
 import type { Links } from './links.js';
 import type { Router } from './router.js';
-import { type MessageFacts, type MessageView, ROOT_LABEL } from './view.js';
+import type { MessageFacts, MessageView } from './view.js';
 
 // A thread is known by the message that it hangs from, its root, whose copies carry it in every other room.
 

@@ -6,7 +6,7 @@ import { type Room, roomName } from '../../protocol/ids.js';
 import type { Origin } from '../../protocol/origin.js';
 import { parseStored } from '../../protocol/parse.js';
 import { serializeContent } from '../../protocol/serialize.js';
-import type { StoredMessage, Thread } from '../../store/messages.js';
+import { ROOT_LABEL, type StoredMessage, type Thread } from '../../store/messages.js';
 import type { Tables, Transaction } from '../../store/store.js';
 import { isOriginalIn, isPersona } from '../authors.js';
 import type { Parent } from '../render/replies.js';
@@ -17,8 +17,6 @@ import type { Origins } from './origins.js';
 
 // The one door for text: whatever shows a stored message in a room, in its events or in a list reads it through a view.
 
-/** Starts the message that stands in for a thread's root. */
-export const ROOT_LABEL = 'Thread: ';
 const UNNAMED_THREAD = 'thread';
 
 /** A stored message without anything that a person wrote. */
