@@ -21,7 +21,8 @@ export const markOf = (name: string, version = 0, place = 0) => `${name}p${place
 const MARK = String.raw`([a-z]\d+)p(\d)v(\d+)`;
 
 // An excerpt starts with its message's mark too. It follows "[" in a thread's label, and ": " in a quote or a note.
-const OWN = new RegExp(String.raw`(?<!\[|: |: \*\*)\b${MARK}`, 'g');
+// In the message that stands in for a thread's root it is bold.
+const OWN = new RegExp(String.raw`(?<!\[|: |: \*\*|: \x02)\b${MARK}`, 'g');
 const QUOTED = new RegExp(`: ${MARK}`);
 const LABEL = new RegExp(String.raw`\[${MARK}`);
 

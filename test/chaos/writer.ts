@@ -19,8 +19,8 @@ const IN_VIEW = 30;
 const FILLER = ' lorem'.repeat(200);
 /** The sides whose proxy can refuse a single request. */
 export const HTTP_SIDES = ['discord', 'stoat', 'matrix'];
-/** A take-back waits this long for its message to be sent. After that it meets the message in the queue. */
-const SEND_WAIT_MS = 2000;
+/** A take-back waits this long for its message to be sent to one side. Elsewhere it can still be in the queue. */
+const SEND_WAIT_MS = 6000;
 const LOOK_EVERY_MS = 400;
 
 export interface Shared {
@@ -206,6 +206,7 @@ export class Writer {
     const [change, status] = [random.next() < 0.5 ? 'edit' : 'remove', random.next() < 0.5 ? 502 : 503] as const;
     const sides = HTTP_SIDES.filter((side) => side !== sideOf(name));
     const holds = sides.map((side) => refusals.hold(side, markOf(name), status));
+    const awaited = Math.floor(random.upTo(holds.length));
     const id = await this.send(name, this.text(name, 0));
     if (random.next() < 0.5) {
       const place = { parent: name, ids: { parent: id } };
@@ -216,7 +217,7 @@ export class Writer {
     const isOnWeb = async () =>
       (await webRoom.read()).some(({ text }) => ownMarksIn(text).some((own) => own.name === name && own.version === 0));
     const hasArrived = await until(isOnWeb, LOOK_EVERY_MS);
-    await until(() => holds.every((hold) => hold.isHolding()), 50, SEND_WAIT_MS);
+    await until(() => holds[awaited].isHolding(), 50, SEND_WAIT_MS);
     await this.revise(change, { id, name, version: 0 });
     const isStored = hasArrived && (await until(async () => !(await isOnWeb()), LOOK_EVERY_MS));
     if (isStored) entry.takenBackFrom = sides;
