@@ -11,6 +11,7 @@ import {
   Unavailable,
   type User,
 } from '../../src/kit/index.js';
+import { DeferredEvents } from './deferred.js';
 import { eventPages } from './history.js';
 import type { Homeserver } from './homeserver.js';
 import { editTarget, isMessageEvent, type MatrixEvent } from './inbound.js';
@@ -41,6 +42,7 @@ function writtenAt({ origin_server_ts: at, unsigned }: MatrixEvent): number {
  */
 export class Timeline {
   private readonly cursors: Cursors<Cursor>;
+  private readonly deferred: DeferredEvents;
   private readonly rooms = new Serial();
   /** The rooms in which the next pushed event is known to be the next one. */
   private current = new Set<string>();
@@ -59,11 +61,15 @@ export class Timeline {
     private readonly self: User,
   ) {
     this.cursors = new Cursors(context, Cursor);
+    this.deferred = new DeferredEvents(context, (room, event) =>
+      this.rooms.run(room, () => this.takePushed(room, event)),
+    );
   }
 
   async begin(): Promise<void> {
     await this.cursors.loaded();
     if (this.session.signal.aborted) this.session = new AbortController();
+    await this.deferred.resume(this.session.signal);
     this.beWary();
   }
 
@@ -72,6 +78,7 @@ export class Timeline {
     this.current = new Set();
     clearTimeout(this.wariness);
     this.wariness = undefined;
+    await this.deferred.stopped();
     await this.rooms.drained();
     await this.cursors.save();
   }
@@ -96,7 +103,7 @@ export class Timeline {
     if (this.wariness && number > this.lastTransaction + 1) this.current = new Set();
     for (const event of events) {
       const room = event.room_id;
-      if (room) await this.rooms.run(room, () => this.takePushed(room, event));
+      if (room) await this.deferred.take(room, event, this.session.signal);
     }
     if (!isRepeat && Number.isInteger(number)) this.lastTransaction = number;
   }
@@ -108,11 +115,10 @@ export class Timeline {
   }
 
   /** `hasGap` says that the room has had more events than these since the last ones. */
-  receiveSynced(room: string, events: MatrixEvent[], hasGap: boolean): Promise<void> {
-    return this.rooms.run(room, async () => {
-      if (hasGap) this.current.delete(room);
-      for (const event of events) await this.takePushed(room, event);
-    });
+  async receiveSynced(room: string, events: MatrixEvent[], hasGap: boolean): Promise<void> {
+    // In the room's turn, or a read of history that is under way would mark the room as current again.
+    if (hasGap) void this.rooms.run(room, async () => this.current.delete(room));
+    for (const event of events) await this.deferred.take(room, event, this.session.signal);
   }
 
   notice(ephemeral: unknown[]): void {

@@ -44,6 +44,45 @@ async function twoMatrixRooms(parkingLimits?: AppOptions['parkingLimits']) {
   return { homeserver, faults, a, b, setup, relay, web, shows, jam, passesInB };
 }
 
+describe('a Matrix room whose lookup', () => {
+  const deferredIn = (relay: Relay) => relay.query("SELECT key FROM state WHERE key LIKE '%deferred/%'");
+
+  test('is slow holds up no other room, and keeps its own order', async () => {
+    const { faults, a, web, passesInB } = await twoMatrixRooms();
+    const release = faults.hold(/^GET .*m\.room\.power_levels/);
+    await a.send({ msgtype: 'm.text', body: '@room one', 'm.mentions': { room: true } });
+    await a.say('two');
+    await passesInB('meanwhile');
+    expect(await web.texts('a')).toEqual([]);
+    release();
+    await expect.poll(() => web.texts('a')).toEqual([expect.stringContaining('one'), 'two']);
+  });
+
+  test('fails holds up no other room, and its events outlast a restart', async () => {
+    const { homeserver, faults, a, relay, web, shows, passesInB } = await twoMatrixRooms();
+    const eve = await matrixUser(homeserver.url, 'Eve');
+    await a.moderate('invite', eve.id);
+    const spam = await (await eve.join(a.id)).say('spam');
+    await shows('a', 'spam');
+    const mend = faults.add({ on: /^GET .*m\.room\.power_levels/, times: Infinity, answer: { status: 500 } });
+    faults.add({
+      on: new RegExp(`^GET .*${a.id}/(messages|context)`),
+      times: Infinity,
+      answer: { status: 403, body: { errcode: 'M_FORBIDDEN' } },
+    });
+    await a.redact(spam);
+    await a.say('after');
+    await passesInB('meanwhile');
+    expect(await web.texts('a')).toEqual(['spam']);
+    expect(deferredIn(relay)).toHaveLength(2);
+
+    await relay.restart();
+    mend();
+    await expect.poll(() => web.texts('a')).toEqual(['after']);
+    await expect.poll(() => deferredIn(relay)).toEqual([]);
+  });
+});
+
 describe('a room whose event waits', () => {
   test('holds up no other room while a send is in doubt, and keeps its own order', async () => {
     const { a, relay, web, jam, passesInB } = await twoMatrixRooms();

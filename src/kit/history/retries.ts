@@ -7,7 +7,7 @@ import { retry } from '../../base/retry.js';
 const LONGEST_WAIT_MS = 15_000;
 
 /** The retries of catching up: each read is repeated until it works, is refused, or the signal fires. */
-export function retryUntil(signal: AbortSignal, log: Logger): Retry {
+export function retryUntil(signal: AbortSignal, log: Pick<Logger, 'warn'>): Retry {
   const onRetry = (error: unknown, failures: number) => {
     if (failures === 1) log.warn(`catching up waits: ${messageOf(error)}`);
   };
