@@ -4,10 +4,13 @@ import { retry } from '../base/retry.js';
 import { Serial } from '../base/serial.js';
 
 const LONGEST_RETRY_MS = 5000;
-/** A short message takes about 4 kB while it waits. */
-const MOST_PER_ROOM = 10_000;
-/** Above a room's limit, so that one stuck room does not shut out the others. */
-const MOST_PER_ACCOUNT = 20_000;
+/**
+ * A short message takes about 4 kB while it waits. An account's limit is above a room's, so that one room does not shut
+ * out the others.
+ */
+const MOST_WHILE_FAILING = { room: 10_000, account: 20_000 };
+/** A socket delivers a burst far faster than a store that works can commit it. */
+const MOST_IN_BURST = { room: 100_000, account: 120_000 };
 
 const about = (room: string) => room && `${room}: `;
 
@@ -17,6 +20,8 @@ export class Inbox {
   /** By room: the events that wait. */
   private readonly held = new Map<string, number>();
   private heldInAll = 0;
+  /** The rooms whose oldest event has failed, and is being tried again. */
+  private readonly failing = new Set<string>();
   /** The events that have been dropped since the log last gave their number. */
   private dropped = 0;
   private readonly overflowed = new Set<string>();
@@ -28,7 +33,8 @@ export class Inbox {
    * is full: the event has then been dropped and counted.
    */
   add(room: string, event: Incoming, after?: Incoming): Promise<void> | undefined {
-    if ((this.held.get(room) ?? 0) >= MOST_PER_ROOM || this.heldInAll >= MOST_PER_ACCOUNT) return this.drop(room);
+    const most = this.failing.has(room) ? MOST_WHILE_FAILING : MOST_IN_BURST;
+    if ((this.held.get(room) ?? 0) >= most.room || this.heldInAll >= most.account) return this.drop(room);
     this.count(room, 1);
     return this.queues.run(room, async () => {
       await this.store(room, event);
@@ -55,11 +61,13 @@ export class Inbox {
       if (event) await emit(event);
     };
     const onRetry = (error: unknown, failures: number) => {
+      this.failing.add(room);
       if (failures === 0) log.error(`${about(room)}an event waits: ${messageOf(error)}`);
     };
     await retry(attempt, { signal: stopped, longestWaitMs: LONGEST_RETRY_MS, onRetry }).catch((error: unknown) =>
       log.error(`${about(room)}an event was not bridged: ${messageOf(error)}`),
     );
+    this.failing.delete(room);
   }
 
   private drop(room: string): undefined {

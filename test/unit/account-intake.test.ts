@@ -64,19 +64,35 @@ test('a room that is never joined leaves its messages to history, and keeps its 
   expect([emitted, stored.get('cursor/room')]).toEqual([[], 'old']);
 });
 
+test('a burst that the store is working off loses nothing', async () => {
+  const { intake, context, emitted, join, say } = account({ room: 'old', other: 'old' });
+  await Promise.all([join('room'), join('other')]);
+  const ids = Array.from({ length: 25_000 }, (_, index) => String(index));
+  for (const id of ids) void say(id);
+  await intake.drain();
+  expect([emitted.length, emitted.at(-1), context.lost.mock.calls]).toEqual([ids.length, ids.at(-1), []]);
+});
+
+test('a room whose oldest event hangs holds no more than 100,000', () => {
+  const { intake, context } = account();
+  const hang = () => new Promise<undefined>(() => {});
+  for (let held = 0; held < 100_000; held++) void intake.receive('room', hang);
+  expect(context.log.error.mock.calls).toEqual([]);
+  void intake.receive('room', hang);
+  expect(context.log.error.mock.calls).toEqual([[expect.stringContaining('100000 events wait to be stored')]]);
+});
+
 test('the cursor does not pass a dropped message, which is not acknowledged, and other rooms go on', async () => {
   const { intake, context, stored, emitted, join, say } = account({ room: 'old', other: 'old' });
   await Promise.all([join('room'), join('other')]);
   await say('kept');
-  let release = (_: undefined) => {};
-  const stuck = new Promise<undefined>((resolve) => {
-    release = resolve;
-  });
-  for (let held = 0; held < 10_000; held++) void intake.receive('room', () => stuck);
+  const convert = vi.fn().mockRejectedValue(new Unavailable('the database failed'));
+  for (let held = 0; held < 10_000; held++) void intake.receive('room', convert);
+  await expect.poll(() => context.log.error.mock.calls).toHaveLength(1);
   const acknowledge = vi.fn();
   void say('dropped').then(acknowledge);
   await say('elsewhere', 'other');
-  release(undefined);
+  convert.mockResolvedValue(undefined);
   await intake.drain();
 
   void say('later').then(acknowledge);
