@@ -19,7 +19,7 @@ test('a frozen node still holds the nick, but says nothing when it wakes, and it
   await first.web.post('lobby', 'one');
   // One line waits for its answer, and the other for its turn.
   await eventually(() => first.query('SELECT id FROM deliveries WHERE in_doubt_since IS NOT NULL').length === 2);
-  await fetch(`${first.url}/health`);
+  await eventually(() => irc.received.some((line) => line.startsWith('PRIVMSG')));
   void first.kill('SIGSTOP');
   irc.isSilent = false;
   const second = await startNode(database, setup);
