@@ -29,7 +29,11 @@ async function obstaclesOf(config: Config): Promise<(room: Room) => string | und
   const { database, accounts } = config;
   if (!isPostgres(database) || (await surveyNodes(database)).nodes.length === 0) {
     const isKnown = (account: string) => account === WEBHOOKS || accounts.some(({ name }) => name === account);
-    return ({ account }) => (isKnown(account) ? 'Roomspan is not running' : accountIsGone(account));
+    return ({ account }) => {
+      const renamed = accounts.find(({ formerly }) => formerly.includes(account));
+      if (renamed) return `Roomspan is not running; ${renamed.name} takes this over at the next start`;
+      return isKnown(account) ? 'Roomspan is not running' : accountIsGone(account);
+    };
   }
   const rooms = await askStatus(config).then(roomsIn, (error: unknown) => {
     if (!(error instanceof SetupError)) throw error;

@@ -65,6 +65,17 @@ test('with the relay stopped, it pages and purges, also for an account that is g
   ]);
 });
 
+test('with the relay stopped, the queue of an account that has been renamed is not called gone', async () => {
+  const discord = await startDiscord();
+  const setup = discordSetup(discord);
+  const relay = await startRelay(setup);
+  discord.faults.add({ on: EXECUTE_WEBHOOK, times: 1e6, answer: { status: 503 } });
+  await relay.web.post('lobby', 'waits');
+  await relay.stop();
+  relay.write({ accounts: { guild: { ...setup.accounts.discord, formerly: 'discord' } } });
+  expect((await commandOf(relay)()).stdout).toMatch(/1 waiting .* guild takes this over at the next start\n$/);
+});
+
 test('a room can be named by its alias, as in the config', async () => {
   const homeserver = await standInHomeserver();
   const room = await (await matrixUser(homeserver.url)).createRoom();
