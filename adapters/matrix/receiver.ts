@@ -124,18 +124,19 @@ export class Receiver {
       if (hasJoined === (before?.membership === 'join')) return [];
       return [{ type: 'member-moved', channel, user: toUser(key, hasJoined ? now : before, mediaAddress), hasJoined }];
     }
-    if (type !== PINNED || key !== '' || this.isOwn(sender)) return [];
+    if (type !== PINNED || key !== '') return [];
     const [before, now] = [Pins.safeParse(unsigned?.prev_content).data?.pinned ?? [], Pins.parse(content).pinned];
-    const user = await members.user(channel, sender);
-    return [...before.filter((id) => !now.includes(id)), ...now.filter((id) => !before.includes(id))].map(
-      (messageId) => ({
-        type: 'pin-changed',
-        channel,
-        messageId,
-        isPinned: now.includes(messageId),
-        user,
-      }),
-    );
+    const changed = [...before.filter((id) => !now.includes(id)), ...now.filter((id) => !before.includes(id))];
+    // The bot changes one pin at a time, but writes the whole list. More changes mean that it overwrote someone's.
+    if (this.isOwn(sender) && changed.length < 2) return [];
+    const user = this.isOwn(sender) ? undefined : await members.user(channel, sender);
+    return changed.map((messageId) => ({
+      type: 'pin-changed',
+      channel,
+      messageId,
+      isPinned: now.includes(messageId),
+      user,
+    }));
   }
 
   private async ofState(room: string, event: MatrixEvent, stateKey: string): Promise<PlatformEvent[]> {

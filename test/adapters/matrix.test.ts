@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { Sqlite } from '../../src/store/driver.js';
 import { SEND_EVENT } from '../stand-ins/matrix/index.js';
 import { eventually } from '../support/basics.js';
-import { MATRIX, matrixUser, standInHomeserver } from '../support/matrix.js';
+import { MATRIX, MODERATING_BOT, matrixUser, standInHomeserver } from '../support/matrix.js';
 import { matrixAccount } from '../support/matrix-account.js';
 import { localAccount, startRelay } from '../support/relay.js';
 import { bridgeMatrix, matrixBehaviour } from './matrix-behaviour.js';
@@ -231,4 +231,23 @@ test('repeated transactions tell of no join twice, and bring back no pin', async
   await homeserver.pusher.call('PUT', 'transactions/again', { events });
   await drained();
   expect([await web.texts('lobby'), (await web.call('pin.list', { channel_id: 'lobby' })).data]).toEqual([texts, []]);
+});
+
+test("the rooms agree when the bot's pin overwrites one that a person has made meanwhile", async () => {
+  const homeserver = await standInHomeserver();
+  const { web, room, relay, inLobby } = await bridgeMatrix(homeserver, MODERATING_BOT);
+  const [theirs, ours] = [await room.say('theirs'), await room.say('ours')];
+  await expect.poll(inLobby).toEqual(['theirs', 'ours']);
+  const pinnedInLobby = async () =>
+    (await web.call('pin.list', { channel_id: 'lobby' })).data.map(({ content }: any) => content.split('>').at(-1));
+  const SET_PINS = /^PUT \S+m\.room\.pinned_events/;
+  const release = homeserver.faults.hold(SET_PINS);
+  await web.call('pin.create', { channel_id: 'lobby', message_id: (await web.list('lobby'))[1].id });
+  await eventually(() => homeserver.faults.seen(SET_PINS).length > 0);
+  await room.setState('m.room.pinned_events', { pinned: [theirs] });
+  await expect.poll(pinnedInLobby).toEqual(['theirs', 'ours']);
+  release();
+  await expect.poll(pinnedInLobby).toEqual(['ours']);
+  await relay.drained();
+  expect(await room.state('m.room.pinned_events')).toEqual({ pinned: [ours] });
 });
