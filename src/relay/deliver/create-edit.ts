@@ -18,7 +18,7 @@ import { isAddressed, isAddressedEdit, isWrite, readTask, type WriteTask } from 
 import { fallsBackToLinks } from './attachments.js';
 import { Executor, readSentPost, type SentPost, type Write } from './execute.js';
 import type { Expiry } from './expiry.js';
-import { needsWriting, ownParts, planWrite, progressFor, revisionFor } from './plan.js';
+import { filesOfRepeat, needsWriting, ownParts, planWrite, progressFor, revisionFor } from './plan.js';
 import { findPosted } from './post.js';
 import type { Preparer, Subject } from './prepare.js';
 import { type Progress, readProgress } from './progress.js';
@@ -58,7 +58,7 @@ export class Writer {
     const found = sent && (await this.find(writing, sent));
     if (sent && found) return this.executor(writing, sent.progress).recordFound(sent, found);
 
-    const conditions = { hasBegun: stored !== undefined, showsEditsInWords: view.rules.asText.has('edits') };
+    const conditions = { stored, showsEditsInWords: view.rules.asText.has('edits') };
     if (!rendition || !needsWriting(task, view.facts, copy, conditions))
       return attempt.record((transaction) => this.passOn(transaction, writing));
     if (!stored && this.expiry.isExpired(view, task)) return this.expiry.dropExpired(attempt, view.rules.maxAgeMs);
@@ -70,6 +70,7 @@ export class Writer {
       writing,
       rendition,
       isResentWithNewText ? { ...progress, mayShowOlder: true } : progress,
+      sent,
     );
   }
 
@@ -83,19 +84,29 @@ export class Writer {
     return { attempt, where, view, copy, task, revision, rendition };
   }
 
-  private async planAndExecute(writing: Writing, rendition: Rendition, progress: Progress): Promise<void> {
+  private async planAndExecute(
+    writing: Writing,
+    rendition: Rendition,
+    progress: Progress,
+    sent?: SentPost,
+  ): Promise<void> {
     const { attempt, copy } = writing;
     const { files, isAnew } = await this.preparer.files(writing, rendition.body, progress, attempt.failures);
     const mayGoAsLinks = isAnew && uploadsOf(files).length > 0;
+    // The platform may answer the repeat of a first part with the one that it has, and so with that one's files.
+    const inDoubt =
+      sent?.step === 'post' && sent.progress.restarts === progress.restarts ? sent.first?.files : undefined;
+    const wentAsLinks = inDoubt && sent?.progress.revision === progress.revision && sent.draft.files.length === 0;
     const choices = !mayGoAsLinks
       ? [files]
-      : attempt.withoutFiles
+      : attempt.withoutFiles || wentAsLinks
         ? [withoutUploads(files)]
         : [files, withoutUploads(files)];
     if (mayGoAsLinks && attempt.withoutFiles)
       this.preparer.warn(writing.where, 'a message keeps failing, and is tried with links for its files');
     for (const plan of choices) {
-      const layout = await this.preparer.layout(writing, rendition, plan, isEdit(writing, progress));
+      const recorded = isAnew && inDoubt ? filesOfRepeat(plan, inDoubt) : plan;
+      const layout = await this.preparer.layout(writing, rendition, recorded, isEdit(writing, progress));
       const executor = this.executor(writing, progress, layout);
       try {
         return await executor.run(planWrite(attempt.delivery.id, layout, copy, progress, isAnew));

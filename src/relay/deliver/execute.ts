@@ -14,10 +14,11 @@ import { Progress } from './progress.js';
 /** What is stored with the doubt mark of a post: the step, and how far the delivery had come before it. */
 const SentPost = z.object({ progress: Progress }).and(PostingStep);
 export type SentPost = z.infer<typeof SentPost>;
+const Sent = z.looseObject({ step: z.string().optional() });
 
 /** Undefined if the call in doubt posted nothing, as an edit does. */
 export function readSentPost(stored: string): SentPost | undefined {
-  const sent = z.looseObject({ step: z.string().optional() }).parse(JSON.parse(stored));
+  const sent = Sent.parse(JSON.parse(stored));
   return sent.step === undefined ? undefined : SentPost.parse(sent);
 }
 

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { FilePlan, isCompanion, type Part } from '../../store/parts.js';
 import { PlannedDraft } from '../render/draft.js';
@@ -50,14 +51,23 @@ export function revisionFor(task: WriteTask, message: MessageFacts): number {
   return task.action === 'update' && isAddressed(task) ? (task.revision ?? message.revision + 1) : message.revision;
 }
 
+/** While a half-sent write was a dead letter, a later one can have posted the copy anew, or brought all that it owed. */
+function isOvertaken({ parts: [begun], nextBatch }: Progress, message: MessageFacts, copy: Copy): boolean {
+  const first = firstPart(copy);
+  if (!first || !begun) return false;
+  return first.platformId !== begun.id || (first.revision === message.revision && nextBatch === undefined);
+}
+
 /** Whether the room has to be told anything. `showsEditsInWords` is its rule `as_text`. */
 export function needsWriting(
   task: WriteTask,
   message: MessageFacts,
   copy: Copy,
-  { hasBegun, showsEditsInWords }: { hasBegun: boolean; showsEditsInWords: boolean },
+  { stored, showsEditsInWords }: { stored?: Progress; showsEditsInWords: boolean },
 ): boolean {
   if (message.deleted) return false;
+  const hasBegun = stored !== undefined;
+  if (stored && !isAddressed(task) && isOvertaken(stored, message, copy)) return false;
   // A room can be listed under two names, and a federated message can come by several ways.
   if (task.action === 'create') return hasBegun || ownParts(copy).length === 0;
   if (!copy.canEdit && !showsEditsInWords) return false;
@@ -89,11 +99,21 @@ export function keptFiles(
   return kept.size === sources.length && sources.every((src) => kept.has(src)) ? first.files : undefined;
 }
 
+const haveSameUploads = (one: FilePlan, other: FilePlan) => isDeepStrictEqual(uploadsOf(one), uploadsOf(other));
+
 /** The same, once they have been fetched. Undefined if the copy is posted anew, since it would keep the wrong files. */
 export function keptFilesAfterFetching(copy: Copy, fetched: FilePlan, lostOnEdit: boolean): FilePlan | undefined {
   const kept = copy.canEdit ? firstPart(copy)?.files : undefined;
   if (!kept || (lostOnEdit && uploadsOf(kept).length > 0)) return undefined;
-  return uploadsOf(kept).join('\n') === uploadsOf(fetched).join('\n') ? kept : undefined;
+  return haveSameUploads(kept, fetched) ? kept : undefined;
+}
+
+/** Stands for uploads that a copy may have in place of its own. No message has it, so the next edit posts anew. */
+const UNKNOWN_FILES = { src: '', isUploaded: true };
+
+/** What to record of the files of a first part that is sent again under the key of one in doubt. */
+export function filesOfRepeat(files: FilePlan, inDoubt: FilePlan): FilePlan {
+  return haveSameUploads(files, inDoubt) ? files : [...files, UNKNOWN_FILES];
 }
 
 /** A post's key is the same on every attempt, whatever its text. An edit's changes with the text, or it would be dropped. */

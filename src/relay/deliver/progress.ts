@@ -24,10 +24,11 @@ export type Progress = z.infer<typeof Progress>;
 
 /** Up to format 5. Only a part that the delivery posted has a time. Without `batches`, each companion is one. */
 const PartList = z.array(WrittenPart.extend({ batches: z.number().optional() }));
+const Stored = z.union([Progress, PartList]);
 
 /** `taskRevision` is that of the text in the task, to which a progress from before format 6 belongs. */
 export function readProgress(stored: string, taskRevision: number): Progress {
-  const read = z.union([Progress, PartList]).parse(JSON.parse(stored));
+  const read = Stored.parse(JSON.parse(stored));
   if (!Array.isArray(read)) return read;
   const [first] = read;
   const nextBatch = first?.createdAt === undefined ? undefined : 1 + (first.batches ?? first.companions?.length ?? 0);
