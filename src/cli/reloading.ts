@@ -5,11 +5,13 @@ import { codeOf, messageOf, SetupError } from '../base/errors.js';
 import type { Logger } from '../base/logger.js';
 import { type Config, loadConfig } from '../config/load.js';
 import { watchFiles } from '../config/watch.js';
+import { CommitInDoubt, StoreError } from '../store/database.js';
 
 /** How long the files must have been left alone. */
 const QUIET_MS = 300;
 /** The first half of a file can be valid by itself, so one that has shrunk gets longer to be completed. */
 const QUIET_WHEN_SHORTER_MS = 2000;
+const RETRY_MS = 2000;
 
 function contentOf(file: string): string | undefined {
   try {
@@ -87,6 +89,12 @@ export class ConfigFollower {
     this.timer = setTimeout(() => this.enqueue(reloadIfQuiet), isShorter ? QUIET_WHEN_SHORTER_MS : QUIET_MS);
   }
 
+  /** Nothing is wrong with the file, so nobody would save it again. */
+  private retryLater(isAsked: boolean, error: Error): void {
+    this.log.warn(`the config is not reloaded yet, and will be tried again: ${error.message}`);
+    setTimeout(() => this.enqueue(() => this.reload(isAsked)), RETRY_MS).unref();
+  }
+
   private async reload(isAsked: boolean): Promise<void> {
     if (!this.apply) return;
     const contents = this.read();
@@ -98,6 +106,7 @@ export class ConfigFollower {
       await this.apply?.(config);
       this.inForce = contents;
     } catch (error) {
+      if (error instanceof StoreError || error instanceof CommitInDoubt) return this.retryLater(isAsked, error);
       for (const cause of messageOf(error).split('\n')) this.log.error(`the old config stays in force: ${cause}`);
     }
   }
