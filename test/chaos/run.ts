@@ -124,10 +124,10 @@ export async function runChaos(options: Options) {
   const written = new Map<string, Written>();
   const hasRefusals = !without.includes('refusals');
   let failing = 0;
-  const writers = bridges.flatMap(({ people, rooms }, n) =>
-    people.map((person) => {
-      const webRoom = hasRefusals && !hasFailingMessages(n) ? rooms.web : undefined;
-      const writer = new Writer(person, randomFor(seed, `${n} ${person.letter}`), { written, refusals, webRoom });
+  const writers = bridges.flatMap(({ people, rooms }, n) => {
+    const takeBacks = hasRefusals && !hasFailingMessages(n) ? { webRoom: rooms.web, isUnderWay: false } : undefined;
+    return people.map((person) => {
+      const writer = new Writer(person, randomFor(seed, `${n} ${person.letter}`), { written, refusals, takeBacks });
       const postsFailing = hasRefusals && hasFailingMessages(n) && person.letter === 'a';
       const turn: Turn = (done) => {
         if (!postsFailing || done % FAILING_EVERY > 0) return writer.act();
@@ -135,8 +135,8 @@ export async function runChaos(options: Options) {
         return writer.postFailing(HTTP_SIDES[count % HTTP_SIDES.length], count % 2 === 0 ? 'text' : 'file');
       };
       return { writer, turn };
-    }),
-  );
+    });
+  });
 
   const deployment = nodes === 1 ? oneProcess(site, seed) : await severalNodes(site, setupAfter(0), nodes, seed);
   // Also when the run breaks off.

@@ -27,8 +27,11 @@ export interface Shared {
   /** By name. All writers of the run share it. */
   written: Map<string, Written>;
   refusals: Refusals;
-  /** The bridge's web room. Without it, the writer takes nothing back before it has left. */
-  webRoom?: Person;
+  /**
+   * Absent where nothing is taken back before it has left. A bridge has one take-back at a time: a room's events can
+   * wait for its held send, so two could wait for each other.
+   */
+  takeBacks?: { webRoom: Person; isUnderWay: boolean };
 }
 
 type Place = Pick<Written, 'parent' | 'thread'> & { ids?: Placement };
@@ -200,8 +203,10 @@ export class Writer {
   /** Posts a message that the proxies hold up, and deletes it or edits it meanwhile. It may have an answer by then. */
   private async takeBack(): Promise<boolean> {
     const { random } = this;
-    const { refusals, webRoom } = this.shared;
-    if (!webRoom) return false;
+    const { refusals, takeBacks } = this.shared;
+    if (!takeBacks || takeBacks.isUnderWay) return false;
+    const { webRoom } = takeBacks;
+    takeBacks.isUnderWay = true;
     const { name, entry } = this.register('taken back', {});
     const [change, status] = [random.next() < 0.5 ? 'edit' : 'remove', random.next() < 0.5 ? 502 : 503] as const;
     const sides = HTTP_SIDES.filter((side) => side !== sideOf(name));
@@ -226,6 +231,7 @@ export class Writer {
       hold.release();
     }
     if (!isStored) this.count('takeBacksNotJudged');
+    takeBacks.isUnderWay = false;
     return true;
   }
 }
