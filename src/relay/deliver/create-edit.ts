@@ -18,7 +18,7 @@ import { isAddressed, isAddressedEdit, isWrite, readTask, type WriteTask } from 
 import { fallsBackToLinks } from './attachments.js';
 import { Executor, readSentPost, type SentPost, type Write } from './execute.js';
 import type { Expiry } from './expiry.js';
-import { filesOfRepeat, needsWriting, ownParts, planWrite, progressFor, revisionFor } from './plan.js';
+import { filesOfRepeat, needsWriting, ownParts, planWrite, progressFor, revisionFor, type WriteStep } from './plan.js';
 import { findPosted } from './post.js';
 import type { Preparer, Subject } from './prepare.js';
 import { type Progress, readProgress } from './progress.js';
@@ -107,9 +107,11 @@ export class Writer {
     for (const plan of choices) {
       const recorded = isAnew && inDoubt ? filesOfRepeat(plan, inDoubt) : plan;
       const layout = await this.preparer.layout(writing, rendition, recorded, isEdit(writing, progress));
-      const executor = this.executor(writing, progress, layout);
+      const steps = planWrite(attempt.delivery.id, layout, copy, progress, isAnew);
+      const mayShowOlder = progress.mayShowOlder || (sent && isCutElsewhere(sent, steps[0])) || undefined;
+      const executor = this.executor(writing, { ...progress, mayShowOlder }, layout);
       try {
-        return await executor.run(planWrite(attempt.delivery.id, layout, copy, progress, isAnew));
+        return await executor.run(steps);
       } catch (error) {
         attempt.postedSoFar = this.answer(writing, executor.where, executor.progress.parts, layout);
         const isFirstPart = executor.progress.parts.length === 0;
@@ -167,10 +169,13 @@ export class Writer {
   }
 
   /** Whether it leaves the rest to an edit that waits behind it. */
-  private async givesWay({ attempt, view }: Writing, { restarts, parts, nextBatch }: Progress): Promise<boolean> {
+  private async givesWay(writing: Writing, { restarts, parts, nextBatch }: Progress): Promise<boolean> {
     if (restarts <= MOST_RESTARTS || parts.length > 0 || nextBatch !== undefined) return false;
-    const { delivery } = attempt;
-    return (await this.tables.deliveries.of(view.facts.id)).some(
+    return this.hasEditBehind(this.tables, writing);
+  }
+
+  private async hasEditBehind({ deliveries }: Tables, { attempt: { delivery }, view }: Writing): Promise<boolean> {
+    return (await deliveries.of(view.facts.id)).some(
       (other) =>
         other.id > delivery.id &&
         other.deadAt === undefined &&
@@ -206,6 +211,8 @@ export class Writer {
     const [first] = progress.parts;
     // Left open, the revision makes the edit that waits behind this delivery go out.
     const isCertain = !progress.mayShowOlder || !copy.canEdit;
+    if (!isCertain && !(await this.hasEditBehind(transaction, writing)))
+      await this.router.queueIn(transaction, [where.hub], writing.view.facts.id, { action: 'update' });
     // No edit can have revision 0, so most copies need no record of it.
     if (first && isCertain && progress.revision > 0)
       await transaction.parts.setRevision(where.room, first.id, progress.revision);
@@ -276,6 +283,12 @@ export class Writer {
       ];
     });
   }
+}
+
+/** A part that is repeated under another quote can end at another word than the one that the platform may keep. */
+function isCutElsewhere(sent: SentPost, repeat: WriteStep | undefined): boolean {
+  if (sent.step !== 'post' || repeat?.step !== 'post' || sent.draft.key !== repeat.draft.key) return false;
+  return sent.end !== repeat.end && sent.draft.files.length === repeat.draft.files.length;
 }
 
 /** A create that begins anew finds its own earlier parts, like an edit. */
