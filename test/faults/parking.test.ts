@@ -396,3 +396,15 @@ describe('on Discord', () => {
     expect(await relay.web.texts('lobby')).toEqual(['short']);
   });
 });
+
+test('a pin on Matrix that is parked still crosses', async () => {
+  const { a, web, relay, shows, jam, passesInB } = await twoMatrixRooms();
+  const id = await a.say('rules');
+  await shows('a', 'rules');
+  const mend = await jam();
+  await a.setState('m.room.pinned_events', { pinned: [id] });
+  await passesInB('acknowledged');
+  mend();
+  await untilIdle(relay);
+  expect((await web.call('pin.list', { channel_id: 'a' })).data).toHaveLength(1);
+});

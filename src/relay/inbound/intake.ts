@@ -43,6 +43,11 @@ function isBlankMessage(event: IncomingEvent): boolean {
   return hasText && isBlank(openEnvelope(event.message.content).body);
 }
 
+/** These can have the key of a notice that follows them and is not parked with them, so it counts only on arrival. */
+const mayShareKey = ({ type }: IncomingEvent) => type === 'pin-changed' || type === 'member-moved';
+const isKeyKnown = async ({ events }: Transaction, account: Account, { key }: IncomingEvent) =>
+  Boolean(key && (await events.has(account.name, key)));
+
 /**
  * The way of an incoming event:
  *
@@ -104,6 +109,7 @@ export class Intake {
   }
 
   private async takeOrPark(transaction: Transaction, account: Account, event: IncomingEvent, findings: Findings) {
+    if (mayShareKey(event) && (await isKeyKnown(transaction, account, event))) return;
     const room = roomOf(account, event);
     if ((await transaction.parkedEvents.firstId(room)) !== undefined) {
       transaction.afterCommit(() => this.parking.wake(room));
@@ -136,7 +142,7 @@ export class Intake {
     event: IncomingEvent,
     findings: Findings,
   ): Promise<Need | undefined> {
-    if (event.key && (await transaction.events.has(account.name, event.key))) return undefined;
+    if (!mayShareKey(event) && (await isKeyKnown(transaction, account, event))) return undefined;
     const channels = this.channelsOf(account, event);
     const places = channels.flatMap((channel) => findings.places.get(channel) ?? []);
     if (places.length < channels.length) return { of: 'places', channels };
