@@ -101,7 +101,9 @@ function checkPlaces(side: string, room: Shown[], starts: Paragraph[], written: 
     agree(written.get(name)?.parent, named(shown.parent, quotedIn(shown.text)));
 
   const threadIds = new Map<string, string>();
-  const isInRightThread = ({ name, shown }: Paragraph) => {
+  const isInRightThread = ({ name, shown, isOriginal }: Paragraph) => {
+    // A person's reply follows its parent into a thread, but has no label in their own room.
+    if (isOriginal && !HAS_THREADS.includes(side)) return true;
     const root = written.get(name)?.thread;
     if (root && shown.thread && !threadIds.has(root)) threadIds.set(root, shown.thread);
     if (root && shown.thread && threadIds.get(root) !== shown.thread) return false;

@@ -96,6 +96,10 @@ describe("the chaos run's checker", () => {
     expect(faults).toEqual(isRight ? {} : { threads: ['w30p0'] });
   });
 
+  test('wants no label on an original', () => {
+    expect(faultsOn('web', room('w10p0v0* w20p0v0*'), '', writings({ w20: { thread: 'w10' } }))).toEqual({});
+  });
+
   test('finds a thread that was split after its root was deleted', () => {
     const copies = [copy('w20p0v0', { thread: 'one' }), copy('w30p0v0', { thread: 'other' })];
     const written = writings({ w20: { thread: 'w10' }, w30: { thread: 'w10' } });
