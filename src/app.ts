@@ -93,7 +93,7 @@ async function run(
   links.configure(config.bridges, pastRules);
   const views = new Views(links, origins);
   const router = new Router(links, outbox, media);
-  const shared = new SharedLinks(store.read, signer, links, config.server.publicUrl);
+  const shared = new SharedLinks(store.read, signer, views, config.server.publicUrl);
   const relaying = {
     store,
     links,

@@ -5,7 +5,14 @@ export const roomserver = defineAdapter({
   name: 'roomserver',
   platform: 'roomserver',
   verified: 'document',
-  capabilities: { formats: [], names: { shown: 'in the text' }, history: 'whole', globalRooms: false, rate: {} },
+  capabilities: {
+    uncertainTimes: true,
+    formats: [],
+    names: { shown: 'in the text' },
+    history: 'whole',
+    globalRooms: false,
+    rate: {},
+  },
   settings: Settings,
   profile: ({ login, api_url }) => ({
     checkRoom: (name) =>

@@ -64,6 +64,8 @@ export interface Capabilities {
   receives?: false;
   /** False if the platform does not tell the account when a person deletes a message. */
   hearsDeletes?: false;
+  /** True if its times may be in any zone. A message then counts as written when it arrives. */
+  uncertainTimes?: true;
   /** How much of what was written while the account was away can be read: all, or the platform's latest few. */
   history?: 'whole' | 'latest';
   /** Whether `Client.emoji` finds a custom emoji by its name, or copies its image. */

@@ -47,11 +47,14 @@ export interface AttemptContext {
   signal: AbortSignal;
 }
 
+/** What a delivery that keeps failing is tried without. */
+export type Omission = 'files' | 'thread';
+
 interface AttemptOptions {
   /** How many attempts have failed in a row, not counting rate limits. */
   failures?: number;
   counter?: TryCounter;
-  withoutFiles?: boolean;
+  without?: Omission;
 }
 
 /** Stands for a call that posts nothing. A mark without any `sent` is from before format 6. */
@@ -70,6 +73,8 @@ export class Attempt {
   lastStep: Pick<Step<unknown>, 'post'> | undefined;
   /** For a caller whose message is partly out: the ids that it is given if the rest is refused. */
   postedSoFar: Message[] = [];
+  /** Runs in the transaction that makes the delivery a dead letter. */
+  onGiveUp: ((transaction: Transaction) => Promise<void>) | undefined;
   readonly failures: number;
   readonly counter: TryCounter;
   private doubt: Pick<Delivery, 'inDoubtSince' | 'sent'>;
@@ -84,9 +89,9 @@ export class Attempt {
     this.doubt = delivery;
   }
 
-  /** Whether the step that has kept failing is to go with links in place of its files. */
-  get withoutFiles(): boolean {
-    return (this.options.withoutFiles ?? false) && !this.hasProgressed;
+  /** Holds only for the step that has kept failing, which is the attempt's first. */
+  get without(): Omission | undefined {
+    return this.hasProgressed ? undefined : this.options.without;
   }
 
   async step<T>(step: Step<T>): Promise<void> {

@@ -6,7 +6,7 @@ import { pause, within } from '../base/time.js';
 import { type Room, roomName } from '../protocol/ids.js';
 import { CommitInDoubt, StoreError } from '../store/database.js';
 import type { Delivery } from '../store/deliveries.js';
-import { Attempt, type AttemptContext, Interrupted } from './attempt.js';
+import { Attempt, type AttemptContext, Interrupted, type Omission } from './attempt.js';
 import type { FailureCode } from './outcomes.js';
 import { Stall } from './stall.js';
 import { TryCounter } from './tries.js';
@@ -114,9 +114,9 @@ export class Lane {
     }
   }
 
-  private attemptAt(delivery: Delivery, withoutFiles = false): Attempt {
+  private attemptAt(delivery: Delivery, without?: Omission): Attempt {
     const isHead = this.counter?.deliveryId === delivery.id;
-    const options = isHead ? { counter: this.counter, failures: this.backoff.failures, withoutFiles } : {};
+    const options = isHead ? { counter: this.counter, failures: this.backoff.failures, without } : {};
     return new Attempt(delivery, this.context, options);
   }
 
@@ -144,9 +144,9 @@ export class Lane {
   }
 
   /** Undefined if the attempt went through, or the delivery is gone. */
-  private async failedAttemptAt(id: bigint, withoutFiles = false): Promise<Attempt | undefined> {
+  private async failedAttemptAt(id: bigint, without?: Omission): Promise<Attempt | undefined> {
     const delivery = await this.context.store.read.deliveries.waiting(id);
-    const attempt = delivery && this.attemptAt(delivery, withoutFiles);
+    const attempt = delivery && this.attemptAt(delivery, without);
     try {
       if (attempt) await this.carryOut(attempt);
       return undefined;
@@ -159,43 +159,49 @@ export class Lane {
   /** For a first delivery that has just failed again, while the platform answers reads. True if the lane has moved. */
   private async tryRemedies(stall: Stall, failed: Attempt, error: unknown): Promise<boolean> {
     const { id } = failed.delivery;
-    if (failed.lastStep?.post?.hasFiles && stall.isDue('withoutFiles')) {
-      if (!(await this.failedAttemptAt(id, true))) return true;
-      stall.postpone('withoutFiles');
+    const without = failed.lastStep ? failed.lastStep.post?.hasFiles && 'files' : 'thread';
+    if (without && stall.isDue('plainer')) {
+      if (!(await this.failedAttemptAt(id, without))) return true;
+      stall.postpone('plainer');
     }
-    if (!stall.isDue('overtake') || !(await this.othersGetThrough(stall, failed, error))) return false;
-    // This also searches for what the last call may have posted, and covers an outage that has ended just now.
-    const last = await this.failedAttemptAt(id);
-    const cause = `it kept failing while other messages went through: ${last?.counter.tries.cause}`;
-    if (last && !last.hasProgressed) await this.giveUp(last, 'internal', cause, true);
+    if (!stall.isDue('overtake')) return false;
+    const others = await this.deliveriesBehind(id);
+    const passedId = await this.overtake(stall, failed, others);
+    // With none behind it, a message that another room of the account has taken between its last failures counts.
+    const isAlone = others.length === 0 && error instanceof OutcomeUnknown;
+    if (passedId === undefined && !(isAlone && this.context.postedAt > stall.previousFailureAt)) return false;
+    const alsoBad = others.filter((other) => other.id < (passedId ?? 0n) && stall.roundsFailed(other.id) > 0);
+    for (const bad of [failed.delivery, ...alsoBad]) {
+      // A last try also searches for what the call before may have posted, and covers an outage that has just ended.
+      const last = await this.failedAttemptAt(bad.id);
+      const cause = `it kept failing while other messages went through: ${last?.counter.tries.cause}`;
+      if (last && !last.hasProgressed) await this.giveUp(last, 'internal', cause, true);
+    }
     return true;
   }
 
-  /**
-   * Tells a bad delivery from an outage of sending: the next one is tried in its place, and in an outage fails too. With
-   * none behind it, a message that another room of the account has taken since counts.
-   */
-  private async othersGetThrough(stall: Stall, failed: Attempt, error: unknown): Promise<boolean> {
+  /** Those that may go before it: what concerns one message stays in its order. */
+  private async deliveriesBehind(headId: bigint): Promise<Delivery[]> {
     const waiting = await this.context.store.read.deliveries.inLane(this.room, 0n, LOOK_AHEAD);
-    // What concerns one message stays in its order.
-    const others = waiting.filter(
+    return waiting.filter(
       ({ id, messageId }, index) =>
-        id !== failed.delivery.id &&
+        id !== headId &&
         (messageId === undefined || waiting.findIndex((other) => other.messageId === messageId) === index),
     );
-    // The next may be as bad as the first, so each round begins one further back.
-    for (const other of others.slice(stall.overtakesFailed % others.length)) {
-      if (await this.failedAttemptAt(other.id)) {
-        stall.overtakesFailed++;
-        stall.postpone('overtake');
-        return false;
-      }
-      const passed = this.attempt?.delivery.id === other.id ? this.attempt : undefined;
+  }
+
+  /**
+   * Tells a bad delivery from an outage of sending: the next one is tried in its place, and in an outage fails too.
+   * Gives the id of one that went through.
+   */
+  private async overtake(stall: Stall, failed: Attempt, others: Delivery[]): Promise<bigint | undefined> {
+    for (const { id } of stall.inOrderOfTrying(others)) {
+      if (await this.failedAttemptAt(id)) return void stall.noteFailureInPlace(id);
+      const passed = this.attempt?.delivery.id === id ? this.attempt : undefined;
       // That a reaction or a deletion works does not show that posting does.
-      if (passed?.hasSent && (wasPosting(passed) || !wasPosting(failed))) return true;
+      if (passed?.hasSent && (wasPosting(passed) || !wasPosting(failed))) return id;
     }
-    stall.overtakesFailed = 0;
-    return others.length === 0 && error instanceof OutcomeUnknown && this.context.postedAt > stall.since;
+    return undefined;
   }
 
   /** Keeps a dead letter, unless the caller who waits can be told that nothing has happened. */
@@ -212,6 +218,7 @@ export class Lane {
         await transaction.deliveries.withdraw(delivery);
         return false;
       }
+      await attempt.onGiveUp?.(transaction);
       await transaction.deliveries.bury(id, { ...counter.tries, cause: message });
       return true;
     }, tenure);

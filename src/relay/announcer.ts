@@ -10,7 +10,6 @@ import type { EventBody } from '../protocol/signals.js';
 import type { StoredMessage } from '../store/messages.js';
 import type { Part } from '../store/parts.js';
 import type { Tables, Transaction } from '../store/store.js';
-import { withoutGroupPings } from './render/replies.js';
 import { type Shown, wireContent } from './render/wire.js';
 import type { RoomContext } from './room-context.js';
 import type { MessageFacts, MessageView, Views } from './routing/view.js';
@@ -28,12 +27,12 @@ export async function firstPartOf({ parts }: Tables, room: Room, part: Part): Pr
 /** The npm client reads the parent's sender from `<user>`, and NoneBot from `<author>`. */
 function describedQuote(quote: Quote, parent: MessageView | undefined): Element {
   const told = quote.authorId ? { id: quote.authorId, name: quote.authorName ?? quote.authorId } : undefined;
-  const whole = parent?.body();
+  const whole = parent?.quotedBody();
   if (parent && !whole) return element('quote', { id: quote.id });
   const by = parent?.author ?? told;
   const sender = by ? [authorElement(by), element('user', { id: by.id, name: by.name })] : [];
   const isShort = whole && serializeContent(whole).length <= LONGEST_QUOTE;
-  const body = isShort ? withoutGroupPings(whole) : [(parent?.summary() ?? quote).excerpt ?? ''];
+  const body = isShort ? whole : [(parent?.summary() ?? quote).excerpt ?? ''];
   return element('quote', { id: quote.id }, [...sender, ...body]);
 }
 

@@ -58,13 +58,13 @@ export class Writer {
     const found = sent && (await this.find(writing, sent));
     if (sent && found) return this.executor(writing, sent.progress).recordFound(sent, found);
 
-    const conditions = { stored, showsEditsInWords: view.rules.asText.has('edits') };
-    if (!rendition || !needsWriting(task, view.facts, copy, conditions))
+    if (!rendition || !needsWriting(task, view.facts, copy, stored))
       return attempt.record((transaction) => this.passOn(transaction, writing));
     if (!stored && this.expiry.isExpired(view, task)) return this.expiry.dropExpired(attempt, view.rules.maxAgeMs);
 
     const progress = progressFor(revision, stored);
     if (await this.givesWay(writing, progress)) return attempt.finish();
+    attempt.onGiveUp = (transaction) => this.skipSameEdits(transaction, writing);
     const isResentWithNewText = sent && (sent.progress.revision !== revision || sent.progress.mayShowOlder);
     return this.planAndExecute(
       writing,
@@ -77,7 +77,12 @@ export class Writer {
   private async read(attempt: Attempt, where: RoomContext, view: MessageView, task: WriteTask): Promise<Writing> {
     const { account, room } = where;
     const parts = await this.tables.parts.of(view.facts.id, room);
-    const copy = { parts, canEdit: account.carries('message.update'), canRemove: account.carries('message.delete') };
+    const copy = {
+      parts,
+      canEdit: account.carries('message.update'),
+      canRemove: account.carries('message.delete'),
+      showsEditsInWords: view.rules.asText.has('edits'),
+    };
     const revision = revisionFor(task, view.facts);
     const body = view.facts.deleted ? undefined : view.body(isAddressedEdit(task) ? task.content : undefined);
     const rendition = body && (await this.preparer.rendition({ where, view, copy }, body, revision, task.referrer));
@@ -92,18 +97,17 @@ export class Writer {
   ): Promise<void> {
     const { attempt, copy } = writing;
     const { files, isAnew } = await this.preparer.files(writing, rendition.body, progress, attempt.failures);
-    const mayGoAsLinks = isAnew && uploadsOf(files).length > 0;
     // The platform may answer the repeat of a first part with the one that it has, and so with that one's files.
     const inDoubt =
       sent?.step === 'post' && sent.progress.restarts === progress.restarts ? sent.first?.files : undefined;
     const wentAsLinks = inDoubt && sent?.progress.revision === progress.revision && sent.draft.files.length === 0;
-    const choices = !mayGoAsLinks
-      ? [files]
-      : attempt.withoutFiles || wentAsLinks
-        ? [withoutUploads(files)]
-        : [files, withoutUploads(files)];
-    if (mayGoAsLinks && attempt.withoutFiles)
+    const mayGoAsLinks = isAnew && uploadsOf(files).length > 0;
+    const choices = mayGoAsLinks ? [files, withoutUploads(files)] : [files];
+    if (mayGoAsLinks && (wentAsLinks || attempt.without === 'files')) {
+      if (attempt.without === 'files')
       this.preparer.warn(writing.where, 'a message keeps failing, and is tried with links for its files');
+      choices.shift();
+    }
     for (const plan of choices) {
       const recorded = isAnew && inDoubt ? filesOfRepeat(plan, inDoubt) : plan;
       const layout = await this.preparer.layout(writing, rendition, recorded, isEdit(writing, progress));
@@ -171,17 +175,15 @@ export class Writer {
   /** Whether it leaves the rest to an edit that waits behind it. */
   private async givesWay(writing: Writing, { restarts, parts, nextBatch }: Progress): Promise<boolean> {
     if (restarts <= MOST_RESTARTS || parts.length > 0 || nextBatch !== undefined) return false;
-    return this.hasEditBehind(this.tables, writing);
+    return (await editsBehind(this.tables, writing)).length > 0;
   }
 
-  private async hasEditBehind({ deliveries }: Tables, { attempt: { delivery }, view }: Writing): Promise<boolean> {
-    return (await deliveries.of(view.facts.id)).some(
-      (other) =>
-        other.id > delivery.id &&
-        other.deadAt === undefined &&
-        roomName(other) === roomName(delivery) &&
-        readTask(other.task).action === 'update',
-    );
+  /** The edits behind one that is given up would send the same text, and fail alike. */
+  private async skipSameEdits(transaction: Transaction, writing: Writing): Promise<void> {
+    const { task, view } = writing;
+    if (task.action !== 'update' || isAddressed(task) || !(await view.isCurrent(transaction))) return;
+    for (const edit of await editsBehind(transaction, writing))
+      await transaction.deliveries.finish(edit.id, 'skipped', edit);
   }
 
   /** The addressed room needs nothing, but those that it is bridged to may. */
@@ -211,7 +213,7 @@ export class Writer {
     const [first] = progress.parts;
     // Left open, the revision makes the edit that waits behind this delivery go out.
     const isCertain = !progress.mayShowOlder || !copy.canEdit;
-    if (!isCertain && !(await this.hasEditBehind(transaction, writing)))
+    if (!isCertain && !((await editsBehind(transaction, writing)).length > 0))
       await this.router.queueIn(transaction, [where.hub], writing.view.facts.id, { action: 'update' });
     // No edit can have revision 0, so most copies need no record of it.
     if (first && isCertain && progress.revision > 0)
@@ -296,3 +298,12 @@ const isEdit = ({ task }: Writing, { restarts }: Progress) => task.action === 'u
 
 /** The revision of the text that a task from before format 6 holds. */
 const revisionOfTask = ({ task, revision }: Writing) => (isAddressedEdit(task) ? revision : (task.revision ?? 0));
+
+/** The message's edits that wait behind this delivery, and that will send whatever it reads then. */
+async function editsBehind({ deliveries }: Tables, { attempt: { delivery }, view }: Writing) {
+  return (await deliveries.of(view.facts.id)).filter((other) => {
+    const task = readTask(other.task);
+    const isBehind = other.id > delivery.id && other.deadAt === undefined && roomName(other) === roomName(delivery);
+    return isBehind && task.action === 'update' && !isAddressed(task);
+  });
+}

@@ -61,7 +61,8 @@ export class Dispatcher {
     // A thread is opened only for a message that is going to be posted in it.
     const isNew =
       task.action === 'create' && view && !view.facts.deleted && !view.isIgnored && !this.expiry.isExpired(view, task);
-    const where = view ? await placeIn(lane, view, Boolean(isNew), tables) : lane;
+    const opening = attempt.without === 'thread' ? 'if open' : 'open';
+    const where = view ? await placeIn(lane, view, isNew ? opening : 'no', tables) : lane;
     switch (task.action) {
       case 'create':
       case 'update':

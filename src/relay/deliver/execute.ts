@@ -104,7 +104,7 @@ export class Executor {
       case 'upload': {
         const { linked, ...uploaded } = step;
         try {
-          if (!attempt.withoutFiles) return await this.post(uploaded, isLast);
+          if (attempt.without !== 'files') return await this.post(uploaded, isLast);
         } catch (error) {
           if (!write.fallsBackToLinks(error)) throw error;
         }

@@ -13,6 +13,8 @@ import { draftInDoubt, findPosted, posting } from './post.js';
 const PAGE = 200;
 /** A lane that stays `max_age` behind would otherwise post a line for each message that it drops. */
 const LINES_APART_MS = 5 * 60_000;
+/** Catching up brings old messages one by one. The line waits until none has come for `quietMs`, or a fresh one has. */
+const GATHER = { quietMs: 3000, longestMs: 60_000, everyMs: 100 };
 const CAUSE = 'it was older than max_age';
 
 const roomOf = ({ account, channel }: Delivery): Room => ({ account, channel });
@@ -58,19 +60,31 @@ export class Expiry {
     const done = async () => ({ done: [] });
     const sent = draftInDoubt(attempt);
     if (sent && (await findPosted(attempt, where, this.store.read.parts, sent))) return attempt.recordFound(done);
-    let page = { count: 0, last: delivery.id, hasMore: true };
-    while (page.hasMore) {
-      const after = page.last;
-      page = await this.store.write(
-        (transaction) => this.dropPage(transaction, where, delivery, after),
-        where.account.tenure,
-      );
-    }
-    const text = `${page.count} ${page.count === 1 ? 'message' : 'messages'} did not cross`;
+    const count = await this.gather(attempt, where);
+    const text = `${count} ${count === 1 ? 'message' : 'messages'} did not cross`;
     const origin = { id: this.views.origins.idOf({ id: delivery.id, origin: undefined }), revision: 0 };
     const draft = await draftOfLine(attempt, where, `[${text}]`, origin);
     await attempt.step({ ...posting(where, { draft }), record: done });
     this.log.warn(`${roomName(delivery)}: ${text}, being older than max_age`);
+  }
+
+  private async gather(attempt: Attempt, where: RoomContext): Promise<number> {
+    const { delivery } = attempt;
+    const startedAt = performance.now();
+    let [count, after, grownAt] = [0, delivery.id, startedAt];
+    for (;;) {
+      const from = after;
+      const page = await this.store.write(
+        (transaction) => this.dropPage(transaction, where, delivery, from),
+        where.account.tenure,
+      );
+      const now = performance.now();
+      if (page.count > count) grownAt = now;
+      [count, after] = [page.count, page.last];
+      if (page.isFull && !page.hasFresh) continue;
+      if (page.hasFresh || now - grownAt > GATHER.quietMs || now - startedAt > GATHER.longestMs) return count;
+      await attempt.wait(GATHER.everyMs);
+    }
   }
 
   private async dropPage(transaction: Transaction, where: RoomContext, line: Delivery, after: bigint) {
@@ -91,7 +105,7 @@ export class Expiry {
       }
     }
     const count = await this.count(transaction, current, dropped);
-    return { count, last: page.at(-1)?.id ?? after, hasMore: page.length === PAGE && !hasFresh };
+    return { count, last: page.at(-1)?.id ?? after, isFull: page.length === PAGE, hasFresh };
   }
 
   /** Adds to a line's number, and gives the sum. */

@@ -30,7 +30,7 @@ export type WriteStep =
   | Extract<PostingStep, { step: 'post' }>
   | (Extract<PostingStep, { step: 'upload' }> & { linked: PlannedDraft })
   | { step: 'edit'; partId: string; draft: PlannedDraft; end: number }
-  /** What a moderator removed stays removed. */
+  /** What a moderator removed stays removed, and a room that shows no edits keeps what it has. */
   | { step: 'leave'; partId: string; end: number }
   /** Comes before `remove`, so that the platform's report of that is not taken for the message's deletion. */
   | { step: 'markSpare'; from: number }
@@ -41,6 +41,8 @@ export interface Copy {
   parts: Part[];
   canEdit: boolean;
   canRemove: boolean;
+  /** The room's rule `as_text`: where it cannot edit, the new text is posted. */
+  showsEditsInWords: boolean;
 }
 
 export const ownParts = ({ parts }: Copy) => parts.filter((part) => !isCompanion(part));
@@ -58,19 +60,14 @@ function isOvertaken({ parts: [begun], nextBatch }: Progress, message: MessageFa
   return first.platformId !== begun.id || (first.revision === message.revision && nextBatch === undefined);
 }
 
-/** Whether the room has to be told anything. `showsEditsInWords` is its rule `as_text`. */
-export function needsWriting(
-  task: WriteTask,
-  message: MessageFacts,
-  copy: Copy,
-  { stored, showsEditsInWords }: { stored?: Progress; showsEditsInWords: boolean },
-): boolean {
+/** Whether the room has to be told anything. */
+export function needsWriting(task: WriteTask, message: MessageFacts, copy: Copy, stored: Progress | undefined): boolean {
   if (message.deleted) return false;
   const hasBegun = stored !== undefined;
   if (stored && !isAddressed(task) && isOvertaken(stored, message, copy)) return false;
   // A room can be listed under two names, and a federated message can come by several ways.
   if (task.action === 'create') return hasBegun || ownParts(copy).length === 0;
-  if (!copy.canEdit && !showsEditsInWords) return false;
+  if (!copy.canEdit && !copy.showsEditsInWords) return false;
   // An earlier delivery has sent the latest text already, or another Roomspan's edit has been overtaken.
   const shown = isAddressed(task) ? message.revision : (firstPart(copy)?.revision ?? -1);
   if (!hasBegun && revisionFor(task, message) <= shown) return false;
@@ -92,8 +89,8 @@ export function keptFiles(
 ): FilePlan | undefined {
   const first = firstPart(copy);
   if (progress.parts.length > 0) return first?.files ?? [];
-  if (!first || !copy.canEdit) return undefined;
-  if (!first.files || first.removed) return first.files ?? [];
+  if (!first || (!copy.canEdit && copy.showsEditsInWords)) return undefined;
+  if (!first.files || first.removed || !copy.canEdit) return first.files ?? [];
   if (lostOnEdit && uploadsOf(first.files).length > 0) return undefined;
   const kept = new Set(first.files.map(({ src }) => src));
   return kept.size === sources.length && sources.every((src) => kept.has(src)) ? first.files : undefined;
@@ -144,7 +141,9 @@ export function planWrite(
     ends.push(end);
     if (existing) {
       const [partId, draft] = [existing.platformId, { ...part.draft, key: keys.edit(position) }];
-      steps.push(existing.removed ? { step: 'leave', partId, end } : { step: 'edit', partId, draft, end });
+      steps.push(
+        existing.removed || !copy.canEdit ? { step: 'leave', partId, end } : { step: 'edit', partId, draft, end },
+      );
       continue;
     }
     if (position === 0) nextBatch = batchAfter(0);

@@ -5,6 +5,7 @@ import { roomName, timeOfSnowflake } from '../../protocol/ids.js';
 import type { FilePlan } from '../../store/parts.js';
 import type { Tables } from '../../store/store.js';
 import { isOriginalIn } from '../authors.js';
+import { nameInAddress } from '../render/file-names.js';
 import { Layout } from '../render/layout.js';
 import { presented } from '../render/names.js';
 import type { Rendition } from '../render/rendition.js';
@@ -100,13 +101,18 @@ export class Preparer {
     const links = {
       file: (src: string, name: string, isGone: boolean) =>
         (media.isTrusted(src) && !isGone && shared.toFile(facts.id, src, name)) ||
-        (/^https?:/i.test(src) ? src : undefined),
-      wholeText: capabilities.length?.isOneLine ? shared.toText(facts.id) : undefined,
+        (/^https?:/i.test(src) && view.fileName(nameInAddress(src)) === nameInAddress(src) ? src : undefined),
+      wholeText: capabilities.length?.isOneLine ? shared.toText(facts.id, room) : undefined,
       avatar: capabilities.length && author?.avatar ? shared.toFile(facts.id, author.avatar) : undefined,
       parent: parentId === undefined ? undefined : account.connection.client.link?.(room.channel, parentId),
     };
     const target = { channel: room.channel, capabilities, rules, links };
-    return new Layout({ ...rendition, body }, target, { voice, author, files, isEditInWords: isEdit && !copy.canEdit });
+    return new Layout({ ...rendition, body }, target, {
+      voice,
+      author,
+      files,
+      isEditInWords: isEdit && !copy.canEdit && copy.showsEditsInWords,
+    });
   }
 
   warn({ room }: RoomContext, message: string): void {

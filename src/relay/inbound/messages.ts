@@ -54,7 +54,7 @@ export class MessageIntake {
       thread,
       quote: envelope.quote,
       content: serializeContent(envelope.body),
-      writtenAt: message.createdAt,
+      writtenAt: account.capabilities.uncertainTimes ? undefined : message.createdAt,
       revisedAt: message.updatedAt ?? 0,
       origin: origin?.id,
       revision: origin?.revision ?? 0,

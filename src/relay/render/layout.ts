@@ -1,17 +1,16 @@
 import type { Author, Voice } from '../../adapter/contract.js';
 import type { Capabilities } from '../../adapter/define.js';
 import type { Rules } from '../../config/rules.js';
-import { labelOf } from '../../markup/labels.js';
 import { isBlock } from '../../markup/simplify.js';
 import { shorten } from '../../markup/text.js';
-import { type Content, type Element, element, filesIn } from '../../protocol/elements.js';
+import { type Content, type Element, filesIn } from '../../protocol/elements.js';
 import type { FilePlan } from '../../store/parts.js';
 import { liftButtons } from './buttons.js';
 import type { PlannedDraft, PlannedFile } from './draft.js';
 import { type Batch, batchesOf, type FileLink, uploadsOf, withFileLinks, withoutUploads } from './files.js';
 import { Cutter, inFormats } from './fit.js';
 import { namePrefix } from './names.js';
-import type { Rendition } from './rendition.js';
+import { type Rendition, timeWritten } from './rendition.js';
 import { quoteInline, quoteLine } from './replies.js';
 
 /** The lengths of a thread's name or a parent's excerpt, where they must share one line with the text. */
@@ -131,14 +130,6 @@ export class Layout {
     };
   }
 
-  /** Discord and Stoat show a time in each reader's own zone. */
-  private timeWritten(): Content {
-    const { lateSince } = this.rendition;
-    if (lateSince === undefined) return [];
-    const time = element('time', { datetime: new Date(lateSince).toISOString() });
-    return this.target.capabilities.formats === 'elements' ? [`[${labelOf(time)}] `] : ['[', time, '] '];
-  }
-
   private heading(isFirst: boolean): Content {
     const { capabilities, rules, links } = this.target;
     const { author, voice, isEditInWords } = this.manner;
@@ -146,7 +137,8 @@ export class Layout {
     const { length } = capabilities;
     const quoted = isFirst && parent && !(voice.replies && parent.id) ? parent : undefined;
     const name = author && !voice.showsAuthor ? namePrefix(author, rules, capabilities) : [];
-    const prefix = isFirst ? [...name, ...this.timeWritten()] : name;
+    const time = timeWritten(this.rendition, capabilities.formats === 'elements' ? 'text' : 'element');
+    const prefix = isFirst ? [...name, ...time] : name;
     const edited = isFirst && isEditInWords ? ['(edited) '] : [];
     const labelled = (most: number) => (threadLabel === undefined ? [] : [`[${shorten(threadLabel, most)}] `]);
     if (!length?.isOneLine) {

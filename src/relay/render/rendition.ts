@@ -1,5 +1,6 @@
 import type { Author } from '../../adapter/contract.js';
-import type { Content } from '../../protocol/elements.js';
+import { labelOf } from '../../markup/labels.js';
+import { type Content, element } from '../../protocol/elements.js';
 import type { Room } from '../../protocol/ids.js';
 import type { Origin } from '../../protocol/origin.js';
 import { type Parent, quoteLine } from './replies.js';
@@ -21,12 +22,25 @@ export interface Rendition {
   referrer: unknown;
 }
 
+/** What a late copy starts with. As an element, Discord and Stoat show the time in each reader's own zone. */
+export function timeWritten({ lateSince }: Rendition, form: 'element' | 'text'): Content {
+  if (lateSince === undefined) return [];
+  const time = element('time', { datetime: new Date(lateSince).toISOString() });
+  return form === 'text' ? [`[${labelOf(time)}] `] : ['[', time, '] '];
+}
+
 /** The whole of it as the room's event tells it, however many parts the platform needs. */
-export function eventOf({ author, parent, threadLabel, body }: Rendition) {
+export function eventOf(rendition: Rendition) {
+  const { author, parent, threadLabel, body } = rendition;
   const quoted = parent && !parent.id ? quoteLine(parent, undefined) : [];
   return {
     author,
     quote: parent?.id ? { ...parent, id: parent.id } : undefined,
-    body: [...quoted, ...(threadLabel === undefined ? [] : [`[${threadLabel}] `]), ...body],
+    body: [
+      ...quoted,
+      ...timeWritten(rendition, 'text'),
+      ...(threadLabel === undefined ? [] : [`[${threadLabel}] `]),
+      ...body,
+    ],
   };
 }

@@ -1,17 +1,11 @@
 import type { Quote } from '../../markup/envelope.js';
-import { labelOf } from '../../markup/labels.js';
 import { shorten } from '../../markup/text.js';
-import { type Content, type Element, element, rewrite } from '../../protocol/elements.js';
+import { type Content, type Element, element } from '../../protocol/elements.js';
 
 /** The parent of a reply, as one room knows it. It has no id in a room that never had it, or has it no more. */
 export type Parent = Partial<Quote>;
 
 export const isGroup = ({ attrs }: Element) => attrs.type !== undefined || attrs.role !== undefined;
-
-/** In a quoted parent, which is to notify nobody anew. */
-export function withoutGroupPings(content: Content): Content {
-  return rewrite(content, (node) => (node.type === 'at' && isGroup(node) ? [labelOf(node)] : undefined));
-}
 
 /** The line that stands in for a native reply. */
 export function quoteLine({ authorName, excerpt }: Parent, link: string | undefined): Content {

@@ -23,6 +23,13 @@ const TEXT_ATTRIBUTES = ['href', 'title', 'alt', 'content', 'text'];
 const replacedIn = (text: string, replacements: Rules['replacements']) =>
   replacements.reduce((now, rule) => now.replace(rule.pattern, rule.with), text);
 
+/** For names and addresses, which a rule that only adds text, such as a prefix, would break. */
+const hiddenIn = (text: string, replacements: Rules['replacements']) =>
+  replacements.reduce((now, rule) => {
+    const replaced = now.replace(rule.pattern, rule.with);
+    return replaced.includes(now) ? now : replaced;
+  }, text);
+
 /** Applies `ignore`, `replace` and `replace_names`. No other code reads those rules. */
 export class Filter {
   private readonly rules: HidingRules;
@@ -41,6 +48,14 @@ export class Filter {
       replacements: all.flatMap((rules) => rules.replacements),
       nameReplacements: all.flatMap((rules) => rules.nameReplacements),
     };
+  }
+
+  get hidesText(): boolean {
+    return this.rules.replacements.length + this.rules.ignoredPatterns.length > 0;
+  }
+
+  get hidesNames(): boolean {
+    return this.rules.nameReplacements.length > 0;
   }
 
   ignoresPerson({ id, name, username, isBot }: Partial<Author>): boolean {
@@ -68,14 +83,13 @@ export class Filter {
 
   text(text: string): string {
     const { replacements } = this.rules;
-    return replacements.length === 0 ? text : (this.guarded(() => replacedIn(text, replacements)) ?? text);
+    return replacements.length === 0 ? text : (this.guarded(() => hiddenIn(text, replacements)) ?? text);
   }
 
   /** For the first words of a text that is not stored. If they were cut, a pattern may have matched only the whole. */
   excerpt(text: string): string | undefined {
-    const { replacements, ignoredPatterns } = this.rules;
-    const isUncheckable = text.endsWith('…') && replacements.length + ignoredPatterns.length > 0;
-    return isUncheckable || this.matches(ignoredPatterns, text) ? undefined : this.text(text);
+    const isUncheckable = text.endsWith('…') && this.hidesText;
+    return isUncheckable || this.matches(this.rules.ignoredPatterns, text) ? undefined : this.text(text);
   }
 
   /** What a platform told of a parent that is not stored. */
@@ -98,7 +112,9 @@ export class Filter {
   author(author: Author): Author {
     const name = this.name(author.name);
     if (name === author.name) return author;
-    const isTelling = author.id.toLowerCase().includes(author.name.toLowerCase()) || this.name(author.id) !== author.id;
+    const hidesId = this.guarded(() => hiddenIn(author.id, this.rules.nameReplacements)) !== author.id;
+    const holdsName = author.id.toLowerCase().includes(author.name.toLowerCase());
+    const isTelling = !name.includes(author.name) && (holdsName || hidesId);
     const id = isTelling ? this.signer.sign('author', author.key) : author.id;
     // A ghost has one name in all rooms, so each name needs its own key.
     return { ...author, id, name, username: undefined, key: `${author.key} as ${name}` };
@@ -116,14 +132,14 @@ export class Filter {
       const changed = value && change(value);
       if (changed !== value) attrs[key] = changed;
     };
-    const asText = (value: string) => replacedIn(value, replacements);
+    const asText = (value: string) => hiddenIn(value, replacements);
     for (const key of TEXT_ATTRIBUTES) replace(key, attribute(node, key), asText);
     // A file without a title is named after its address. An empty title would bring that name back.
     const fileName = isMedia(node) ? (attribute(node, 'title') ?? nameInAddress(attribute(node, 'src') ?? '')) : '';
     if (fileName) replace('title', fileName, (value) => asText(value) || 'file');
     if (node.type === 'sharp') replace('name', attribute(node, 'name'), asText);
     if ((node.type === 'at' && !node.attrs.type && !node.attrs.role) || node.type === 'author') {
-      const shown = (value: string) => asText(nameReplacements.length > 0 ? this.renamed(value) : value);
+      const shown = (value: string) => asText(hiddenIn(value, nameReplacements));
       replace('name', attribute(node, 'name') ?? attribute(node, 'id'), (value) => shown(value) || 'someone');
     }
     return attrs;

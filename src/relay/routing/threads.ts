@@ -73,7 +73,7 @@ export async function threadOfNew(
 export async function placeIn(
   lane: RoomContext,
   view: MessageView,
-  isNew: boolean,
+  entersThread: 'open' | 'if open' | 'no',
   tables: Tables,
 ): Promise<RoomContext> {
   const { account, room } = lane;
@@ -89,7 +89,8 @@ export async function placeIn(
     if ((await tables.parts.of(message.id, { ...room, channel })).length > 0) return inThread(channel);
   }
   const root = roots.find((id) => client.threadOf?.(id)) ?? roots[0];
-  if (!thread || !root || !isNew || (await tables.parts.of(message.id, room)).length > 0) return lane;
+  if (!thread || !root || entersThread === 'no' || (await tables.parts.of(message.id, room)).length > 0) return lane;
+  if (entersThread === 'if open') return client.threadOf?.(root) ? inThread(root) : lane;
   return (await client.openThread?.(room.channel, root, (await view.threadName()) ?? '')) ? inThread(root) : lane;
 }
 

@@ -1,7 +1,8 @@
 import type { Author, Voice } from '../../adapter/contract.js';
+import { labelOf } from '../../markup/labels.js';
 import { excerptOf, toPlainText } from '../../markup/plain.js';
 import { singleLine } from '../../markup/text.js';
-import type { Content } from '../../protocol/elements.js';
+import { type Content, type Element, rewrite } from '../../protocol/elements.js';
 import { type Room, roomName } from '../../protocol/ids.js';
 import type { Origin } from '../../protocol/origin.js';
 import { parseStored } from '../../protocol/parse.js';
@@ -9,7 +10,7 @@ import { serializeContent } from '../../protocol/serialize.js';
 import { ROOT_LABEL, type StoredMessage, type Thread } from '../../store/messages.js';
 import type { Tables, Transaction } from '../../store/store.js';
 import { isOriginalIn, isPersona } from '../authors.js';
-import type { Parent } from '../render/replies.js';
+import { isGroup, type Parent } from '../render/replies.js';
 import { hubOf, type RoomContext } from '../room-context.js';
 import type { Filter } from './filter.js';
 import type { Link, Links, RoomRules } from './links.js';
@@ -35,9 +36,12 @@ export class Views {
     readonly origins: Origins,
   ) {}
 
-  async open(tables: Tables, messageId: bigint, viewer: Viewer): Promise<MessageView | undefined> {
+  /** `quotedIn` is the room of a message that carries some of this one's text to the viewer. */
+  async open(tables: Tables, messageId: bigint, viewer: Viewer, quotedIn?: Room): Promise<MessageView | undefined> {
     const message = await tables.messages.get(messageId);
-    return message && new MessageView(this, tables, message, viewer, await this.wayOf(tables, message, viewer));
+    return (
+      message && new MessageView(this, tables, message, viewer, await this.wayOf(tables, message, viewer, quotedIn))
+    );
   }
 
   /** For text that was written in `source`, and is no message. */
@@ -50,6 +54,7 @@ export class Views {
     tables: Tables,
     message: StoredMessage,
     viewer: Viewer,
+    quotedIn: Room | undefined,
   ): Promise<Partial<Link> & { filter: Filter }> {
     const { links } = this;
     const home = hubOf(message);
@@ -66,7 +71,8 @@ export class Views {
     if (onward) return onward;
     // Where it was asked for by its origin, it keeps the rules of the room where it began.
     const asked = entrances.filter((entrance) => links.between(entrance, viewer.hub));
-    return { ...(asked[0] && links.between(asked[0], viewer.hub)), filter: links.strictestFilter(home, ...asked) };
+    const carriers = quotedIn && roomName(quotedIn) !== roomName(viewer.hub) ? [quotedIn, ...asked] : asked;
+    return { ...(asked[0] && links.between(asked[0], viewer.hub)), filter: links.strictestFilter(home, ...carriers) };
   }
 }
 
@@ -124,6 +130,13 @@ export class MessageView {
     return isIgnored ? undefined : filter.content(parseStored(revision ?? message.content));
   }
 
+  /** Its text inside another message's quote, where nobody is mentioned anew, and no id may give a name away. */
+  quotedBody(): Content | undefined {
+    const body = this.body();
+    const isText = (node: Element) => node.type === 'at' && (isGroup(node) || this.filter.hidesNames);
+    return body && rewrite(body, (node) => (isText(node) ? [labelOf(node)] : undefined));
+  }
+
   /** For a name that its file's host has given. */
   fileName(name: string): string {
     return this.filter.text(name);
@@ -178,7 +191,7 @@ export class MessageView {
   }
 
   private async openRelated(messageId: bigint): Promise<MessageView | undefined> {
-    const view = await this.views.open(this.tables, messageId, this.viewer);
+    const view = await this.views.open(this.tables, messageId, this.viewer, hubOf(this.message));
     if (view) this.related.push(view.message);
     return view;
   }
@@ -190,6 +203,7 @@ export class MessageView {
 
   /** Discord offers a message's first words as its thread's title, where no pattern may match them any more. */
   private isGivenAwayBy(title: string): boolean {
+    if (this.message.deleted) return this.filter.hidesText || this.isIgnored;
     const written = parseStored(this.message.content);
     if (!lettersOf(title) || !lettersOf(toPlainText(written)).startsWith(lettersOf(title))) return false;
     return serializeContent(this.body() ?? []) !== serializeContent(written);
