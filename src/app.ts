@@ -162,27 +162,33 @@ async function run(
   const serving = { ...core, cluster, deadLetters, relay, access, shared, calls, bridgeDirectory };
   const stream = new EventStream(serving, { ...DEADLINES, ...options.streamDeadlines });
 
-  await takeovers.start(config.accounts);
-  await accounts.open({
-    relay,
-    media,
-    receive: (account, event, alongside) => intake.receive(account, event, alongside),
-    onOpened: (account) => intake.parking.expect(account),
-    parkedTaken: (room) => intake.parking.waitUntilTaken(room),
-    isHeard: (account) => journal.isHeard(account),
-    sendsSettled: (room) => outbox.waitUntilSettled(room),
-  });
-  await webhooks.load(config.server);
-  const dispatcher = new Dispatcher(relaying);
-  await outbox.start((attempt) => {
-    const { delivery } = attempt;
-    log.debug(`${roomName(delivery)}: working on delivery ${delivery.id}`);
-    if (delivery.account === WEBHOOKS) return webhooks.deliver(attempt);
-    const account = accounts.get(delivery.account);
-    if (!account) throw new Error(`there is no account ${delivery.account}`);
-    return dispatcher.deliver(attempt, account);
-  });
-  await (cluster ?? accounts).start();
+  try {
+    await takeovers.start(config.accounts);
+    await accounts.open({
+      relay,
+      media,
+      receive: (account, event, alongside) => intake.receive(account, event, alongside),
+      onOpened: (account) => intake.parking.expect(account),
+      parkedTaken: (room) => intake.parking.waitUntilTaken(room),
+      isHeard: (account) => journal.isHeard(account),
+      sendsSettled: (room) => outbox.waitUntilSettled(room),
+    });
+    await webhooks.load(config.server);
+    const dispatcher = new Dispatcher(relaying);
+    await outbox.start((attempt) => {
+      const { delivery } = attempt;
+      log.debug(`${roomName(delivery)}: working on delivery ${delivery.id}`);
+      if (delivery.account === WEBHOOKS) return webhooks.deliver(attempt);
+      const account = accounts.get(delivery.account);
+      if (!account) throw new Error(`there is no account ${delivery.account}`);
+      return dispatcher.deliver(attempt, account);
+    });
+    await (cluster ?? accounts).start();
+  } catch (error) {
+    // Their timers would go on against a closed store, in a program that embeds Roomspan.
+    await Promise.all([outbox.stop(), intake.parking.stop(), accounts.stop()]);
+    throw error;
+  }
   listener.serve({ request: createRoutes(serving), upgrade: (...upgrade) => stream.upgrade(...upgrade) });
   further.serve(serving);
   sweeper.configure(config.keep);

@@ -56,9 +56,12 @@ const SELECT = 'SELECT *, written_at AS "writtenAt", revised_at AS "revisedAt", 
 const Id = Row.pick({ id: true });
 const IS_DONE = 'NOT EXISTS (SELECT 1 FROM deliveries WHERE message_id = messages.id)';
 
-/** A platform's clock may be wrong, but nothing was written after it arrived. A time from before 2000 stands for none. */
+/** No outage is as long as this, so an older time comes from a wrong clock, or stands for none. */
+const OLDEST_BELIEVED_MS = 365 * 24 * 3_600_000;
+
 function writtenAtOf({ writtenAt = 0 }: NewMessage): number {
-  return writtenAt > Date.UTC(2000, 0) ? Math.min(Math.trunc(writtenAt), Date.now()) : Date.now();
+  const now = Date.now();
+  return writtenAt > now - OLDEST_BELIEVED_MS && writtenAt < now ? Math.trunc(writtenAt) : now;
 }
 
 /** One row for each message of a conversation, however many copies it has. */

@@ -60,7 +60,9 @@ test('SIGTERM finishes the send in flight, starts no other and exits 0', async (
   expect((await ended).code).toBe(0);
   expect(world.contents()).toEqual(['one']);
   expect(
-    site.query("SELECT task ->> 'content' AS content, in_doubt_since FROM deliveries WHERE account = 'discord'"),
+    site.query(
+      "SELECT content, in_doubt_since FROM deliveries JOIN messages ON messages.id = message_id WHERE deliveries.account = 'discord'",
+    ),
   ).toEqual([{ content: 'two', in_doubt_since: null }]);
   await expectWholeAfterRestart();
 });

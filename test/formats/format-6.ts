@@ -19,9 +19,13 @@ export async function expectFormat6Settled(
   site: Awaited<ReturnType<typeof install>>,
   { world }: Awaited<ReturnType<typeof startDiscord>>,
 ) {
-  await expect.poll(() => site.web.texts('lobby')).toEqual(['in doubt', expect.stringMatching(/^held<img/), 'parked']);
+  // What waited in the frozen database is late by now, and starts with its time.
+  const untimed = (texts: string[]) => texts.map((text) => text.replace(/^\\?\[[^\]]+\] /, ''));
+  await expect
+    .poll(() => site.web.texts('lobby').then(untimed))
+    .toEqual(['in doubt', expect.stringMatching(/^held<img/), 'parked']);
   await site.drained();
-  expect(world.contents()).toEqual(['in doubt', 'parked', 'held']);
+  expect(untimed(world.contents())).toEqual(['in doubt', 'parked', 'held']);
   expect([...world.files.values()].map(({ bytes }) => bytes)).toEqual([PIXEL]);
   const [parent, , reply] = await site.web.list('lobby');
   expect(reply.content).toContain(`<quote id="${parent.id}"`);

@@ -21,7 +21,7 @@ const plan = fc.array(
 test('whatever fails, each room gets every part that was not refused, once and in order', async () => {
   const database = newDatabase();
   // The runs are quick because back-off delays are scaled by this.
-  vi.spyOn(Math, 'random').mockReturnValue(-3);
+  vi.spyOn(Math, 'random').mockReturnValue(-2.9);
   await fc.assert(
     fc.asyncProperty(plan, async (given) => {
       const deliveries = structuredClone(given);
