@@ -105,7 +105,7 @@ export class Writer {
     const choices = mayGoAsLinks ? [files, withoutUploads(files)] : [files];
     if (mayGoAsLinks && (wentAsLinks || attempt.without === 'files')) {
       if (attempt.without === 'files')
-      this.preparer.warn(writing.where, 'a message keeps failing, and is tried with links for its files');
+        this.preparer.warn(writing.where, 'a message keeps failing, and is tried with links for its files');
       choices.shift();
     }
     for (const plan of choices) {

@@ -61,7 +61,12 @@ function isOvertaken({ parts: [begun], nextBatch }: Progress, message: MessageFa
 }
 
 /** Whether the room has to be told anything. */
-export function needsWriting(task: WriteTask, message: MessageFacts, copy: Copy, stored: Progress | undefined): boolean {
+export function needsWriting(
+  task: WriteTask,
+  message: MessageFacts,
+  copy: Copy,
+  stored: Progress | undefined,
+): boolean {
   if (message.deleted) return false;
   const hasBegun = stored !== undefined;
   if (stored && !isAddressed(task) && isOvertaken(stored, message, copy)) return false;

@@ -2,6 +2,7 @@ import { createContext, Script } from 'node:vm';
 import { z } from 'zod';
 
 const TIME_LIMIT_MS = 250;
+const MOST_RUNS = 4;
 /** It is made in the sandbox, and so is no instance of this realm's Error. */
 const Timeout = z.object({ code: z.literal('ERR_SCRIPT_EXECUTION_TIMEOUT') });
 const script = new Script('work()');
@@ -14,10 +15,16 @@ export function withinTimeLimit<T>(work: () => T): T | undefined {
   sandbox.work = () => {
     result = work();
   };
-  try {
-    script.runInContext(sandbox, { timeout: TIME_LIMIT_MS });
-  } catch (error) {
-    if (!Timeout.safeParse(error).success) throw error;
+  for (let run = 0; run < MOST_RUNS; run++) {
+    const before = process.cpuUsage();
+    try {
+      script.runInContext(sandbox, { timeout: TIME_LIMIT_MS });
+      return result;
+    } catch (error) {
+      if (!Timeout.safeParse(error).success) throw error;
+    }
+    // The limit is by the clock. A process that was frozen or starved meanwhile must not let hidden text through.
+    if (process.cpuUsage(before).user / 1000 > TIME_LIMIT_MS / 2) break;
   }
   return result;
 }
