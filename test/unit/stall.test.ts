@@ -12,7 +12,7 @@ function stalled(giveUpAfterMs: number) {
     stall.noteFailure(wasAnswering);
   };
   /** Fails once a second, and gives how long that went on before the remedy was due. */
-  const timeUntilDue = (remedy: 'withoutFiles' | 'overtake') => {
+  const timeUntilDue = (remedy: 'plainer' | 'overtake') => {
     const start = now;
     while (!stall.isDue(remedy) && now - start < 24 * 60 * MINUTE) failAfter(SECOND);
     return stall.isDue(remedy) ? now - start : Infinity;
@@ -28,27 +28,27 @@ describe('a stall', () => {
   });
 
   test.each([
-    { giveUpAfterMs: 10 * MINUTE, withoutFiles: MINUTE, overtake: 7.5 * MINUTE },
-    { giveUpAfterMs: 40 * SECOND, withoutFiles: 20 * SECOND, overtake: 30 * SECOND },
-    { giveUpAfterMs: Infinity, withoutFiles: MINUTE, overtake: Infinity },
+    { giveUpAfterMs: 10 * MINUTE, plainer: MINUTE, overtake: 7.5 * MINUTE },
+    { giveUpAfterMs: 40 * SECOND, plainer: 20 * SECOND, overtake: 30 * SECOND },
+    { giveUpAfterMs: Infinity, plainer: MINUTE, overtake: Infinity },
   ])('with give_up_after at $giveUpAfterMs ms tries links first, and the next delivery later', (expected) => {
-    for (const remedy of ['withoutFiles', 'overtake'] as const)
+    for (const remedy of ['plainer', 'overtake'] as const)
       expect(stalled(expected.giveUpAfterMs).timeUntilDue(remedy)).toBe(expected[remedy]);
   });
 
   test('needs two more failures, however long the first took', () => {
     const { stall, failAfter } = stalled(SECOND);
     failAfter(MINUTE);
-    expect([stall.isDue('withoutFiles'), stall.isDue('overtake')]).toEqual([false, false]);
+    expect([stall.isDue('plainer'), stall.isDue('overtake')]).toEqual([false, false]);
     failAfter(0);
-    expect([stall.isDue('withoutFiles'), stall.isDue('overtake')]).toEqual([true, true]);
+    expect([stall.isDue('plainer'), stall.isDue('overtake')]).toEqual([true, true]);
   });
 
   test('counts neither the failures nor the time of an outage', () => {
     const { stall, failAfter, timeUntilDue } = stalled(10 * MINUTE);
     for (let failures = 0; failures < 100; failures++) failAfter(MINUTE, false);
     failAfter(MINUTE);
-    expect(stall.isDue('withoutFiles')).toBe(false);
+    expect(stall.isDue('plainer')).toBe(false);
     failAfter(MINUTE, false);
     expect(timeUntilDue('overtake')).toBe(6.5 * MINUTE);
   });
@@ -60,7 +60,7 @@ describe('a stall', () => {
   });
 
   test.each([
-    { remedy: 'withoutFiles', minutes: [1, 2, 4, 8, 10, 10] },
+    { remedy: 'plainer', minutes: [1, 2, 4, 8, 10, 10] },
     { remedy: 'overtake', minutes: [2.5, 5, 10, 10] },
   ] as const)('waits twice as long each time that $remedy has failed, up to ten minutes', ({ remedy, minutes }) => {
     const { stall, timeUntilDue } = stalled(10 * MINUTE);
@@ -75,7 +75,7 @@ describe('a stall', () => {
   test('postpones one remedy without the other', () => {
     const { stall, timeUntilDue } = stalled(10 * MINUTE);
     timeUntilDue('overtake');
-    stall.postpone('withoutFiles');
-    expect([stall.isDue('withoutFiles'), stall.isDue('overtake')]).toEqual([false, true]);
+    stall.postpone('plainer');
+    expect([stall.isDue('plainer'), stall.isDue('overtake')]).toEqual([false, true]);
   });
 });

@@ -20,8 +20,10 @@ const copyWith = (first: Partial<Part>): Copy => ({
 describe.each(['create', 'update'] as const)('a retried %s that was half sent', (action) => {
   const goesOn = (first: Partial<Part>, nextBatch?: number) =>
     needsWriting({ action, retried: true }, { revision: 2 } as MessageFacts, copyWith(first), {
-      stored: { revision: 1, restarts: 0, parts: [{ id: 'first', end: 10 }], nextBatch },
-      showsEditsInWords: true,
+      revision: 1,
+      restarts: 0,
+      parts: [{ id: 'first', end: 10 }],
+      nextBatch,
     });
 
   test('goes on while the room lacks the latest text, or files', () => {

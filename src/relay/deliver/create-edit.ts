@@ -213,7 +213,7 @@ export class Writer {
     const [first] = progress.parts;
     // Left open, the revision makes the edit that waits behind this delivery go out.
     const isCertain = !progress.mayShowOlder || !copy.canEdit;
-    if (!isCertain && !((await editsBehind(transaction, writing)).length > 0))
+    if (!isCertain && (await editsBehind(transaction, writing)).length === 0)
       await this.router.queueIn(transaction, [where.hub], writing.view.facts.id, { action: 'update' });
     // No edit can have revision 0, so most copies need no record of it.
     if (first && isCertain && progress.revision > 0)
