@@ -30,10 +30,10 @@ async function twoMatrixRooms(parkingLimits?: AppOptions['parkingLimits']) {
   const { web } = relay;
   const shows = (room: string, text: string) => eventually(async () => (await web.texts(room)).includes(text));
   /** Leaves a send to room A in doubt, and parks a reaction there, to a poll, which the id map lacks. */
-  const jam = async () => {
+  const jam = async (post: () => Promise<unknown> = () => web.post('a', 'stuck')) => {
     const poll = await a.send({ text: 'a poll' }, 'org.example.poll');
     const mend = faults.add({ on: /^PUT .*\/send\/.*stuck/, times: Infinity, answer: { status: 502 } });
-    await web.post('a', 'stuck');
+    await post();
     await eventually(() => faults.seen(/stuck/).length > 0);
     await a.react(poll, '👍');
     await untilParked(relay, 'reaction-added');
@@ -143,17 +143,29 @@ describe('a room whose event waits', () => {
     release();
   });
 
-  test('lets the edit and the deletion of a known message go ahead', async () => {
+  test('lets the deletion of a known message go ahead, and takes its parked edit off the disk', async () => {
     const { a, relay, web, shows, jam, passesInB } = await twoMatrixRooms();
     const known = await a.say('known');
     await shows('a', 'known');
     await jam();
     await a.edit(known, 'regretted');
-    await expect.poll(() => web.texts('a')).toContain('regretted');
+    await untilParked(relay, 'regretted');
     await a.redact(known);
     await passesInB('meanwhile');
     expect(parkedIn(relay)).toEqual([expect.stringContaining('reaction-added')]);
     await expect.poll(() => web.texts('a')).toEqual(['stuck']);
+  });
+
+  test('lets an edit go ahead while a copy of its message has yet to leave', async () => {
+    const { a, relay, setup, web, jam } = await twoMatrixRooms();
+    await relay.reload({ ...setup, bridges: { ...setup.bridges, a: { rooms: setup.bridges.a, hold: '3s' } } });
+    const held = await a.say('regretted');
+    await eventually(() => relay.waiting() > 0);
+    const stuck = { channel_id: a.id, content: 'stuck' };
+    await jam(() => relay.as(MATRIX).request('message.create', stuck, { prefer: 'respond-async' }));
+    await a.edit(held, 'reworded');
+    await expect.poll(() => web.texts('a')).toContain('reworded');
+    expect(parkedIn(relay)).toEqual([expect.stringContaining('reaction-added')]);
   });
 
   test("answers a program's pin and deletion once they can reach the copies", async () => {

@@ -62,6 +62,13 @@ export class Faults {
       void strike(() => json(body));
       return response;
     };
+    // An answer without a body is held too.
+    const end = response.end.bind(response);
+    response.end = (...rest: any[]) => {
+      if (response.statusCode !== 204) return end(...rest);
+      void Promise.resolve(fault.until).then(() => end());
+      return response;
+    };
     next();
   };
 }

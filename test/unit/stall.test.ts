@@ -21,10 +21,10 @@ function stalled(giveUpAfterMs: number) {
 }
 
 describe('a stall', () => {
-  test('keeps the time at which it began', () => {
+  test('keeps the time of the failure before its latest', () => {
     const { stall, failAfter } = stalled(10 * MINUTE);
     failAfter(SECOND);
-    expect(stall.since).toBe(5 * MINUTE);
+    expect(stall.previousFailureAt).toBe(5 * MINUTE);
   });
 
   test.each([
@@ -60,9 +60,9 @@ describe('a stall', () => {
   });
 
   test.each([
-    { remedy: 'plainer', minutes: [1, 2, 4, 8, 10, 10] },
-    { remedy: 'overtake', minutes: [2.5, 5, 10, 10] },
-  ] as const)('waits twice as long each time that $remedy has failed, up to ten minutes', ({ remedy, minutes }) => {
+    { remedy: 'plainer', minutes: [1, 2, 4, 8, 16, 32, 60, 60] },
+    { remedy: 'overtake', minutes: [2.5, 5, 10, 20, 40, 60, 60] },
+  ] as const)('waits twice as long each time that $remedy has failed, up to an hour', ({ remedy, minutes }) => {
     const { stall, timeUntilDue } = stalled(10 * MINUTE);
     timeUntilDue(remedy);
     const waits = minutes.map(() => {

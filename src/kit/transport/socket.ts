@@ -7,6 +7,7 @@ import { singleLine } from '../../markup/text.js';
 import { closeWithSession } from './lifetime.js';
 
 const MOST_UNANSWERED = 3;
+const LARGE_FRAME = 16 * 1024;
 const HANDSHAKE_MS = 15_000;
 const PING_EVERY_MS = 15_000;
 /** With this many frames not dealt with, the socket is not read. */
@@ -96,7 +97,8 @@ export class Socket {
   send(frame: Outgoing): boolean {
     if (this.socket.readyState !== this.socket.OPEN) return false;
     const data = typeof frame === 'string' || frame instanceof Uint8Array ? frame : JSON.stringify(frame);
-    this.sendingUntil = Math.max(this.sendingUntil, performance.now() + transitMs(data.length));
+    if (data.length > LARGE_FRAME)
+      this.sendingUntil = Math.max(this.sendingUntil, performance.now() + transitMs(data.length));
     this.socket.send(data);
     return true;
   }

@@ -11,6 +11,7 @@ import type { Notice, PlatformEvent, RoomEvent, TreeMessage } from '../../protoc
 import { type Room, roomName } from '../../protocol/ids.js';
 import type { Transaction } from '../../store/store.js';
 import type { RoomContext } from '../room-context.js';
+import { isWrite, readTask } from '../tasks.js';
 import { channelsShowingMove, moveIn, takeMove } from './joins.js';
 import { type MessageDependencies, MessageIntake } from './messages.js';
 import { described, type Findings, type Need, needOf, unmappedIn } from './needs.js';
@@ -47,6 +48,14 @@ function isBlankMessage(event: IncomingEvent): boolean {
 const mayShareKey = ({ type }: IncomingEvent) => type === 'pin-changed' || type === 'member-moved';
 const isKeyKnown = async ({ events }: Transaction, account: Account, { key }: IncomingEvent) =>
   Boolean(key && (await events.has(account.name, key)));
+
+/** A known message's deletion passes what is parked, and so does its edit if a copy has yet to leave with the old text. */
+async function goesAhead({ parts, deliveries }: Transaction, room: Room, event: IncomingEvent): Promise<boolean> {
+  if (event.type === 'message-deleted') return (await parts.find(room, event.messageId)) !== undefined;
+  const part = event.type === 'message-updated' ? await parts.find(room, event.message.id) : undefined;
+  const pending = part ? await deliveries.of(part.messageId) : [];
+  return pending.some(({ deadAt, task }) => deadAt === undefined && isWrite(readTask(task)));
+}
 
 /**
  * The way of an incoming event:
@@ -114,11 +123,7 @@ export class Intake {
     if ((await transaction.parkedEvents.firstId(room)) !== undefined) {
       transaction.afterCommit(() => this.parking.wake(room));
       if (!(await amendParked(transaction, room, event))) return;
-      // An edit or deletion of a known message goes ahead of what is parked, in time for copies that have not left.
-      const changedId =
-        event.type === 'message-updated' ? event.message.id : event.type === 'message-deleted' && event.messageId;
-      const goesAhead = changedId && (await transaction.parts.find(room, changedId));
-      if (!goesAhead) return this.park(transaction, room, event);
+      if (!(await goesAhead(transaction, room, event))) return this.park(transaction, room, event);
     }
     if (await this.take(transaction, account, event, findings)) await this.park(transaction, room, event);
   }
