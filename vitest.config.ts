@@ -5,7 +5,7 @@ import { defineConfig } from 'vitest/config';
 
 const shared = {
   setupFiles: ['test/support/setup.ts'],
-  expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 25 } },
+  expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 40 } },
 };
 
 /** Linux's folder in memory, where a commit waits for no disk. A container's is often too small. */

@@ -36,6 +36,7 @@ const Row = z.object({
   /** A thread in this room is attached to it. */
   hasThread: column.flag,
 });
+const RowInRoom = Row.extend({ account: z.string(), channel: z.string() });
 export type Part = z.infer<typeof Row>;
 type NewPart = Pick<Part, 'platformId' | 'messageId' | 'voice'>;
 
@@ -78,7 +79,7 @@ export class Parts {
 
   everywhere(messageId: bigint): Promise<(Part & Room)[]> {
     const statement = `${SELECT} WHERE message_id = ? ORDER BY account, channel, ${IN_ORDER}`;
-    return this.sql.all(Row.extend({ account: z.string(), channel: z.string() }), statement, messageId);
+    return this.sql.all(RowInRoom, statement, messageId);
   }
 
   /** A companion that turns out to be the part that Roomspan sent becomes that part. */

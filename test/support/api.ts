@@ -1,3 +1,6 @@
+import { Agent, request as httpRequest } from 'node:http';
+import { text } from 'node:stream/consumers';
+
 export const TOKEN = 'test-api-token';
 
 export interface LoginName {
@@ -7,17 +10,35 @@ export interface LoginName {
 
 const WEB: LoginName = { platform: 'local', userId: 'web' };
 
+/** It drops an idle connection before the server would. */
+const agent = new Agent({ keepAlive: true, timeout: 2000 });
+
+/** Tests poll with this many thousand times, and `fetch` costs several times as much. */
+function exchange(url: string, method: string, headers: Record<string, string> = {}, body?: string) {
+  return new Promise<{ status: number; headers: Headers; text: string }>((resolve, reject) => {
+    httpRequest(url, { method, headers, agent }, (response) => {
+      const given = new Headers(
+        Object.entries(response.headers).map(([name, value]): [string, string] => [name, String(value)]),
+      );
+      text(response).then((text) => resolve({ status: response.statusCode ?? 0, headers: given, text }), reject);
+    })
+      .on('error', reject)
+      .end(body === undefined ? undefined : Buffer.from(body));
+  });
+}
+
 /** A Satori client for one login. */
 export function satori(url: string, { platform, userId }: LoginName = WEB, token = TOKEN) {
   const loginHeaders = { authorization: `Bearer ${token}`, 'satori-platform': platform, 'satori-user-id': userId };
   const request = async (method: string, body?: unknown, headers: Record<string, string> = {}) => {
-    const isForm = body instanceof FormData;
-    const response = await fetch(`${url}/v1/${method}`, {
-      method: 'POST',
-      headers: { ...loginHeaders, ...(!isForm && { 'content-type': 'application/json' }), ...headers },
-      body: typeof body === 'string' || isForm ? body : JSON.stringify(body),
-    });
-    return { status: response.status, headers: response.headers, body: (await response.json()) as any };
+    const address = `${url}/v1/${method}`;
+    if (body instanceof FormData) {
+      const response = await fetch(address, { method: 'POST', headers: { ...loginHeaders, ...headers }, body });
+      return { status: response.status, headers: response.headers, body: (await response.json()) as any };
+    }
+    const all = { ...loginHeaders, 'content-type': 'application/json', ...headers };
+    const answer = await exchange(address, 'POST', all, typeof body === 'string' ? body : JSON.stringify(body));
+    return { status: answer.status, headers: answer.headers, body: JSON.parse(answer.text) };
   };
   const call = async (method: string, body?: unknown) => {
     const answer = await request(method, body);
@@ -52,7 +73,7 @@ export function satori(url: string, { platform, userId }: LoginName = WEB, token
 }
 
 export async function isReady(url: string): Promise<boolean> {
-  return (await fetch(`${url}/ready`)).ok;
+  return (await exchange(`${url}/ready`, 'GET')).status === 200;
 }
 
 /** A file as Satori's Python clients fetch it: through the proxy, without a token. */

@@ -35,7 +35,7 @@ export function useRealWaits(): void {
   vi.stubEnv('ROOMSPAN_TEST_SPEED', '1');
 }
 
-export const PATIENCE = { timeout: 20_000, interval: 20 };
+export const PATIENCE = { timeout: 20_000, interval: 40 };
 
 /** Waits for a truthy value and gives it. */
 export function eventually<T>(look: () => T | Promise<T>) {

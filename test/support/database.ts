@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { join } from 'node:path';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { inject } from 'vitest';
 import { Sqlite } from '../../src/store/driver.js';
 import { isPostgres } from '../../src/store/postgres/address.js';
+import { openSqliteFile } from '../../src/store/sqlite-file.js';
 import { scratchFolder } from './basics.js';
 import { askPostgres } from './blocking-postgres.js';
 
@@ -20,6 +22,19 @@ export function newPostgresDatabase(server = provided('postgres'), options = '')
 
 /** Where `Store.open` finds nothing yet. */
 export const newDatabase = () => (isOnPostgres() ? newPostgresDatabase() : join(scratchFolder(), 'test.db'));
+
+let emptyFile: Buffer | undefined;
+
+/** Puts an empty SQLite database there. Each worker runs the migrations for it once. */
+export function writeEmptyDatabase(file: string): void {
+  if (emptyFile) {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, emptyFile, { mode: 0o600 });
+    return;
+  }
+  openSqliteFile(file).close();
+  emptyFile = readFileSync(file);
+}
 
 /** Reads either kind of database from outside. */
 export function queryDatabase(location: string, statement: string): any[] {

@@ -7,7 +7,7 @@ import { loadConfig } from '../../src/config/load.js';
 import { isPostgres } from '../../src/store/postgres/address.js';
 import { isReady, type LoginName, satori, TOKEN } from './api.js';
 import { eventually, scratchFolder } from './basics.js';
-import { isOnPostgres, newPostgresDatabase, queryDatabase } from './database.js';
+import { isOnPostgres, newPostgresDatabase, queryDatabase, writeEmptyDatabase } from './database.js';
 import { freePort } from './ports.js';
 
 export interface Setup {
@@ -73,6 +73,7 @@ export async function startRelay(
   { ready = true, ...options }: Partial<AppOptions> & { ready?: boolean } = {},
 ) {
   const installed = await install(setup);
+  if (!setup.storage?.url && !isOnPostgres()) writeEmptyDatabase(installed.databaseFile);
   const { log, text } = memoryLog();
   const ports = isPostgres(installed.database) ? [await freePort(), undefined] : [undefined];
   const apps: App[] = [];

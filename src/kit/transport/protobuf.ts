@@ -12,6 +12,8 @@ interface Wire {
 }
 
 const wires = new WeakMap<object, Wire>();
+/** protobufjs generates code for each type, which all accounts share. */
+const types = new WeakMap<z.ZodObject, Type>();
 
 function onWire<Field extends object>(field: Field, wire: Wire): Field {
   wires.set(field, wire);
@@ -67,8 +69,6 @@ export function millisecondsOf(time: string): number {
 
 /** Writes and reads such messages. Fields that a message does not declare are skipped. */
 export class Protobuf {
-  private readonly types = new WeakMap<z.ZodObject, Type>();
-
   private constructor(private readonly library: typeof import('protobufjs')) {}
 
   static async load(): Promise<Protobuf> {
@@ -99,9 +99,9 @@ export class Protobuf {
   }
 
   private typeOf(message: z.ZodObject): Type {
-    const type = this.types.get(message) ?? this.reflect('Message', message);
+    const type = types.get(message) ?? this.reflect('Message', message);
     if (!type.parent) new this.library.Root().add(type).resolveAll();
-    this.types.set(message, type);
+    types.set(message, type);
     return type;
   }
 
