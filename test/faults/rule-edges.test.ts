@@ -125,3 +125,15 @@ test('a late message says so on a Roomspan that follows this one', async () => {
     [expect.stringContaining('UTC')],
   ]);
 });
+
+test("a thread whose title was cut, and so cannot be checked, is named by its root's words", async () => {
+  const { account, limits, world } = await startDiscord();
+  limits.isOn = false;
+  const relay = await startRelay({
+    accounts: { discord: account, web: localAccount('lobby') },
+    bridges: { main: { rooms: [`discord/${CHANNEL}`, 'web/lobby'], ...REPLACE } },
+  });
+  const root = world.post({ content: 'the plan' });
+  world.post({ channel_id: world.openThread('an older text with ke…', { id: root.id }).id, content: 'one' });
+  await expect.poll(() => relay.web.texts('lobby')).toEqual(['the plan', '[the plan] one']);
+});

@@ -171,9 +171,10 @@ export class MessageView {
     const { thread } = this.message;
     if (!thread) return undefined;
     const root = await this.openRelated(BigInt(thread.root));
-    if (!thread.name || root?.isGivenAwayBy(thread.name)) return root?.firstWords() || UNNAMED_THREAD;
     const namedIn = thread.namedIn ?? hubOf(root?.facts ?? this.message);
-    return singleLine(this.views.filterOf(namedIn, this.viewer).excerpt(thread.name) ?? '') || UNNAMED_THREAD;
+    const mayShowTitle = thread.name && !root?.isGivenAwayBy(thread.name);
+    const title = mayShowTitle ? this.views.filterOf(namedIn, this.viewer).excerpt(thread.name) : undefined;
+    return singleLine(title ?? '') || root?.firstWords() || UNNAMED_THREAD;
   }
 
   /** False once anything that it has shown was edited or deleted, or the rules were reloaded. */

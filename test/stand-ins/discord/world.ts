@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { timeOfEdit } from '../clock.js';
 
 export const BOT_TOKEN = `${btoa('900000000000000003')}.bot.token-must-stay-secret`;
 export const GUILD = '900000000000000001';
@@ -295,7 +296,8 @@ export class World extends EventEmitter {
   }
 
   edit(id: string, content: string) {
-    const message = Object.assign(this.message(id), { content, edited_timestamp: new Date().toISOString() });
+    const edited_timestamp = timeOfEdit(this.message(id).edited_timestamp);
+    const message = Object.assign(this.message(id), { content, edited_timestamp });
     this.announce('MESSAGE_UPDATE', message);
     return message;
   }

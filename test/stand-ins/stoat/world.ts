@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { timeOfEdit } from '../clock.js';
 
 const id = (word: string) => `01J${word}`.padEnd(26, '0');
 export const STOAT_TOKEN = 'stoat-token-must-stay-secret';
@@ -127,7 +128,8 @@ export class World extends EventEmitter {
   }
 
   edit(messageId: string, content: string) {
-    return this.update(messageId, { content, edited: new Date().toISOString(), embeds: [] });
+    const edited = timeOfEdit(this.messages.find(({ _id }) => _id === messageId)?.edited);
+    return this.update(messageId, { content, edited, embeds: [] });
   }
 
   pin(messageId: string, isPinned: boolean, by = PERSON): void {
