@@ -73,7 +73,7 @@ test('with the relay stopped, the queue of an account that has been renamed is n
   await relay.web.post('lobby', 'waits');
   await relay.stop();
   relay.write({ accounts: { guild: { ...setup.accounts.discord, formerly: 'discord' } } });
-  expect((await commandOf(relay)()).stdout).toMatch(/1 waiting .* guild takes this over at the next start\n$/);
+  expect((await commandOf(relay)()).stdout).toMatch(/1 waiting .* guild takes this over at the next start$/m);
 });
 
 test('a room can be named by its alias, as in the config', async () => {

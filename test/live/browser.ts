@@ -28,8 +28,11 @@ export async function openChat(address: string, name?: string) {
   const box = page.getByRole('textbox', { name: 'Message' });
   const message = (text: string) => page.locator('.message', { has: page.locator('.text', { hasText: text }) });
   const act = async (text: string, action: string) => {
+    const button = message(text).getByRole('button', { name: action });
     await message(text).hover();
-    await message(text).getByRole('button', { name: action }).click();
+    // The message can move away from under the pointer when another comes or goes. The focus keeps its buttons shown.
+    await button.focus();
+    await button.click();
   };
   const write = async (text: string) => {
     await box.fill(text);

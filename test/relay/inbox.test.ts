@@ -1,5 +1,5 @@
-import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
+import { Sqlite } from '../../src/store/driver.js';
 import { OTHER_CHANNEL } from '../stand-ins/discord/index.js';
 import { bridgeDiscord } from '../support/discord.js';
 
