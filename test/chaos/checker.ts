@@ -97,7 +97,9 @@ function checkPlaces(side: string, room: Shown[], starts: Paragraph[], written: 
     ...(id ? [names.get(id)] : []),
     ...(inText ? [inText] : []),
   ];
-  const hasRightParent = ({ name, shown }: Paragraph) =>
+  // A person may have answered a later part of a copy, which an edit has removed since.
+  const hasRightParent = ({ name, shown, isOriginal }: Paragraph) =>
+    (isOriginal && shown.parent !== undefined && !names.has(shown.parent)) ||
     agree(written.get(name)?.parent, named(shown.parent, quotedIn(shown.text)));
 
   const threadIds = new Map<string, string>();
